@@ -1,0 +1,89 @@
+// Package display lays out text for a terminal, keeping users' text inert.
+package display
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// Safe escapes control characters, direction overrides and invalid UTF-8, so
+// that printing s cannot drive a terminal or break a line.
+func Safe(s string) string {
+	if !strings.ContainsFunc(s, unsafeRune) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if unsafeRune(r) {
+			quoted := strconv.QuoteRuneToASCII(r)
+			b.WriteString(quoted[1 : len(quoted)-1])
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func unsafeRune(r rune) bool {
+	return unicode.IsControl(r) || r == unicode.ReplacementChar || r >= 0x80 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Width returns the number of terminal cells that s takes.
+func Width(s string) int {
+	cells := 0
+	for _, r := range s {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			cells += 2
+		default:
+			cells++
+		}
+	}
+	return cells
+}
+
+// Number formats v to six significant digits, without an exponent where the
+// digits are few enough to read.
+func Number(v float64) string {
+	switch size := math.Abs(v); {
+	case v == 0:
+		return "0"
+	case size >= 999999.5 && size < 1e12:
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 6, 64)
+}
+
+// Table aligns rows in columns, a line each: the first textColumns to the
+// left, the others to the right. It makes every cell Safe.
+func Table(rows [][]string, textColumns int) string {
+	var widths []int
+	for _, row := range rows {
+		for j, cell := range row {
+			if j == len(widths) {
+				widths = append(widths, 0)
+			}
+			widths[j] = max(widths[j], Width(Safe(cell)))
+		}
+	}
+	var b strings.Builder
+	for _, row := range rows {
+		cells := make([]string, len(row))
+		for j, cell := range row {
+			cell = Safe(cell)
+			if padding := strings.Repeat(" ", widths[j]-Width(cell)); j < textColumns {
+				cells[j] = cell + padding
+			} else {
+				cells[j] = padding + cell
+			}
+		}
+		b.WriteString(strings.TrimRight(strings.Join(cells, "  "), " "))
+		b.WriteByte('\n')
+	}
+	return b.String()
+}
