@@ -1,0 +1,93 @@
+package qr
+
+import (
+	"slices"
+	"sync"
+)
+
+const (
+	// blockRows is enough rows to hide the fixed cost of a reflector, and few
+	// enough that a panel stays in the first-level cache.
+	blockRows = 256
+
+	// blockStride separates the columns of a block. It is not a power of two,
+	// so that they do not compete for the same cache sets.
+	blockStride = blockRows + 8
+
+	badShape = "qr: dimension mismatch"
+)
+
+// ones and zeros stand in for optional arguments. They are never written.
+var (
+	ones  = slices.Repeat([]float64{1}, blockRows)
+	zeros = make([]float64, blockRows)
+)
+
+// A block is column-major scratch space for up to blockRows rows.
+type block struct {
+	data []float64
+	rows int // a multiple of unroll; the padding rows are zero
+}
+
+var blocks = sync.Pool{New: func() any { return new(block) }}
+
+// getBlock returns a block of cols columns with arbitrary contents.
+func getBlock(cols int) *block {
+	b := blocks.Get().(*block)
+	if n := cols * blockStride; len(b.data) < n {
+		b.data = make([]float64, n)
+	}
+	return b
+}
+
+func (b *block) release() { blocks.Put(b) }
+
+// setRows prepares b to be loaded with n rows.
+func (b *block) setRows(n int) { b.rows = roundUp(n, unroll) }
+
+// from returns the storage of column j and all that follow.
+func (b *block) from(j int) []float64 { return b.data[j*blockStride:] }
+
+func (b *block) col(j int) []float64 { return b.from(j)[:b.rows] }
+
+// load fills p columns, starting at first, with len(scale) scaled rows of the
+// row-major x.
+func (b *block) load(first, p int, x, scale []float64) {
+	if p == 0 {
+		return
+	}
+	n := len(scale)
+	whole := n - n%lanes
+	dst := b.from(first)
+	transpose(dst, x, scale[:whole], p)
+	if whole == b.rows {
+		return
+	}
+	transposeGo(dst[whole:], x[whole*p:], scale[whole:], p)
+	for j := range p {
+		clear(b.col(first + j)[n:])
+	}
+}
+
+// checkRows panics unless x has n rows of p columns and each of the optional
+// vectors is nil or has n elements. The assembly checks no bounds of its own.
+func checkRows(n, p int, x []float64, optional ...[]float64) {
+	if len(x) < n*p {
+		panic(badShape)
+	}
+	for _, v := range optional {
+		if v != nil && len(v) < n {
+			panic(badShape)
+		}
+	}
+}
+
+// sliceOr returns v[lo:hi], or as many elements of fallback if v is nil.
+func sliceOr(v []float64, lo, hi int, fallback []float64) []float64 {
+	if v == nil {
+		return fallback[:hi-lo]
+	}
+	return v[lo:hi]
+}
+
+func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

@@ -1,0 +1,120 @@
+package qr
+
+import "math"
+
+// A block A of new rows is absorbed by factorizing R stacked on A. Since R is
+// triangular already, reflector j involves only row j of R and the rows of A:
+//
+//	H = I - τ u uᵀ,  u = (eⱼ, v)
+//
+// and v can overwrite the column of A that it annihilates. Applied one at a
+// time, reflectors are limited by loads and stores. So they are gathered in
+// panels, H₀H₁H₂H₃ = I - U T Uᵀ with T upper triangular (the compact WY form),
+// and a panel is applied to the later columns in one sweep.
+
+const (
+	// panelCols is the number of reflectors in a panel. The kernels assume 4.
+	panelCols = 4
+
+	// A wide block does not fit in cache, so groupCols reflectors are applied
+	// to tileCols columns before moving on. Neither affects the results.
+	groupCols = 64
+	tileCols  = 8
+)
+
+// A wy is the row-major factor T of a panel.
+type wy [panelCols * panelCols]float64
+
+// absorb folds b into t and destroys it. The columns of b before first, a
+// multiple of panelCols, are taken as zero.
+func (t *Triangle) absorb(b *block, first int) {
+	// applyPanel takes columns in pairs.
+	cols := roundUp(t.p+1, 2)
+	if cols > t.p+1 {
+		clear(b.col(t.p + 1))
+	}
+	var factors [groupCols / panelCols]wy
+	for lo := first; lo < cols; lo += groupCols {
+		hi := min(lo+groupCols, cols)
+		apply := func(j, from, to int) {
+			if from < to {
+				r := t.r[t.index(j, from):][:(to-from)*panelCols]
+				applyPanel(r, b.from(from), b.from(j), &factors[(j-lo)/panelCols], b.rows)
+			}
+		}
+		for j := lo; j < hi; j += panelCols {
+			factors[(j-lo)/panelCols] = t.factorPanel(b, j)
+			apply(j, j+panelCols, hi)
+		}
+		for from := hi; from < cols; from += tileCols {
+			for j := lo; j < hi; j += panelCols {
+				apply(j, from, min(from+tileCols, cols))
+			}
+		}
+	}
+}
+
+// factorPanel replaces the panel of b that starts at column first with its
+// reflectors, and returns their factor T.
+func (t *Triangle) factorPanel(b *block, first int) (f wy) {
+	const n = panelCols
+	cols := min(n, t.p+1-first)
+	r := t.r[t.index(first, first):][:n*n]
+	for j := range cols {
+		v := b.col(first + j)
+		tau := makeReflector(&r[j*n+j], v)
+		if tau == 0 {
+			continue
+		}
+		for k := j + 1; k < cols; k++ {
+			applyReflector(&r[k*n+j], b.col(first+k), tau, v)
+		}
+		if first+n > t.p {
+			continue // the last panel is applied to nothing
+		}
+		// Column j of T is -τ T Vᵀv above the diagonal.
+		f[j*n+j] = tau
+		for k := range j {
+			d := -tau * dot(b.col(first+k), v)
+			for i := range k + 1 {
+				f[i*n+j] = math.FMA(f[i*n+k], d, f[i*n+j])
+			}
+		}
+	}
+	return f
+}
+
+// makeReflector finds the reflector I - τ (1, v)(1, v)ᵀ that maps (head, tail)
+// to (β, 0). It stores β in head and v in tail, and returns τ, which is zero if
+// there is nothing to annihilate.
+func makeReflector(head *float64, tail []float64) (tau float64) {
+	alpha, squares, exp := *head, dot(tail, tail), 0
+	if !safeSquares(math.FMA(alpha, alpha, squares)) {
+		largest := max(math.Abs(alpha), maxAbs(tail))
+		if largest == 0 {
+			return 0
+		}
+		// τ and v do not depend on the scale, and a power of two is exact.
+		_, exp = math.Frexp(largest)
+		alpha = math.Ldexp(alpha, -exp)
+		scalePow2(tail, -exp)
+		squares = dot(tail, tail)
+	}
+	if squares == 0 {
+		return 0
+	}
+	beta := -math.Copysign(math.Sqrt(math.FMA(alpha, alpha, squares)), alpha)
+	scal(tail, 1/(alpha-beta))
+	*head = beta
+	if exp != 0 {
+		*head = math.Ldexp(beta, exp)
+	}
+	return (beta - alpha) / beta
+}
+
+// applyReflector multiplies (head, tail) by I - τ (1, v)(1, v)ᵀ.
+func applyReflector(head *float64, tail []float64, tau float64, v []float64) {
+	w := float64(tau * (*head + dot(v, tail)))
+	*head -= w
+	axpy(tail, v, -w)
+}

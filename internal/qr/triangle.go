@@ -1,0 +1,79 @@
+package qr
+
+import "slices"
+
+// A Triangle is the upper triangular factor R of the matrix [X y] of all rows
+// added so far. Methods that do not modify it may run concurrently.
+type Triangle struct {
+	p int
+
+	// r holds R in strips of panelCols rows. Each strip is column-major and
+	// starts at the diagonal, so the entries that a panel of reflectors
+	// changes in one column fill one vector.
+	r []float64
+}
+
+// New returns the triangle of no rows, for p predictors and a response.
+func New(p int) *Triangle {
+	if p < 0 {
+		panic("qr: negative number of columns")
+	}
+	t := &Triangle{p: p}
+	t.r = make([]float64, t.index(t.width(), t.width()))
+	return t
+}
+
+// Predictors returns the number of columns of X.
+func (t *Triangle) Predictors() int { return t.p }
+
+// width is the number of columns of [X y], padded to whole panels.
+func (t *Triangle) width() int { return roundUp(t.p+1, panelCols) }
+
+// index returns the position in t.r of R[i,j], for i ≤ j.
+func (t *Triangle) index(i, j int) int {
+	top := i - i%panelCols
+	strip := top*t.width() - top*(top-panelCols)/2
+	return strip + (j-top)*panelCols + i - top
+}
+
+// Add adds len(y) rows. x is row-major with stride p. Row i of x and y is
+// multiplied by scale[i], unless scale is nil. The arguments are not modified.
+func (t *Triangle) Add(x, y, scale []float64) {
+	checkRows(len(y), t.p, x, scale)
+	b := getBlock(t.width())
+	defer b.release()
+	for lo := 0; lo < len(y); lo += blockRows {
+		hi := min(lo+blockRows, len(y))
+		b.setRows(hi - lo)
+		s := sliceOr(scale, lo, hi, ones)
+		b.load(0, t.p, x[lo*t.p:], s)
+		b.load(t.p, 1, y[lo:], s)
+		t.absorb(b, 0)
+	}
+}
+
+// Merge adds the rows of another triangle with the same number of predictors.
+// It does not modify other.
+func (t *Triangle) Merge(other *Triangle) {
+	if other.p != t.p {
+		panic(badShape)
+	}
+	if !slices.ContainsFunc(t.r, func(v float64) bool { return v != 0 }) {
+		copy(t.r, other.r)
+		return
+	}
+	b := getBlock(t.width())
+	defer b.release()
+	for lo := 0; lo <= t.p; lo += blockRows {
+		hi := min(lo+blockRows, t.p+1)
+		b.setRows(hi - lo)
+		for j := lo; j <= t.p; j++ {
+			col := b.col(j)
+			clear(col)
+			for i := lo; i < min(hi, j+1); i++ {
+				col[i-lo] = other.r[other.index(i, j)]
+			}
+		}
+		t.absorb(b, lo)
+	}
+}
