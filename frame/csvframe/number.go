@@ -1,0 +1,201 @@
+package csvframe
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strconv"
+	"unicode"
+)
+
+var (
+	spaces        = []string{" ", "\u00a0", "\u202f", "\u2009"}
+	usualGrouping = slices.Concat([]string{",", ".", "'", "’"}, spaces)
+)
+
+const minusSign = "\u2212"
+
+// numberFormat is one way to write numbers.
+type numberFormat struct {
+	decimal  byte
+	grouping []string // the thousands separators allowed
+}
+
+// notation holds the two formats that a file may use.
+type notation struct{ point, comma numberFormat }
+
+func newNotation(grouping []string) *notation {
+	format := func(decimal byte) numberFormat {
+		isDecimal := func(s string) bool { return s == string(rune(decimal)) }
+		return numberFormat{decimal, slices.DeleteFunc(slices.Clone(grouping), isDecimal)}
+	}
+	return &notation{format('.'), format(',')}
+}
+
+func (no *notation) isNumber(cell []byte) bool {
+	var n numeral
+	return n.scan(cell, &no.point) || n.scan(cell, &no.comma)
+}
+
+// numeral is the anatomy of a number, from which its value is cheap to get.
+type numeral struct {
+	mantissa uint64 // the digits, modulo 2⁶⁴
+	digits   int    // how many, without leading zeros
+	width    int    // digits before the decimal mark, with leading zeros
+	decimals int    // digits after it
+	decimal  byte   // the mark, if there is one
+	group    byte   // the first byte of the thousands separator, if there is one
+	groups   int    // how many separators
+	exponent bool
+	negative bool
+	infinite bool
+}
+
+// scan reports whether cell is a number in the format, and describes it in n.
+//
+//	number = [sign] (whole [decimal [digits]] | decimal digits) [exponent] | [sign] infinity
+//	whole  = digits | 1 to 3 digits, not starting with 0, {separator, 3 digits}
+func (n *numeral) scan(cell []byte, format *numberFormat) bool {
+	*n = numeral{}
+	rest := cell
+	if len(rest) > 0 && (rest[0] == '-' || rest[0] == '+') {
+		n.negative, rest = rest[0] == '-', rest[1:]
+	} else if hasPrefix(rest, minusSign) {
+		n.negative, rest = true, rest[len(minusSign):]
+	}
+	n.width = n.takeDigits(rest)
+	rest = rest[n.width:]
+	if len(rest) > 3 && rest[0] != format.decimal && 1 <= n.width && n.width <= 3 && n.digits == n.width {
+		var ok bool
+		if rest, ok = n.takeGroups(rest, format); !ok {
+			return false
+		}
+	}
+	if len(rest) > 0 && rest[0] == format.decimal {
+		n.decimal, n.decimals = format.decimal, n.takeDigits(rest[1:])
+		rest = rest[1+n.decimals:]
+	}
+	switch {
+	case n.width+n.decimals == 0:
+		n.infinite = n.decimal == 0 && isAny(rest, "inf", "infinity")
+		return n.infinite
+	case len(rest) > 0:
+		if n.exponent = isExponent(rest); !n.exponent {
+			return false
+		}
+	}
+	// A number too large for a float64 is more likely a code, such as 12E456.
+	mayOverflow := n.width > 200 || n.exponent && rest[1] != '-' && len(bytes.TrimLeft(rest, "eE+")) > 2
+	return !mayOverflow || !math.IsInf(n.float(cell), 0)
+}
+
+// takeDigits adds the digits at the start of text to n, and returns how many there are.
+func (n *numeral) takeDigits(text []byte) int {
+	i, mantissa := 0, n.mantissa
+	for n.digits == 0 && i < len(text) && text[i] == '0' {
+		i++
+	}
+	zeros := i
+	for ; i < len(text) && isDigit(text[i]); i++ {
+		mantissa = mantissa*10 + uint64(text[i]-'0')
+	}
+	n.mantissa, n.digits = mantissa, n.digits+i-zeros
+	return i
+}
+
+// takeGroups adds the groups of thousands at the start of text to n.
+func (n *numeral) takeGroups(text []byte, format *numberFormat) (rest []byte, ok bool) {
+	for _, separator := range format.grouping {
+		for hasPrefix(text, separator) {
+			if text = text[len(separator):]; n.takeDigits(text) != 3 {
+				return nil, false
+			}
+			text = text[3:]
+			n.group, n.groups, n.width = separator[0], n.groups+1, n.width+3
+		}
+		if n.groups > 0 {
+			break
+		}
+	}
+	return text, true
+}
+
+// whole reports whether n is written as an integer.
+func (n *numeral) whole() bool { return n.decimal == 0 && !n.exponent && !n.infinite }
+
+// int returns n, and whether it is written as an integer that fits.
+func (n *numeral) int() (int64, bool) {
+	fits := n.whole() && n.digits <= 19
+	if n.negative {
+		return -int64(n.mantissa), fits && n.mantissa <= -math.MinInt64
+	}
+	return int64(n.mantissa), fits && n.mantissa <= math.MaxInt64
+}
+
+// float returns the float64 nearest to n, which was scanned from cell.
+func (n *numeral) float(cell []byte) float64 {
+	var size float64
+	switch {
+	case n.infinite:
+		size = math.Inf(1)
+	case n.digits <= 15 && n.decimals <= 22 && !n.exponent:
+		// Both operands are exact, so the quotient is rounded once.
+		size = float64(int64(n.mantissa)) / math.Pow10(n.decimals)
+	default:
+		plain := make([]byte, 0, 32)
+		for i, b := range cell {
+			if isDigit(b) {
+				plain = append(plain, b)
+			} else if b == n.decimal {
+				plain = append(plain, '.')
+			} else if b == 'e' || b == 'E' {
+				plain = append(plain, cell[i:]...)
+				break
+			}
+		}
+		// The syntax is sound, and overflow gives infinity.
+		size, _ = strconv.ParseFloat(string(plain), 64)
+	}
+	if n.negative {
+		return -size
+	}
+	return size
+}
+
+// isQuantity reports whether cell is a number with something attached: a
+// currency sign, a unit, a bound, or an accountant's brackets or trailing minus.
+func (no *notation) isQuantity(cell []byte, n *numeral) bool {
+	isSign := func(r rune) bool {
+		return unicode.Is(unicode.Sc, r) || r == '%' || r == '(' || r == ')' || r == '<' || r == '>' || r == '-' || r == ' '
+	}
+	isUnit := func(r rune) bool { return unicode.IsLetter(r) || r == '/' || r == '°' || r == '²' || r == '³' }
+	if len(cell) > 40 {
+		return false
+	}
+	bare := bytes.TrimLeftFunc(cell, isSign)
+	if len(bare) == 0 || !isDigit(bare[0]) {
+		return false
+	}
+	withUnit := len(bare)
+	bare = bytes.TrimRightFunc(bare, isUnit)
+	glued := len(bare) < withUnit && isDigit(bare[len(bare)-1])
+	bare = bytes.TrimSpace(bytes.TrimRightFunc(bare, isSign))
+	// 12.5kg is a quantity, but 12A is a label.
+	return (n.scan(bare, &no.point) || n.scan(bare, &no.comma)) && !(glued && n.whole())
+}
+
+func isExponent(text []byte) bool {
+	if len(text) < 2 || text[0] != 'e' && text[0] != 'E' {
+		return false
+	}
+	if text = text[1:]; text[0] == '+' || text[0] == '-' {
+		text = text[1:]
+	}
+	return len(text) > 0 && !slices.ContainsFunc(text, func(b byte) bool { return !isDigit(b) })
+}
+
+func isDigit(b byte) bool { return b-'0' <= 9 }
+
+func hasPrefix(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && string(text[:len(prefix)]) == prefix
+}
