@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package qr
 
 func dotUnrolled(x, y []float64) float64 { return dotGo(x, y) }

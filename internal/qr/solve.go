@@ -20,8 +20,8 @@ import (
 // fitted well. Neither test depends on the scale of any column.
 //
 // The value lies between the δ that rounding produces, which grows with the
-// number of blocks to about 1e-14 at ten million rows, and the 3e-10 of the last
-// column of NIST's Filip problem, which must be kept.
+// number of blocks to at most about 3e-14 at ten million rows, and the 3e-10 of
+// the last column of NIST's Filip problem, which must be kept.
 const aliasTolerance = 1e-12
 
 // A Solution is the least squares fit of y on some columns of X. Its methods
