@@ -21,6 +21,8 @@ const (
 	Cells = 1 << 28
 	// ContrastCells bounds the non-zero cells of one contrast matrix.
 	ContrastCells = 1 << 24
+	// PolyLevels bounds the levels of a factor in polynomial coding.
+	PolyLevels = 500
 	// BasisColumns bounds the columns of one function's result, such as a spline basis.
 	BasisColumns = 2_000
 	// FitColumns bounds the columns of a fitted model.

@@ -1,0 +1,126 @@
+// Package apply is the second stage: it codes a formula for a type of model.
+//
+// [Schema] touches no data. Its result, a [Design], fixes every column, its
+// name and its place, and holds all that is needed to code new data the same
+// way. A design can be saved and loaded.
+package apply
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
+)
+
+// Schema returns the design of a formula, or of any other term taken as
+// predictors, for the given type of model.
+//
+// A factor that is concrete already stays as it is unless sch has one of its
+// name. So applying a schema of one variable to [Design.Formula] recodes that
+// variable alone.
+func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error) {
+	t = traits.Rewrite(term.Expand(term.AsFormula(t), sch.Columns()), model)
+	if err := term.Err(t); err != nil {
+		return nil, err
+	}
+	f := term.AsFormula(t)
+	r := resolver{sch, make(map[string]term.Concrete)}
+	d := &Design{promotion: traits.PromotionOf(model), warnings: f.Warnings()}
+
+	predictors, err := r.resolve(f.Predictors())
+	if err != nil {
+		return nil, err
+	}
+	dropped := traits.DropIntercept(model)
+	if dropped {
+		predictors = term.Sum(predictors, term.InterceptTerm{})
+	} else if traits.ImplicitIntercept(model) {
+		predictors = term.Sum(term.InterceptTerm{Present: true}, predictors)
+	}
+	if predictors, err = promote(predictors, f.Convention(), d.promotion, dropped); err != nil {
+		return nil, err
+	}
+
+	var response term.Term
+	if term.HasResponse(f) {
+		promotion := d.promotion
+		if promotion == traits.FullRank && f.Convention() == term.StatsModels {
+			promotion = traits.Never // StatsModels.jl promotes only predictors
+		}
+		if response, err = r.resolve(f.Response()); err == nil {
+			response, err = promote(response, f.Convention(), promotion, false)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := d.lay(f.WithSides(response, predictors), nil); err != nil {
+		return nil, err
+	}
+	d.warnings = append(d.warnings, levelWarnings(d.formula)...)
+	return d, nil
+}
+
+// resolver gives every use of a factor the same concrete term.
+type resolver struct {
+	schema   *schema.Schema
+	resolved map[string]term.Concrete
+}
+
+// resolve returns one side of a formula with concrete factors and constants.
+func (r resolver) resolve(side term.Term) (term.Term, error) {
+	terms := term.Terms(side)
+	for i, t := range terms {
+		if term.HasIntercept(t) || term.OmitsIntercept(t) {
+			terms[i] = term.InterceptTerm{Present: term.HasIntercept(t)}
+			continue
+		}
+		apart, isApart := t.(term.NonMatrix)
+		factors := term.Factors(t)
+		if isApart {
+			factors = t.Operands()
+		}
+		for j, factor := range factors {
+			var err error
+			if factors[j], err = r.factor(factor); err != nil {
+				return nil, err
+			}
+		}
+		if isApart {
+			terms[i] = term.At(term.Auxiliary(apart.Role(), factors...), term.OriginOf(t))
+		} else {
+			terms[i] = term.Interact(factors...)
+		}
+	}
+	side = term.Sum(terms...)
+	return side, term.Err(side)
+}
+
+func (r resolver) factor(t term.Term) (term.Concrete, error) {
+	key := term.Key(t)
+	concrete, found := r.resolved[key]
+	if !found {
+		concrete, found = r.schema.Lookup(t)
+	}
+	if !found {
+		concrete, found = t.(term.Concrete)
+	}
+	if !found {
+		err := errors.New("the schema does not have it; infer the schema from this formula, with schema.For if the model has its own syntax")
+		if call, ok := t.(term.FunctionTerm); ok && call.IsSyntax() {
+			err = fmt.Errorf("the syntax %s(...) means nothing to this type of model", call.Callee())
+		}
+		return nil, eval.Blame(t, t, err)
+	}
+	if concrete.Source() == nil {
+		return nil, errors.New("a zero concrete term has no source; make one with term.NewContinuous or term.NewCategorical")
+	}
+	if categorical, ok := concrete.(term.CategoricalTerm); ok {
+		concrete = categorical.WithRank(term.Reduced)
+	}
+	r.resolved[key] = concrete
+	return concrete, nil
+}

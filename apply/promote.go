@@ -1,0 +1,231 @@
+package apply
+
+// Promotion decides which categorical factors get a column for every level.
+//
+// The indicators of a factor span two things: the constant, and the contrasts
+// between levels that its reduced coding gives. Multiplying out, an interaction
+// spans one piece for each subset of its categorical factors, namely the
+// interaction of their reduced codings. On fully crossed data the pieces are
+// linearly independent. So a matrix has full rank and spans all its terms
+// exactly if it holds every piece of every term once. Terms with different
+// numeric factors have no piece in common.
+//
+// Each term therefore emits the pieces that no earlier term has emitted. To
+// keep columns readable, two pieces that differ in one factor merge into one
+// subterm with that factor in full rank.
+//
+// In 1 + a&b, the intercept takes the piece {}, and leaves {a}, {b} and {a,b}
+// to the interaction. {a} merges with {a,b}, giving reduced a times full b.
+// {b} has nothing to merge with and stays, reduced. With two levels each, that
+// is 1 + 2 + 1 = 4 columns.
+
+import (
+	"cmp"
+	"container/heap"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/termwise/termwise/limits"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
+)
+
+// promote returns a side of a formula with its factors coded by the rule.
+// absorbed says that the model spans the intercept by itself.
+func promote(side term.Term, convention term.Convention, rule traits.Promotion, absorbed bool) (term.Term, error) {
+	if rule == traits.Never {
+		return side, nil
+	}
+	p := promoter{full: term.PerLevel, ids: make(map[string]int), spanned: make(map[string]bool)}
+	if convention == term.Patsy && rule == traits.FullRank {
+		p.full = term.Full
+	}
+	p.spanned[""] = absorbed || term.HasIntercept(side)
+	terms := term.Terms(side)
+	for _, i := range byDegree(terms) {
+		if t := terms[i]; term.IsMatrix(t) && term.Degree(t) > 0 {
+			var err error
+			if terms[i], err = p.code(p.split(t), rule); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return term.Sum(terms...), nil
+}
+
+// byDegree returns the indexes of terms by degree, and then as written.
+func byDegree(terms []term.Term) []int {
+	order, degrees := make([]int, len(terms)), make([]int, len(terms))
+	for i, t := range terms {
+		order[i], degrees[i] = i, term.Degree(t)
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(degrees[i], degrees[j]) })
+	return order
+}
+
+type promoter struct {
+	full    term.Rank
+	ids     map[string]int  // numbers the factors
+	spanned map[string]bool // pieces, by the numbers of their factors
+}
+
+// subset is a set of a term's factors, as a bit for each position.
+type subset uint64
+
+// splitTerm is a term's factors, and which of them are categorical.
+type splitTerm struct {
+	factors     []term.Term
+	categorical subset
+	byID        []numbered
+}
+
+type numbered struct{ id, position int }
+
+func (p *promoter) split(t term.Term) splitTerm {
+	s := splitTerm{factors: term.Factors(t)}
+	for position, factor := range s.factors {
+		key := term.Key(factor)
+		if _, known := p.ids[key]; !known {
+			p.ids[key] = len(p.ids)
+		}
+		s.byID = append(s.byID, numbered{p.ids[key], position})
+		if _, ok := factor.(term.CategoricalTerm); ok {
+			s.categorical |= 1 << position
+		}
+	}
+	slices.SortFunc(s.byID, func(a, b numbered) int { return cmp.Compare(a.id, b.id) })
+	return s
+}
+
+// has reports whether the piece includes a factor. Every piece has the numeric ones.
+func (s splitTerm) has(piece subset, position int) bool {
+	return (piece|^s.categorical)>>position&1 == 1
+}
+
+func (s splitTerm) key(buffer []byte, piece subset) []byte {
+	for _, factor := range s.byID {
+		if s.has(piece, factor.position) {
+			buffer = binary.AppendUvarint(buffer, uint64(factor.id))
+		}
+	}
+	return buffer
+}
+
+func (p *promoter) code(s splitTerm, rule traits.Promotion) (term.Term, error) {
+	if rule == traits.Always {
+		return p.subterm(s, s.categorical, s.categorical), nil
+	}
+	pieces, err := p.claim(s)
+	if err != nil {
+		return nil, err
+	}
+	promoted := merge(pieces, s.categorical)
+	var subterms []term.Term
+	for _, piece := range pieces {
+		if full, left := promoted[piece]; left {
+			subterms = append(subterms, p.subterm(s, piece, full))
+		}
+	}
+	whole := subterms[len(subterms)-1] // the piece with every factor comes last
+	if interaction, ok := whole.(term.InteractionTerm); ok && len(subterms) > 1 {
+		return interaction.WithSubterms(subterms...), nil
+	}
+	return whole, nil
+}
+
+// claim returns, in order, the pieces of a term that are not yet spanned. It
+// searches down from the whole, since all below a spanned piece is spanned.
+func (p *promoter) claim(s splitTerm) ([]subset, error) {
+	key := s.key(nil, s.categorical)
+	p.spanned[string(key)] = true
+	pieces := []subset{s.categorical}
+	for next := 0; next < len(pieces); next++ {
+		for factor := range pieces[next].each {
+			smaller := pieces[next] &^ factor
+			if key = s.key(key[:0], smaller); !p.spanned[string(key)] {
+				p.spanned[string(key)] = true
+				pieces = append(pieces, smaller)
+			}
+		}
+		if len(p.spanned) > 2*limits.Terms {
+			return nil, &limits.Error{
+				What: "terms, counting those that interactions of categorical factors imply", Limit: 2 * limits.Terms,
+				Remedy: "combine the factors into one column",
+			}
+		}
+	}
+	slices.SortFunc(pieces, comparePieces)
+	return pieces, nil
+}
+
+// each yields the members of s, leftmost factor first.
+func (s subset) each(yield func(subset) bool) {
+	for s != 0 && yield(s&-s) {
+		s &= s - 1
+	}
+}
+
+// comparePieces orders pieces by size, and then by their leftmost difference.
+func comparePieces(a, b subset) int {
+	return cmp.Or(
+		cmp.Compare(bits.OnesCount64(uint64(a)), bits.OnesCount64(uint64(b))),
+		cmp.Compare(bits.Reverse64(uint64(b)), bits.Reverse64(uint64(a))),
+	)
+}
+
+// merge returns the pieces that are left after merging, each with its
+// full-rank factors. The earliest piece that can merge always goes first, into
+// the earliest that can take it, which is what makes the columns patsy's.
+func merge(ordered []subset, all subset) map[subset]subset {
+	promoted := make(map[subset]subset, len(ordered))
+	for _, piece := range ordered {
+		promoted[piece] = 0
+	}
+	waiting := pieceHeap(slices.Clone(ordered))
+	for len(waiting) > 0 {
+		piece := heap.Pop(&waiting).(subset)
+		full, left := promoted[piece]
+		for extra := range (all &^ piece).each {
+			if larger, exists := promoted[piece|extra]; !left || !exists || larger != full {
+				continue
+			}
+			delete(promoted, piece)
+			promoted[piece|extra] |= extra
+			for factor := range piece.each { // passed over before, these may fit now
+				sibling := (piece | extra) &^ factor
+				if _, exists := promoted[sibling]; exists && comparePieces(sibling, piece) < 0 {
+					heap.Push(&waiting, sibling)
+				}
+			}
+			break
+		}
+	}
+	return promoted
+}
+
+type pieceHeap []subset
+
+func (h pieceHeap) Len() int           { return len(h) }
+func (h pieceHeap) Less(i, j int) bool { return comparePieces(h[i], h[j]) < 0 }
+func (h pieceHeap) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (h *pieceHeap) Push(piece any)    { *h = append(*h, piece.(subset)) }
+
+func (h *pieceHeap) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
+
+func (p *promoter) subterm(s splitTerm, piece, full subset) term.Term {
+	var factors []term.Term
+	for position, factor := range s.factors {
+		if full>>position&1 == 1 {
+			factor = factor.(term.CategoricalTerm).WithRank(p.full)
+		}
+		if s.has(piece, position) {
+			factors = append(factors, factor)
+		}
+	}
+	return term.Interact(factors...)
+}

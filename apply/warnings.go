@@ -1,0 +1,50 @@
+package apply
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/term"
+)
+
+// levelWarnings reports factors whose levels suggest a fault in the data.
+func levelWarnings(f term.FormulaTerm) []diag.Warning {
+	var warnings []diag.Warning
+	for _, factor := range term.Factors(f) {
+		categorical, ok := factor.(term.CategoricalTerm)
+		if !ok {
+			continue
+		}
+		levels := categorical.Levels()
+		if len(levels) == 1 {
+			warnings = append(warnings, diag.Warning{
+				Kind:    diag.OneLevel,
+				Message: fmt.Sprintf("the factor %q has only one level, %q, so it has no contrasts", term.Name(factor), levels[0]),
+			})
+		}
+		if a, b, found := similarLevels(levels); found {
+			warnings = append(warnings, diag.Warning{
+				Kind:    diag.SimilarLevels,
+				Message: fmt.Sprintf("the factor %q has levels that differ only in letter case or spacing, such as %q and %q", term.Name(factor), a, b),
+			})
+		}
+	}
+	return warnings
+}
+
+func similarLevels(levels []frame.Value) (a, b frame.Value, found bool) {
+	if levels[0].Kind() != frame.KindText {
+		return a, b, false
+	}
+	seen := make(map[string]int, len(levels))
+	for i, level := range levels {
+		folded := strings.ToLower(strings.Join(strings.Fields(level.String()), ""))
+		if earlier, repeated := seen[folded]; repeated {
+			return levels[earlier], level, true
+		}
+		seen[folded] = i
+	}
+	return a, b, false
+}

@@ -1,0 +1,154 @@
+package modelcols
+
+import (
+	"math"
+	"slices"
+)
+
+// filler holds the products and patterns of one matrix for the rows of a block.
+type filler struct {
+	plan     *matrixPlan
+	ones     []float64
+	products [][]float64
+	every    cells // the pattern of no factors
+	patterns []cells
+}
+
+// cells lists the non-zero cells of a pattern, by row.
+type cells struct {
+	rows, columns []int32
+	values        []float64 // unless unit
+	unit          bool      // every value is 1
+}
+
+// prepare computes what the writes of m need for the rows now in b.
+func (b *block) prepare(m *matrixPlan) *filler {
+	f := b.fillers[m]
+	if f == nil {
+		f = newFiller(m, b.room)
+		b.fillers[m] = f
+	}
+	f.ones, f.every.rows, f.every.columns = f.ones[:b.rows], f.every.rows[:b.rows], f.every.columns[:b.rows]
+	for i, p := range m.products {
+		column := b.values[p.factor].Numbers[p.column]
+		if p.earlier == none {
+			f.products[i] = column
+			continue
+		}
+		dst, earlier := f.products[i][:len(column)], f.products[p.earlier][:len(column)]
+		for row, v := range column {
+			dst[row] = earlier[row] * v
+		}
+		f.products[i] = dst
+	}
+	for i := range m.patterns {
+		p := &m.patterns[i]
+		if earlier := f.pattern(p.earlier); earlier.unit && p.contrast.indicator != nil {
+			f.patterns[i].indicate(earlier, b.values[p.factor].Codes, p.contrast.indicator, int32(p.stride))
+		} else {
+			f.patterns[i].multiply(earlier, b.values[p.factor].Codes, p.contrast, int32(p.stride))
+		}
+	}
+	return f
+}
+
+func newFiller(m *matrixPlan, room int) *filler {
+	f := &filler{
+		plan: m, ones: slices.Repeat([]float64{1}, room), products: make([][]float64, len(m.products)),
+		every: cells{rows: make([]int32, room), columns: make([]int32, room), unit: true}, patterns: make([]cells, len(m.patterns)),
+	}
+	for row := range f.every.rows {
+		f.every.rows[row] = int32(row)
+	}
+	for i, p := range m.products {
+		if p.earlier != none {
+			f.products[i] = make([]float64, room)
+		}
+	}
+	for i := range f.patterns {
+		f.patterns[i] = cells{rows: make([]int32, room), columns: make([]int32, room)}
+	}
+	return f
+}
+
+func (f *filler) product(i int) []float64 {
+	if i == none {
+		return f.ones
+	}
+	return f.products[i]
+}
+
+func (f *filler) pattern(i int) *cells {
+	if i == none {
+		return &f.every
+	}
+	return &f.patterns[i]
+}
+
+// indicate is multiply where every value is 1. It has no branch on the level,
+// which the processor could not predict.
+func (c *cells) indicate(earlier *cells, codes, indicator []int32, stride int32) {
+	n := len(earlier.rows)
+	rows, columns, earlierColumns := c.rows[:n], c.columns[:n], earlier.columns[:n]
+	kept := 0
+	for i, row := range earlier.rows {
+		j := indicator[codes[row]+codeShift]
+		rows[kept], columns[kept] = row, earlierColumns[i]+j*stride
+		kept += int(uint32(^j) >> 31)
+	}
+	c.rows, c.columns, c.unit = rows[:kept], columns[:kept], true
+}
+
+// multiply sets c to the earlier pattern times the contrasts of each row's level.
+func (c *cells) multiply(earlier *cells, codes []int32, m *contrast, stride int32) {
+	rows, columns, values := c.rows[:0], c.columns[:0], c.values[:0]
+	for i, row := range earlier.rows {
+		level, column, v := codes[row]+codeShift, earlier.columns[i], 1.0
+		if !earlier.unit {
+			v = earlier.values[i]
+		}
+		if m.indicator != nil {
+			if j := m.indicator[level]; j >= 0 {
+				rows, columns, values = append(rows, row), append(columns, column+j*stride), append(values, v)
+			}
+			continue
+		}
+		for at := m.starts[level]; at < m.starts[level+1]; at++ {
+			rows, columns, values = append(rows, row), append(columns, column+m.columns[at]*stride), append(values, v*m.values[at])
+		}
+	}
+	*c = cells{rows: rows, columns: columns, values: values}
+}
+
+// fillDense writes the block's rows of m into dst, which is row-major and all zero.
+func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
+	if b.rows == 0 {
+		return
+	}
+	f, width := b.prepare(m), m.width
+	for _, w := range m.writes {
+		out, numbers := dst[w.column:], f.product(w.product)
+		if w.pattern == none {
+			for row, v := range numbers {
+				out[row*width] = T(v)
+			}
+			continue
+		}
+		c := &f.patterns[w.pattern]
+		columns := c.columns[:len(c.rows)]
+		if c.unit {
+			for i, row := range c.rows {
+				out[int(row)*width+int(columns[i])] = T(numbers[row])
+			}
+			continue
+		}
+		for i, row := range c.rows {
+			out[int(row)*width+int(columns[i])] = T(numbers[row] * c.values[i])
+		}
+	}
+	b.eachGap(m, func(row int, s *subterm) {
+		for j := s.Start; j < s.End; j++ {
+			dst[row*width+j] = T(math.NaN())
+		}
+	})
+}

@@ -1,0 +1,184 @@
+// Package term is the algebra of model formulas.
+//
+// A formula is a value, built from [Var] and [Const] by [Sum], [Interact],
+// [Cross], [Nest], [Power] and [Remove], and closed by [Formula]. The
+// combinators expand as they go, so every term is a sum of interactions of
+// factors. A factor is a variable, a function of factors ([Call], [Stateful])
+// or a view of one ([C], [Shift], [Named]).
+//
+// Terms are immutable. Combinators return no error, so that they nest: an
+// invalid term carries its error to [Err], or to the first stage that meets it.
+//
+// The schema stage makes factors concrete: a [ContinuousTerm] or a
+// [CategoricalTerm], which knows its columns.
+package term
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/limits"
+)
+
+// Term is a part of a formula.
+//
+// A type of your own is a term if it has these methods and one more role. As
+// a [Function] or a [Transform] of its operands it makes columns, as [Call] or
+// [Stateful] would. As a [NonMatrix] it hands its operands to the model, as
+// [Auxiliary] would.
+type Term interface {
+	// String shows the term and what is known of it, as in "a(unknown)".
+	// Terms of one type that differ must differ in their strings or operands.
+	String() string
+	// Operands returns the terms that this one is made of.
+	Operands() []Term
+}
+
+// Invalid returns a term that carries err through every combinator. It lets
+// a constructor of your own report a bad argument and still nest.
+func Invalid(err error) Term {
+	if err == nil {
+		err = errors.New("invalid term")
+	}
+	return invalidTerm{err}
+}
+
+type invalidTerm struct{ err error }
+
+func (t invalidTerm) String() string { return "invalid term: " + t.err.Error() }
+func (invalidTerm) Operands() []Term { return nil }
+
+// invalidAt returns an invalid term that blames culprit.
+func invalidAt(culprit Term, err error) Term {
+	return Invalid(&diag.Error{Term: Name(culprit), Origin: OriginOf(culprit), Err: err})
+}
+
+// Err returns the error that t carries, or nil if t is a valid model term.
+func Err(t Term) error {
+	if f, ok := t.(FormulaTerm); ok {
+		if f.response != nil {
+			if err := Err(f.response); err != nil {
+				return err
+			}
+		}
+		t = f.predictors
+	}
+	return carried(Sum(t))
+}
+
+// carried returns the first error that the terms carry themselves. It need not
+// look inside them, since a combinator passes on the error of an operand.
+func carried(terms ...Term) error {
+	for _, t := range terms {
+		switch t := builtin(t).(type) {
+		case invalidTerm:
+			return t.err
+		case FormulaTerm:
+			return errors.New("a formula cannot be part of another term")
+		}
+	}
+	return nil
+}
+
+// builtin returns t as one of this package's types.
+func builtin(t Term) Term {
+	switch role := t.(type) {
+	case nil:
+		return Invalid(errors.New("the term is nil"))
+	case VariableTerm, ConstantTerm, InterceptTerm, FunctionTerm, ViewTerm, AuxiliaryTerm,
+		InteractionTerm, SumTerm, MatrixTerm, FormulaTerm, ContinuousTerm, CategoricalTerm,
+		othersTerm, deferredTerm, invalidTerm:
+		return t
+	case NonMatrix:
+		return Auxiliary(role.Role(), t.Operands()...)
+	case Transform:
+		return Stateful(role, t.Operands()...)
+	case Function:
+		return Call(role, t.Operands()...)
+	}
+	return Invalid(fmt.Errorf("a term of type %T must also be a Function, a Transform or a NonMatrix", t))
+}
+
+// node is what a term with operands works out once, when it is made.
+type node struct {
+	name     string
+	key      string
+	operands []Term
+	depth    int // of nesting
+	size     int // as a tree, however much of it is shared
+	origin   diag.Origin
+}
+
+func (n node) asNode() node { return n }
+
+func nodeOf(t Term) node {
+	if t, ok := builtin(t).(interface{ asNode() node }); ok {
+		return t.asNode()
+	}
+	return node{size: 1}
+}
+
+// newNode makes a node whose identity is its name, its operands and details.
+func newNode(name string, operands []Term, details ...string) (node, error) {
+	n := node{name: name, operands: operands, size: 1}
+	for _, operand := range operands {
+		inner := nodeOf(operand)
+		n.depth, n.size = max(n.depth, inner.depth+1), n.size+inner.size
+		details = append(details, Key(operand))
+		if constant, ok := operand.(ConstantTerm); ok {
+			details = append(details, constant.String()) // 0 and -1 share a key
+		}
+	}
+	switch {
+	case n.depth > limits.Nesting:
+		return n, &limits.Error{What: "levels of nesting", Limit: limits.Nesting, Remedy: "compute part of the expression as a column"}
+	case len(name) > limits.FormulaBytes || n.size > limits.FormulaBytes:
+		return n, &limits.Error{What: "bytes in one term", Limit: limits.FormulaBytes, Remedy: "compute part of the expression as a column"}
+	}
+	n.key = digest(append(details, name))
+	return n, nil
+}
+
+// At returns t with the span of formula text that it came from, for errors to
+// underline. Only factors, constants and non-matrix terms keep a span.
+func At(t Term, origin diag.Origin) Term {
+	switch t := builtin(t).(type) {
+	case VariableTerm:
+		t.origin = origin
+		return t
+	case ConstantTerm:
+		t.origin = origin
+		return t
+	case FunctionTerm:
+		t.origin = origin
+		return t
+	case ViewTerm:
+		t.origin = origin
+		return t
+	case AuxiliaryTerm:
+		t.origin = origin
+		return t
+	}
+	return t
+}
+
+// OriginOf returns the span that t was given by [At], or else the span that
+// covers its operands.
+func OriginOf(t Term) diag.Origin {
+	var origin diag.Origin
+	switch t := t.(type) {
+	case nil:
+		return origin
+	case VariableTerm:
+		return t.origin
+	case ConstantTerm:
+		return t.origin
+	}
+	if origin = nodeOf(t).origin; origin.IsZero() {
+		for _, operand := range t.Operands() {
+			origin = diag.Combine(origin, OriginOf(operand))
+		}
+	}
+	return origin
+}

@@ -1,0 +1,105 @@
+package term
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/spell"
+)
+
+// ViewTerm is a factor with the values of its operand: under another name,
+// from other rows, or taken as levels. A view of a variable keeps the
+// variable's order of levels, and follows the hints for it.
+type ViewTerm struct {
+	node
+	shift       int
+	categorical bool
+	coding      contrasts.Coding
+	levels      []frame.Value
+}
+
+// Named returns the factor t under another name. Factors with different names
+// are different terms.
+func Named(name string, t Term) Term {
+	if view, ok := t.(ViewTerm); ok && len(view.operands) == 1 {
+		return view.on(name, view.operands[0])
+	}
+	if _, constant := t.(ConstantTerm); !constant && isFactor(t) && Name(t) == name {
+		return t
+	}
+	return ViewTerm{}.on(name, t)
+}
+
+// Shift returns the factor whose value in row i is that of t in row i-rows,
+// and is missing where there is no such row. Rows are counted before any are dropped.
+func Shift(t Term, rows int) Term {
+	const farthest = 1 << 21 // so that nested shifts cannot overflow, even in 32 bits
+	if rows < -farthest || rows > farthest {
+		return Invalid(fmt.Errorf("a shift of %d rows is over the limit of %d; shift the column beforehand", rows, farthest))
+	}
+	return ViewTerm{shift: rows}.on("lag("+argumentName(t)+", "+strconv.Itoa(rows)+")", t)
+}
+
+// C returns t as a categorical factor, whatever the kind of its values.
+// A nil coding leaves the choice to the schema. Levels, if listed, stand in
+// for those found in the data.
+func C(t Term, coding contrasts.Coding, levels ...frame.Value) Term {
+	coding, listed := contrasts.SplitLevels(coding)
+	if len(levels) > 0 {
+		listed = slices.Clone(levels)
+	}
+	parts := []string{argumentName(t)}
+	if spelt, ok := coding.(fmt.Stringer); ok {
+		parts = append(parts, spelt.String())
+	} else if coding != nil {
+		parts = append(parts, strings.TrimSuffix(contrasts.Name(coding), "Coding"))
+	}
+	if listed != nil {
+		parts = append(parts, "levels="+spell.List(listed, spell.Value))
+	}
+	return ViewTerm{categorical: true, coding: coding, levels: listed}.on("C("+strings.Join(parts, ", ")+")", t)
+}
+
+// on returns t with the given name and operand.
+func (t ViewTerm) on(name string, operand Term) Term {
+	if err := carried(operand); err != nil {
+		return Invalid(err)
+	}
+	operand = asArgument(operand)
+	if err := carried(operand); err != nil {
+		return Invalid(err)
+	}
+	if name == "" {
+		return invalidAt(operand, errors.New("a term's name cannot be empty"))
+	}
+	coding := fmt.Sprintf("%#v", t.coding)
+	if spelt, ok := t.coding.(fmt.Stringer); ok {
+		coding = spelt.String()
+	}
+	n, err := newNode(name, []Term{operand}, fmt.Sprint("view", t.shift, t.categorical), coding, spell.List(t.levels, spell.Value))
+	if err != nil {
+		return Invalid(err)
+	}
+	n.origin = t.origin
+	t.node = n
+	return t
+}
+
+// Shift returns how many rows back the view looks.
+func (t ViewTerm) Shift() int { return t.shift }
+
+// Categorical returns the arguments of [C], and whether t was made by it.
+func (t ViewTerm) Categorical() (coding contrasts.Coding, levels []frame.Value, ok bool) {
+	return t.coding, slices.Clone(t.levels), t.categorical
+}
+
+// String shows the view as a function of its variables: "(k)->C(k)".
+func (t ViewTerm) String() string { return lambda(t) }
+
+// Operands returns the term that is viewed.
+func (t ViewTerm) Operands() []Term { return slices.Clone(t.operands) }
