@@ -46,12 +46,8 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 
 	var response term.Term
 	if term.HasResponse(f) {
-		promotion := d.promotion
-		if promotion == traits.FullRank && f.Convention() == term.StatsModels {
-			promotion = traits.Never // StatsModels.jl promotes only predictors
-		}
 		if response, err = r.resolve(f.Response()); err == nil {
-			response, err = promote(response, f.Convention(), promotion, false)
+			response, err = promote(response, f.Convention(), responsePromotion(d.promotion, f.Convention()), false)
 		}
 		if err != nil {
 			return nil, err
@@ -62,6 +58,14 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	}
 	d.warnings = append(d.warnings, levelWarnings(d.formula)...)
 	return d, nil
+}
+
+// responsePromotion follows StatsModels.jl, which promotes only predictors to full rank.
+func responsePromotion(rule traits.Promotion, convention term.Convention) traits.Promotion {
+	if rule == traits.FullRank && convention == term.StatsModels {
+		return traits.Never
+	}
+	return rule
 }
 
 // resolver gives every use of a factor the same concrete term.

@@ -23,10 +23,14 @@ const (
 	ContrastCells = 1 << 24
 	// PolyLevels bounds the levels of a factor in polynomial coding.
 	PolyLevels = 500
+	// PolyDegree bounds the degree of a polynomial basis or a B-spline.
+	PolyDegree = 50
 	// BasisColumns bounds the columns of one function's result, such as a spline basis.
-	BasisColumns = 2_000
+	BasisColumns = 1_000
 	// FitColumns bounds the columns of a fitted model.
 	FitColumns = 4_000
+	// SavedBytes bounds a saved design or model.
+	SavedBytes = 1 << 29
 )
 
 // Error reports input that is beyond a limit.

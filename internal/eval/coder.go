@@ -192,11 +192,7 @@ func (c *Coder) Value(m *Machine, w *Window, lo, i int) frame.Value {
 	if c.labels.direct {
 		return w.Columns[c.labels.index].At(lo + i)
 	}
-	block := m.Block(c.labels.index)
-	if block.Kind == frame.KindText {
-		return frame.Text(block.Text[i])
-	}
-	return AsKind(frame.Float(block.Numbers[0][i]), block.Kind)
+	return valueAt(m.Block(c.labels.index), i)
 }
 
 // AsKind returns a number as a level of the given kind, where that changes no value.

@@ -1,0 +1,84 @@
+package apply
+
+import (
+	"encoding/json"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+)
+
+// These types are the saved format, which docs/saved-format.md describes. A
+// change to them needs a new version in package savefile.
+
+type savedDesign struct {
+	Convention string         `json:"convention"`
+	Promotion  string         `json:"promotion"`
+	Factors    []savedFactor  `json:"factors"`
+	Response   []savedTerm    `json:"response,omitempty"`
+	Predictors []savedTerm    `json:"predictors"` // as written
+	Order      []int          `json:"order"`      // of the predictors that make columns
+	Warnings   []diag.Warning `json:"warnings,omitempty"`
+}
+
+var promotionNames = []string{"never", "full-rank", "always"}
+
+type savedFactor struct {
+	Name  string          `json:"name"`
+	Value savedExpression `json:"value"`
+
+	Width   int           `json:"width,omitempty"`   // if continuous
+	Summary []frame.Value `json:"summary,omitempty"` // mean, variance, min, max
+
+	Levels []frame.Value `json:"levels,omitempty"` // if categorical
+	Coding *savedCoding  `json:"coding,omitempty"`
+}
+
+// savedExpression is one of the kinds of node that Op names.
+type savedExpression struct {
+	Op     string            `json:"op"`
+	Name   string            `json:"name,omitempty"`
+	Kind   frame.Kind        `json:"kind,omitempty"`
+	Value  frame.Value       `json:"value,omitzero"`
+	Rows   int               `json:"rows,omitempty"`
+	Custom bool              `json:"custom,omitempty"` // not built in
+	State  json.RawMessage   `json:"state,omitempty"`  // of a transform; a custom function's parameters
+	Args   []savedExpression `json:"args,omitempty"`
+}
+
+const (
+	opVariable    = "variable"
+	opConstant    = "constant"
+	opFunction    = "function"
+	opTransform   = "transform"
+	opProduct     = "product"
+	opShift       = "shift"
+	opCategorical = "categorical"
+)
+
+// savedCoding is a coding by its matrices, so that loading needs no code of the user's.
+type savedCoding struct {
+	Name    string       `json:"name"`
+	Pattern string       `json:"pattern,omitempty"` // "dummy" or "effects", in place of the matrices
+	Base    int          `json:"base,omitempty"`
+	Reduced *savedMatrix `json:"reduced,omitempty"`
+	Full    *savedMatrix `json:"full,omitempty"` // if not an indicator per level
+}
+
+type savedMatrix struct {
+	Names    []string    `json:"names"`
+	Suffixes []string    `json:"suffixes"`
+	Columns  [][]int     `json:"columns"` // by level, of its non-zero cells
+	Values   [][]float64 `json:"values"`
+}
+
+// savedTerm is an intercept, a non-matrix term, or an interaction's subterms.
+type savedTerm struct {
+	Intercept *bool         `json:"intercept,omitempty"`
+	Role      *string       `json:"role,omitempty"`
+	Subterms  [][]savedPart `json:"subterms,omitempty"` // for a non-matrix term, one: its operands
+}
+
+type savedPart struct {
+	Factor int    `json:"factor"`
+	Rank   string `json:"rank,omitempty"`
+}

@@ -1,0 +1,251 @@
+package apply
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/builtin"
+	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
+)
+
+// LoadOption hands a loader the code that a saved design names. A coding needs
+// none, since it is saved as its matrices.
+type LoadOption func(*loader)
+
+// Functions offers a user's own functions to a loader.
+func Functions(functions ...term.Function) LoadOption {
+	return func(l *loader) { l.functions = append(l.functions, functions...) }
+}
+
+// Transforms offers a user's own transforms to a loader.
+func Transforms(transforms ...term.Transform) LoadOption {
+	return func(l *loader) { l.transforms = append(l.transforms, transforms...) }
+}
+
+// Load reads a design that [Design.Save] wrote. A file that is truncated,
+// edited, or from a newer version is an error. So is one that needs a function
+// which was not offered; that error is a [*diag.UnknownError].
+func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
+	saved, err := savefile.Read[savedDesign](r, savefile.Design)
+	if err != nil {
+		return nil, err
+	}
+	var l loader
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&l)
+		}
+	}
+	d, err := l.design(saved)
+	if err != nil && !errors.Is(err, errNotOffered) {
+		err = savefile.Invalid(err)
+	}
+	return d, err
+}
+
+var errNotOffered = errors.New("load the design from Go, with apply.Functions or apply.Transforms")
+
+type loader struct {
+	functions  []term.Function
+	transforms []term.Transform
+	factors    []term.Concrete
+}
+
+func (l *loader) design(saved savedDesign) (*Design, error) {
+	convention := slices.Index([]string{term.StatsModels.String(), term.Patsy.String()}, saved.Convention)
+	promotion := slices.Index(promotionNames, saved.Promotion)
+	if convention < 0 || promotion < 0 {
+		return nil, errors.New("unknown convention or promotion")
+	}
+	seen := make(map[string]bool)
+	for _, s := range saved.Factors {
+		factor, err := l.factor(s)
+		if err != nil {
+			return nil, err
+		}
+		if seen[term.Key(factor)] {
+			return nil, fmt.Errorf("repeated factor %q", s.Name)
+		}
+		l.factors, seen[term.Key(factor)] = append(l.factors, factor), true
+	}
+	responses, err := l.terms(saved.Response)
+	if err != nil {
+		return nil, err
+	}
+	predictors, err := l.terms(saved.Predictors)
+	if err != nil {
+		return nil, err
+	}
+	var wanted []int
+	for i, t := range predictors {
+		if !makesNoColumns(t) {
+			wanted = append(wanted, i)
+		}
+	}
+	if !slices.Equal(slices.Sorted(slices.Values(saved.Order)), wanted) {
+		return nil, errors.New("the order does not list each term once")
+	}
+	ordered := make([]term.Term, len(wanted))
+	for at, i := range saved.Order {
+		ordered[at] = predictors[i]
+	}
+	var response term.Term
+	if len(responses) > 0 {
+		response = term.Sum(responses...)
+	}
+	d := &Design{promotion: traits.Promotion(promotion), warnings: saved.Warnings}
+	if err := d.lay(term.Formula(response, term.Sum(predictors...)).WithConvention(term.Convention(convention)), ordered); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (l *loader) terms(saved []savedTerm) ([]term.Term, error) {
+	terms := make([]term.Term, len(saved))
+	for i, s := range saved {
+		terms[i] = l.term(s)
+	}
+	sum := term.Sum(terms...)
+	if err := term.Err(sum); err != nil {
+		return nil, err
+	}
+	if len(term.Terms(sum)) != len(terms) {
+		return nil, errors.New("a term is repeated")
+	}
+	return terms, nil
+}
+
+func (l *loader) term(saved savedTerm) term.Term {
+	if saved.Intercept != nil {
+		return term.InterceptTerm{Present: *saved.Intercept}
+	}
+	if len(saved.Subterms) == 0 {
+		return term.Invalid(errors.New("a term is empty"))
+	}
+	whole := saved.Subterms[len(saved.Subterms)-1]
+	if saved.Role != nil {
+		return term.Auxiliary(*saved.Role, l.parts(whole)...)
+	}
+	subterms := make([]term.Term, len(saved.Subterms))
+	for i, parts := range saved.Subterms {
+		subterms[i] = term.Interact(l.parts(parts)...)
+		if err := term.Err(subterms[i]); err != nil {
+			return subterms[i]
+		}
+		outside := func(p savedPart) bool {
+			return !slices.ContainsFunc(whole, func(w savedPart) bool { return w.Factor == p.Factor })
+		}
+		if len(parts) == 0 || slices.ContainsFunc(parts, outside) {
+			return term.Invalid(errors.New("a subterm is not part of its term"))
+		}
+	}
+	if interaction, ok := subterms[len(subterms)-1].(term.InteractionTerm); ok && len(subterms) > 1 {
+		return interaction.WithSubterms(subterms...)
+	}
+	return subterms[len(subterms)-1]
+}
+
+func (l *loader) parts(saved []savedPart) []term.Term {
+	factors := make([]term.Term, len(saved))
+	for i, part := range saved {
+		if part.Factor < 0 || part.Factor >= len(l.factors) {
+			return []term.Term{term.Invalid(fmt.Errorf("there is no factor %d", part.Factor))}
+		}
+		factors[i] = l.factors[part.Factor]
+		if categorical, ok := factors[i].(term.CategoricalTerm); ok {
+			rank := slices.Index([]string{term.Reduced.String(), term.Full.String(), term.PerLevel.String()}, part.Rank)
+			if rank < 0 {
+				return []term.Term{term.Invalid(fmt.Errorf("unknown rank %q", part.Rank))}
+			}
+			factors[i] = categorical.WithRank(term.Rank(rank))
+		}
+	}
+	return factors
+}
+
+func (l *loader) factor(saved savedFactor) (term.Concrete, error) {
+	source := term.Named(saved.Name, l.expression(saved.Value))
+	if saved.Coding != nil {
+		return term.NewCategorical(source, loadedCoding{saved.Coding}, saved.Levels)
+	}
+	continuous, err := term.NewContinuous(source, saved.Width)
+	if s := saved.Summary; len(s) == 4 {
+		continuous = continuous.WithSummary(term.Summary{Mean: s[0].Float(), Variance: s[1].Float(), Min: s[2].Float(), Max: s[3].Float()})
+	}
+	return continuous, err
+}
+
+func (l *loader) expression(saved savedExpression) term.Term {
+	args := make([]term.Term, len(saved.Args))
+	for i, arg := range saved.Args {
+		args[i] = l.expression(arg)
+	}
+	switch {
+	case saved.Op == opVariable:
+		return term.Var(saved.Name).(term.VariableTerm).WithKind(saved.Kind)
+	case saved.Op == opConstant:
+		return term.Literal(saved.Value)
+	case saved.Op == opProduct:
+		// Calls that differed only in their parameters have one name now, and
+		// an interaction would take them for one factor.
+		for i, arg := range args {
+			args[i] = term.Named(fmt.Sprintf("%s #%d", term.Name(arg), i+1), arg)
+		}
+		return term.Interact(args...)
+	case saved.Op == opShift && len(args) == 1:
+		return term.Shift(args[0], saved.Rows)
+	case saved.Op == opCategorical && len(args) == 1:
+		return term.C(args[0], nil)
+	case saved.Op == opFunction:
+		return l.call(saved, args)
+	case saved.Op == opTransform:
+		return l.statefulCall(saved, args)
+	}
+	return term.Invalid(fmt.Errorf("unknown operation %q on %d arguments", saved.Op, len(args)))
+}
+
+func (l *loader) call(saved savedExpression, args []term.Term) term.Term {
+	if f := builtin.Function(saved.Name, len(args)); f != nil && !saved.Custom {
+		return term.Call(f, args...)
+	}
+	for _, f := range l.functions {
+		if f != nil && f.Name() == saved.Name && bytes.Equal(parametersOf(f), saved.State) {
+			return term.Call(f, args...)
+		}
+	}
+	name := saved.Name
+	if saved.State != nil {
+		name += " with parameters " + string(saved.State)
+	}
+	return notOffered("function", name)
+}
+
+func (l *loader) statefulCall(saved savedExpression, args []term.Term) term.Term {
+	transform := builtin.Transform(saved.Name)
+	if saved.Custom || transform == nil {
+		i := slices.IndexFunc(l.transforms, func(t term.Transform) bool { return t != nil && t.Name() == saved.Name })
+		if i < 0 {
+			return notOffered("transform", saved.Name)
+		}
+		transform = l.transforms[i]
+	}
+	state, err := transform.Load(saved.State)
+	if err != nil {
+		return term.Invalid(fmt.Errorf("the state of %s: %w", saved.Name, err))
+	}
+	t := term.Stateful(transform, args...)
+	if call, ok := t.(term.FunctionTerm); ok {
+		return call.WithState(state)
+	}
+	return t
+}
+
+func notOffered(what, name string) term.Term {
+	return term.Invalid(fmt.Errorf("the design needs the %w; %w", diag.Unknown(what, name, nil), errNotOffered))
+}

@@ -1,0 +1,217 @@
+package constraint
+
+import (
+	"errors"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/limits"
+)
+
+// Parse reads constraints such as "x1 = 2*x2, a[T.b]".
+//
+// Each is arithmetic, with + - * / and parentheses, that is linear in the
+// coefficients. One without "=" is equal to zero, and "x1 = x2 = 3" is two.
+// Commas separate them, as do separate strings. A name is written just as it
+// is, whatever it contains; where several fit, the longest is taken.
+func Parse(names []string, constraints ...string) (*Linear, error) {
+	p := parser{names: names, index: make(map[string]int, len(names))}
+	lengths := make(map[int]bool)
+	for j, name := range names {
+		p.index[name], lengths[len(name)] = j, true
+	}
+	delete(lengths, 0)
+	p.lengths = slices.Sorted(maps.Keys(lengths))
+	slices.Reverse(p.lengths)
+	for _, text := range constraints {
+		if len(text) > limits.FormulaBytes {
+			return nil, &limits.Error{What: "bytes in a constraint", Limit: limits.FormulaBytes, Remedy: "give it as a matrix"}
+		}
+		p.text, p.at = text, 0
+		if p.list(); p.err != nil {
+			return nil, p.err
+		}
+	}
+	return assemble(names, p.equations)
+}
+
+type parser struct {
+	names   []string
+	index   map[string]int
+	lengths []int // of the names, longest first
+
+	text      string
+	at, depth int
+	equations []equation
+	err       error
+}
+
+// fail records the first error, and ends the input so that every loop stops.
+func (p *parser) fail(start int, err error) equation {
+	if p.err == nil {
+		p.err = &diag.Error{Origin: diag.Origin{Code: p.text, Start: start, End: max(p.at, start+1)}, Err: err}
+	}
+	p.at = len(p.text)
+	return equation{weights: map[int]float64{}}
+}
+
+func (p *parser) rest() string {
+	rest := strings.TrimLeftFunc(p.text[p.at:], unicode.IsSpace)
+	p.at = len(p.text) - len(rest)
+	return rest
+}
+
+func (p *parser) take(symbol string) bool {
+	found := strings.HasPrefix(p.rest(), symbol)
+	if found {
+		p.at += len(symbol)
+	}
+	return found
+}
+
+// list = chain { "," chain } .
+func (p *parser) list() {
+	for p.chain(); p.take(","); {
+		p.chain()
+	}
+	if p.rest() != "" {
+		p.fail(p.at, errors.New("expected an operator, a comma or the end"))
+	}
+}
+
+// chain = sum { "=" sum } .
+func (p *parser) chain() {
+	left, alone := p.sum(), true
+	for p.take("==") || p.take("=") {
+		right := p.sum()
+		p.equations = append(p.equations, left.plus(-1, right))
+		left, alone = right, false
+	}
+	if alone {
+		p.equations = append(p.equations, left)
+	}
+}
+
+// sum = product { ("+" | "-") product } .
+func (p *parser) sum() equation {
+	e := p.product()
+	for {
+		switch {
+		case p.take("+"):
+			e = e.plus(1, p.product())
+		case p.take("-"):
+			e = e.plus(-1, p.product())
+		default:
+			return e
+		}
+	}
+}
+
+// product = operand { ("*" | "/") operand } .
+func (p *parser) product() equation {
+	p.rest()
+	start, e, scale := p.at, p.operand(), 1.0
+	for {
+		divide := p.take("/")
+		if !divide && !p.take("*") {
+			return equation{weights: map[int]float64{}}.plus(scale, e)
+		}
+		switch right := p.operand(); {
+		case len(right.weights) > 0 && (divide || len(e.weights) > 0):
+			return p.fail(start, errors.New("this is not linear in the coefficients"))
+		case divide && right.constant == 0:
+			return p.fail(start, errors.New("division by zero"))
+		case divide:
+			scale /= right.constant
+		case len(right.weights) > 0:
+			e, scale = right, scale*e.constant
+		default:
+			scale *= right.constant
+		}
+	}
+}
+
+var number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
+
+// operand = name | number | ("+" | "-") operand | "(" sum ")" .
+func (p *parser) operand() equation {
+	rest := p.rest()
+	start := p.at
+	if p.depth++; p.depth > limits.Nesting {
+		return p.fail(start, &limits.Error{What: "levels of nesting", Limit: limits.Nesting, Remedy: "use fewer parentheses"})
+	}
+	defer func() { p.depth-- }()
+	digits := number.FindString(rest)
+	if name, found := p.name(rest); found && len(name) >= len(digits) {
+		p.at += len(name)
+		return equation{weights: map[int]float64{p.index[name]: 1}}
+	}
+	switch {
+	case digits != "":
+		p.at += len(digits)
+		value, _ := strconv.ParseFloat(digits, 64) // an overflow is infinite, and refused later
+		return equation{map[int]float64{}, value}
+	case p.take("+"):
+		return p.operand()
+	case p.take("-"):
+		return equation{weights: map[int]float64{}}.plus(-1, p.operand())
+	case p.take("("):
+		e := p.sum()
+		if !p.take(")") {
+			return p.fail(start, errors.New("this parenthesis is not closed"))
+		}
+		return e
+	}
+	word := unknownName(rest)
+	if p.at += len(word); word == "" {
+		return p.fail(start, errors.New("expected a coefficient or a number"))
+	}
+	return p.fail(start, diag.Unknown("coefficient", word, p.names))
+}
+
+// name returns the longest name that starts rest and is not the start of a longer word.
+func (p *parser) name(rest string) (string, bool) {
+	for _, n := range p.lengths {
+		if _, found := p.index[rest[:min(n, len(rest))]]; !found || n > len(rest) {
+			continue
+		}
+		last, _ := utf8.DecodeLastRuneInString(rest[:n])
+		next, _ := utf8.DecodeRuneInString(rest[n:])
+		if !(spell.ContinuesName(last) && spell.ContinuesName(next)) && next != '[' && next != ':' {
+			return rest[:n], true
+		}
+	}
+	return "", false
+}
+
+// unknownName guesses how far a misspelt name goes: to an operator outside brackets.
+func unknownName(rest string) string {
+	depth := 0
+	for i, r := range rest {
+		switch {
+		case r == '(' || r == '[':
+			depth++
+		case depth > 0 && (r == ')' || r == ']'):
+			depth--
+		case depth == 0 && strings.ContainsRune("+-*/=,)", r):
+			return strings.TrimSpace(rest[:i])
+		}
+	}
+	return strings.TrimSpace(rest)
+}
+
+// plus returns e + scale·other, in the storage of e.
+func (e equation) plus(scale float64, other equation) equation {
+	for j, weight := range other.weights {
+		e.weights[j] += scale * weight
+	}
+	e.constant += scale * other.constant
+	return e
+}

@@ -1,0 +1,176 @@
+// Package spline holds the built-in spline bases: those of patsy (bs, cr, cc
+// and te) and R's ns.
+//
+// Each is a transform: knots and bounds that are not given are learned from
+// the data, and kept for new data. Knots at quantiles are exact, so learning
+// them holds the variable in memory, at 8 bytes a row. To avoid that, give
+// [Knots].
+package spline
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/limits"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/internal/kit"
+)
+
+// Option sets a parameter of a spline. Each spline says which it takes.
+type Option func(*spec)
+
+// spec is a spline's parameters.
+type spec struct {
+	name  string
+	given map[string]string // spelt, by keyword
+
+	df, degree    int
+	knots         []float64
+	intercept     bool
+	lower, upper  float64
+	extrapolation Extrapolation
+	centered      bool
+	constraints   [][]float64
+}
+
+// keywords lists the parameters in the order in which names show them.
+var keywords = []string{"df", "knots", "degree", "include_intercept", "lower_bound", "upper_bound", "constraints", "extrapolation"}
+
+// DF sets the number of columns. Without [Knots], the inner knots that it
+// takes are placed at evenly spaced quantiles.
+func DF(df int) Option { return func(s *spec) { s.df, s.given["df"] = df, strconv.Itoa(df) } }
+
+// Knots sets the inner knots, in any order.
+func Knots(knots ...float64) Option {
+	spelt, sorted := spell.Numbers(knots), slices.Sorted(slices.Values(knots))
+	return func(s *spec) { s.knots, s.given["knots"] = sorted, spelt }
+}
+
+// Degree sets the degree of a B-spline, which is otherwise 3.
+func Degree(degree int) Option {
+	return func(s *spec) { s.degree, s.given["degree"] = degree, strconv.Itoa(degree) }
+}
+
+// IncludeIntercept keeps the first column, so that the basis spans a constant.
+func IncludeIntercept() Option {
+	return func(s *spec) { s.intercept, s.given["include_intercept"] = true, "True" }
+}
+
+// LowerBound sets the lower outer knot, which is otherwise the least value.
+func LowerBound(x float64) Option {
+	return func(s *spec) { s.lower, s.given["lower_bound"] = x, spell.Number(x) }
+}
+
+// UpperBound sets the upper outer knot, which is otherwise the greatest value.
+func UpperBound(x float64) Option {
+	return func(s *spec) { s.upper, s.given["upper_bound"] = x, spell.Number(x) }
+}
+
+// Centered constrains the spline to sum to zero over the data, so that it is
+// not aliased with an intercept.
+func Centered() Option {
+	return func(s *spec) { s.centered, s.constraints, s.given["constraints"] = true, nil, "'center'" }
+}
+
+// Constraints holds, for each row, the row times the coefficients of the
+// unconstrained basis at zero. Each takes away a column.
+func Constraints(rows ...[]float64) Option {
+	copied := make([][]float64, len(rows))
+	for i, row := range rows {
+		copied[i] = slices.Clone(row)
+	}
+	return func(s *spec) { s.centered, s.constraints, s.given["constraints"] = false, copied, spell.Rows(copied) }
+}
+
+// Extrapolation says what a B-spline gives outside its bounds.
+type Extrapolation string
+
+// The ways to extrapolate.
+const (
+	Raise  Extrapolation = "raise"  // an error; the default
+	Extend Extrapolation = "extend" // the outermost polynomial pieces, as in R
+	Clip   Extrapolation = "clip"   // the value at the nearer bound
+	NA     Extrapolation = "na"     // a missing value
+)
+
+func (e Extrapolation) valid() bool {
+	return slices.Contains([]Extrapolation{Raise, Extend, Clip, NA}, e)
+}
+
+// Extrapolate sets what a B-spline gives outside its bounds.
+func Extrapolate(e Extrapolation) Option {
+	return func(s *spec) { s.extrapolation, s.given["extrapolation"] = e, "'"+string(e)+"'" }
+}
+
+// newSpec applies the options, which must be among those with the allowed keywords.
+func newSpec(name string, opts []Option, allowed ...string) (spec, error) {
+	s := spec{name: name, given: make(map[string]string), degree: 3, extrapolation: Raise}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&s)
+		}
+	}
+	for _, keyword := range slices.Sorted(maps.Keys(s.given)) {
+		if !slices.Contains(allowed, keyword) {
+			return s, fmt.Errorf("%s does not take %s", name, keyword)
+		}
+	}
+	switch {
+	case s.df > limits.BasisColumns || len(s.knots)+len(s.constraints) > limits.BasisColumns:
+		return s, &limits.Error{What: "columns in a spline basis", Limit: limits.BasisColumns, Remedy: "use a smaller df or fewer knots"}
+	case s.degree > limits.PolyDegree:
+		return s, &limits.Error{What: "for the degree of a spline", Limit: limits.PolyDegree, Remedy: "use more knots instead"}
+	case s.degree < 0:
+		return s, errors.New("the degree cannot be negative")
+	case !kit.IsFinite(s.lower, s.upper) || !kit.IsFinite(s.knots...) || !kit.IsFinite(slices.Concat(s.constraints...)...):
+		return s, errors.New("knots, bounds and constraints must be finite")
+	case !s.extrapolation.valid():
+		return s, fmt.Errorf("extrapolation is 'raise', 'extend', 'clip' or 'na', not %q", s.extrapolation)
+	}
+	return s, nil
+}
+
+func (s spec) has(keyword string) bool { return s.given[keyword] != "" }
+
+func (s spec) Name() string       { return s.name }
+func (s spec) KeepsMissing() bool { return s.extrapolation != NA }
+
+func (s spec) Parameters() string {
+	var parts []string
+	for _, keyword := range keywords {
+		if s.has(keyword) {
+			parts = append(parts, keyword+"="+s.given[keyword])
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// innerKnots returns how many inner knots there are, in a basis that has
+// extra more columns than that.
+func (s spec) innerKnots(extra int) (int, error) {
+	switch least := max(extra, 1); {
+	case !s.has("df") && !s.has("knots"):
+		return 0, fmt.Errorf("%s needs df or knots", s.name)
+	case !s.has("df") && len(s.knots)+extra < 1:
+		return 0, errors.New("these knots give no columns")
+	case !s.has("df"):
+		return len(s.knots), nil
+	case s.df < least:
+		return 0, fmt.Errorf("df=%d is too small: this spline has at least %d columns", s.df, least)
+	case s.has("knots") && len(s.knots) != s.df-extra:
+		return 0, fmt.Errorf("df=%d goes with %d knots, not %d", s.df, s.df-extra, len(s.knots))
+	}
+	return s.df - extra, nil
+}
+
+func call(t term.Transform, err error, args ...term.Term) term.Term {
+	if err != nil {
+		return term.Invalid(err)
+	}
+	return term.Stateful(t, args...)
+}
