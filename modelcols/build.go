@@ -36,7 +36,7 @@ func BuildAll(designs []*apply.Design, data frame.Source, opts ...Option) ([]*Co
 }
 
 func compileAndLoad(opts []Option, data frame.Source, designs ...*apply.Design) (*plan, *eval.Window, error) {
-	p, err := compile(newSettings(opts), designs...)
+	p, err := compileFor(data, opts, designs...)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -58,10 +58,7 @@ func buildOne[T float64 | float32, M any](dst []T, design *apply.Design, data fr
 
 // buildDense builds every design of p. dst, if not nil, takes the predictors of the only one.
 func buildDense[T float64 | float32, M any](p *plan, w *eval.Window, dst []T, wrap func(dense[T]) M) ([]*Output[M], error) {
-	n, width := w.Hi-w.Lo, 0
-	for _, d := range p.designs {
-		width += d.width()
-	}
+	n, width := w.Hi-w.Lo, p.width()
 	if dst == nil && !p.fits(n, width) || dst != nil && !p.fits(n, p.designs[0].responseWidth()) {
 		return nil, p.tooManyCells(fmt.Sprintf("for %d rows of %d columns, use sparse output or work in chunks", n, width))
 	}
@@ -88,13 +85,4 @@ func buildDense[T float64 | float32, M any](p *plan, w *eval.Window, dst []T, wr
 		outputs[i] = new(finish(sides[i], rows, wrap(predictors[i].dense(rows.len()))))
 	}
 	return outputs, nil
-}
-
-func (p *plan) fits(rows, width int) bool { return width == 0 || rows <= p.maxCells/width }
-
-func (d *designPlan) responseWidth() int {
-	if d.response == nil {
-		return 0
-	}
-	return d.response.width
 }

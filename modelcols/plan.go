@@ -115,9 +115,6 @@ func (p *plan) blockRows(cells int) int {
 
 // load returns the rows of data that the plan reads, in memory.
 func (p *plan) load(data frame.Source) (*eval.Window, error) {
-	if err := p.checkColumns(data); err != nil {
-		return nil, err
-	}
 	table, whole := data.(*frame.Frame)
 	if !whole {
 		var err error
@@ -142,14 +139,36 @@ func collect(data frame.Source, fields []frame.Field) (*frame.Frame, error) {
 	return frame.Blank(rows), nil
 }
 
-func (p *plan) checkColumns(data frame.Source) error {
+// compileFor compiles designs, and checks that data has the columns that they read.
+func compileFor(data frame.Source, opts []Option, designs ...*apply.Design) (*plan, error) {
 	if data == nil {
-		return errors.New("the data is nil")
+		return nil, errors.New("the data is nil")
+	}
+	p, err := compile(newSettings(opts), designs...)
+	if err != nil {
+		return nil, err
 	}
 	terms := make([]term.Term, len(p.factors))
 	for i, f := range p.factors {
 		terms[i] = f.term
 	}
-	_, err := eval.Wanted(terms, data.Names())
-	return err
+	_, err = eval.Wanted(terms, data.Names())
+	return p, err
 }
+
+// width returns the number of columns in all the plan's matrices.
+func (p *plan) width() (width int) {
+	for _, d := range p.designs {
+		width += d.responseWidth() + d.predictors.width
+	}
+	return width
+}
+
+func (d *designPlan) responseWidth() int {
+	if d.response == nil {
+		return 0
+	}
+	return d.response.width
+}
+
+func (p *plan) fits(rows, width int) bool { return width == 0 || rows <= p.maxCells/width }

@@ -14,14 +14,27 @@ import (
 // rows, in memory that does not grow with the table. Lags and leads reach
 // across the parts. Each part is the caller's to keep.
 func Stream(design *apply.Design, data frame.Source, opts ...Option) iter.Seq2[*Columns, error] {
-	const cellsPerPart = 1 << 21
 	return func(yield func(*Columns, error) bool) {
-		p, err := compileFor(design, data, opts)
+		for parts, err := range StreamAll([]*apply.Design{design}, data, opts...) {
+			if err != nil {
+				yield(nil, err)
+			} else if !yield(parts[0], nil) {
+				return
+			}
+		}
+	}
+}
+
+// StreamAll is [Stream] for several designs, which keep the same rows.
+func StreamAll(designs []*apply.Design, data frame.Source, opts ...Option) iter.Seq2[[]*Columns, error] {
+	const cellsPerPart = 1 << 21
+	return func(yield func([]*Columns, error) bool) {
+		p, err := compileFor(data, opts, designs...)
 		if err != nil {
 			yield(nil, err)
 			return
 		}
-		size := max(1, min(cellsPerPart, p.maxCells)/max(1, p.designs[0].width()))
+		size := max(1, min(cellsPerPart, p.maxCells)/max(1, p.width()))
 		for w, err := range p.program.Windows(data) {
 			if err != nil {
 				yield(nil, err)
@@ -30,28 +43,13 @@ func Stream(design *apply.Design, data frame.Source, opts ...Option) iter.Seq2[*
 			for i := range w.Segments(size) {
 				part := *w
 				part.Lo, part.Hi = w.Segment(i, size)
-				outputs, err := buildDense(p, &part, nil, newMatrix)
-				if err != nil {
-					yield(nil, err)
-					return
-				}
-				if !yield(outputs[0], nil) {
+				if outputs, err := buildDense(p, &part, nil, newMatrix); !yield(outputs, err) || err != nil {
 					return
 				}
 			}
 		}
 	}
 }
-
-func compileFor(design *apply.Design, data frame.Source, opts []Option) (*plan, error) {
-	p, err := compile(newSettings(opts), design)
-	if err != nil {
-		return nil, err
-	}
-	return p, p.checkColumns(data)
-}
-
-func (d *designPlan) width() int { return d.responseWidth() + d.predictors.width }
 
 // Accumulator gathers something from rows, such as a sum or a factorization.
 // A is the type that implements it.
@@ -72,7 +70,7 @@ func Fold[A Accumulator[A]](design *apply.Design, data frame.Source, start func(
 	if start == nil {
 		return none, errors.New("the function that makes accumulators is nil")
 	}
-	p, err := compileFor(design, data, opts)
+	p, err := compileFor(data, opts, design)
 	if err != nil {
 		return none, err
 	}
@@ -109,8 +107,8 @@ type folder struct {
 func (p *plan) newFolder() *folder {
 	const cellsPerBlock = 1 << 19
 	d := &p.designs[0]
-	// Accumulators such as a QR do better on taller blocks than the cache holds.
-	room := max(1, min(max(p.blockRows(d.width()), 128), cellsPerBlock/max(1, d.width())))
+	// Accumulators such as a QR do best on multiples of 256 rows, even beyond the cache.
+	room := max(1, min((p.blockRows(p.width())+255)/256*256, cellsPerBlock/max(1, p.width())))
 	f := &folder{block: p.newBlock(room), side: newSideSink(d, room), predictors: newDenseSink[float64](d.predictors, room)}
 	if f.predictors.dirty = true; f.side.response != nil {
 		f.side.response.dirty = true

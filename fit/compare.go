@@ -1,0 +1,180 @@
+package fit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/dist"
+	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/modelcols"
+)
+
+// Comparison tests each of a sequence of nested models against the one before.
+type Comparison []ComparedModel
+
+// ComparedModel is a row of a [Comparison]. The first row's tests are NaN.
+type ComparedModel struct {
+	Parameters              int
+	Deviance, LogLikelihood float64
+
+	ChiSquare float64 // twice the gain in log-likelihood
+	PValue    float64 // of the likelihood-ratio test
+
+	// F is the F test of the fall in deviance, with the dispersion of the
+	// largest model. If that is fixed, it is the likelihood-ratio test again.
+	F Test
+}
+
+// Compare runs likelihood-ratio and F tests on models that go from smaller to
+// larger, or from larger to smaller.
+//
+// The models must have one family and link, and have been fitted to the same
+// rows of data. Each must span the columns of its smaller neighbour. That is
+// checked on the numbers, so y ~ x is nested in y ~ bs(x, df=4).
+//
+// tolerance is how far a larger model's log-likelihood may fall short of a
+// smaller's, beyond rounding, before that is an error. It is usually 0.
+func Compare(data frame.Source, tolerance float64, models ...*Regression) (Comparison, error) {
+	if len(models) < 2 || slices.Contains(models, nil) {
+		return nil, errors.New("a comparison needs at least two models")
+	}
+	growing := models[0].Rank() <= models[1].Rank()
+	largest := models[0]
+	if growing {
+		largest = models[len(models)-1]
+	}
+	var c Comparison
+	for i, m := range models {
+		if !settled(m.result) {
+			return nil, fmt.Errorf("model %d did not converge", i+1)
+		}
+		row := ComparedModel{m.Parameters(), m.Deviance(), m.LogLikelihood(), math.NaN(), math.NaN(), newTest(0, 0, math.NaN())}
+		if i > 0 {
+			small, large := models[i-1], m
+			if !growing {
+				small, large = large, small
+			}
+			if err := row.test(data, tolerance, small, large, largest); err != nil {
+				return nil, fmt.Errorf("models %d and %d: %w", i, i+1, err)
+			}
+		}
+		c = append(c, row)
+	}
+	return c, nil
+}
+
+func (row *ComparedModel) test(data frame.Source, tolerance float64, small, large, largest *Regression) error {
+	dof := large.Rank() - small.Rank()
+	switch {
+	case small.family.Name() != large.family.Name() || small.link.Name() != large.link.Name():
+		return errors.New("they are not nested: their families or links differ")
+	case small.result.Digest != large.result.Digest || small.Observations() != large.Observations():
+		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); drop the rows with missing values first",
+			small.Observations(), large.Observations())
+	case dof <= 0:
+		return errors.New("they are not strictly nested: the models must all grow or all shrink")
+	}
+	if err := checkNested(data, small, large); err != nil {
+		return err
+	}
+	gain := large.LogLikelihood() - small.LogLikelihood()
+	if rounding := 1e-8 * (1 + math.Abs(small.LogLikelihood())); gain < -tolerance-rounding {
+		return fmt.Errorf("the larger has a log-likelihood lower by %v, which is beyond the tolerance for nested models", -gain)
+	}
+	row.ChiSquare = 2 * max(gain, 0)
+	row.PValue = dist.ChiSquareTail(row.ChiSquare, float64(dof))
+	denominator := largest.ResidualDOF()
+	if largest.family.FixedDispersion() {
+		denominator = math.Inf(1)
+	}
+	row.F = newTest(max(0, small.Deviance()-large.Deviance())/float64(dof)/largest.Dispersion(), dof, denominator)
+	return nil
+}
+
+// fittedTo reports whether the model was fitted to the rows with a digest, as far as it knows.
+func (r *Regression) fittedTo(digest string) bool {
+	return r.result.Digest == "" || r.result.Digest == digest
+}
+
+var errOtherRows = errors.New("this is not the data that the model was fitted to")
+
+// checkNested factors the columns of both models side by side, with the
+// difference of their offsets. All beyond the larger model's must be aliased.
+func checkNested(data frame.Source, small, large *Regression) error {
+	reader, err := solve.NewReader(large.design, large.family)
+	if err != nil {
+		return err
+	}
+	own := len(large.result.Coef)
+	width := own + len(small.result.Coef) + 1
+	triangle := qr.New(width)
+	var digest solve.Digest
+	for parts, err := range modelcols.StreamAll([]*apply.Design{large.design, small.design}, data) {
+		if err != nil {
+			return err
+		}
+		b, offset := reader.Read(parts[0]), parts[1].Offset()
+		digest += b.Digest()
+		x, scale := make([]float64, 0, len(b.Y)*width), make([]float64, len(b.Y))
+		for i := range b.Y {
+			x = append(append(x, parts[0].Predictors.RawRowView(i)...), parts[1].Predictors.RawRowView(i)...)
+			x = append(x, offsetGap(b.Offset, offset, i))
+			if b.Weight(i)*b.Count(i) > 0 {
+				scale[i] = 1
+			}
+		}
+		triangle.Add(x, make([]float64, len(b.Y)), scale)
+	}
+	if !large.fittedTo(digest.String()) {
+		return errOtherRows
+	}
+	all := make([]int, width)
+	for j := range all {
+		all[j] = j
+	}
+	kept := triangle.Solve(all).Kept
+	switch at := slices.IndexFunc(kept, func(j int) bool { return j >= own }); {
+	case at < 0:
+		return nil
+	case kept[at] == width-1:
+		return errors.New("they are not nested: their offsets differ")
+	default:
+		return fmt.Errorf("they are not nested: the larger does not span the column %q", small.Names()[kept[at]-own])
+	}
+}
+
+func offsetGap(a, b []float64, i int) float64 {
+	var both [2]float64
+	for k, offset := range [][]float64{a, b} {
+		if offset != nil {
+			both[k] = offset[i]
+		}
+	}
+	if gap := both[0] - both[1]; math.Abs(gap) > 1e-12*math.Abs(both[0]) {
+		return gap
+	}
+	return 0
+}
+
+// String lays the comparison out for a terminal.
+func (c Comparison) String() string {
+	rows := [][]string{{"Model", "Dof", "Deviance", "Log-likelihood", "χ²", "p"}}
+	withF := len(c) > 1 && !math.IsInf(c[1].F.DenominatorDOF, 1)
+	if withF {
+		rows[0] = append(rows[0], "F", "p")
+	}
+	for i, m := range c {
+		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), number(m.Deviance), number(m.LogLikelihood)}
+		if i > 0 {
+			row = append(row, number(m.ChiSquare), pValue(m.PValue), number(m.F.F), pValue(m.F.PValue))[:len(rows[0])]
+		}
+		rows = append(rows, row)
+	}
+	return display.Table(rows, 1)
+}

@@ -1,0 +1,114 @@
+package fit
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/steady"
+	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
+)
+
+// The roles of the non-matrix terms that options add to the design of a [Frame].
+const (
+	WeightsRole = solve.WeightsRole
+	CountsRole  = solve.CountsRole
+	ClusterRole = solve.ClusterRole
+)
+
+// Frame is a model frame: a formula, its data, and its design for a type of
+// model. It is immutable.
+type Frame struct {
+	formula  term.FormulaTerm // with the options' terms
+	data     frame.Source
+	model    traits.Model
+	settings settings
+	schema   *schema.Schema
+	design   *apply.Design
+}
+
+// NewFrame learns the schema of a formula from data, and applies it for a type
+// of model. A Boolean or two-level response becomes the indicator of its last level.
+func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ...Option) (*Frame, error) {
+	mf := Frame{model: model, settings: newSettings(opts)}
+	err := mf.settings.err
+	if err == nil {
+		mf.formula, err = mf.settings.extras.AddTo(f)
+	}
+	if err == nil {
+		mf.data, err = steady.Watch(data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return mf.learn()
+}
+
+func (mf Frame) learn() (_ *Frame, err error) {
+	hints := append([]schema.Option{schema.For(mf.model)}, mf.settings.hints...)
+	if mf.settings.policy == modelcols.Raise {
+		hints = append(hints, schema.AllRows()) // so that the error is about the missing value
+	}
+	if mf.schema, err = schema.Infer(mf.formula, mf.data, hints...); err != nil {
+		return nil, err
+	}
+	if mf.design, err = solve.Apply(mf.formula, mf.schema, mf.model); err != nil {
+		return nil, err
+	}
+	return &mf, nil
+}
+
+// WithContrasts returns the frame with another coding for one factor.
+func (mf *Frame) WithContrasts(name string, coding contrasts.Coding) (*Frame, error) {
+	recoded := *mf
+	recoded.settings.hints = append(slices.Clip(mf.settings.hints), schema.Contrasts(name, coding))
+	return recoded.learn()
+}
+
+// Schema returns what was learned from the data.
+func (mf *Frame) Schema() *schema.Schema { return mf.schema }
+
+// Design returns the design. With [Frame.Data] it is all that [modelcols.Fold]
+// needs, for an estimator that streams.
+func (mf *Frame) Design() *apply.Design { return mf.design }
+
+// Data returns the data, as a source that fails if it changes between passes.
+func (mf *Frame) Data() frame.Source { return mf.data }
+
+// Matrices holds a frame's numbers, in the rows that have no missing value.
+// All are finite, and no weight is negative.
+type Matrices struct {
+	// Columns has the model matrix as its Predictors, whose layout gives the
+	// term of each column, and the values of any non-matrix terms.
+	*modelcols.Columns
+
+	Y               []float64
+	Weights, Counts []float64 // nil unless given
+}
+
+// Matrices builds the model matrix and the response in memory.
+func (mf *Frame) Matrices() (*Matrices, error) {
+	reader, err := solve.NewReader(mf.design, nil)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := modelcols.Build(mf.design, mf.data, mf.settings.columnOptions()...)
+	if err != nil {
+		return nil, err
+	}
+	if columns.Len() == 0 {
+		return nil, fmt.Errorf("%w: every row has a missing value", diag.ErrNoRows)
+	}
+	b := reader.Read(columns)
+	if err := reader.Check(&b); err != nil {
+		return nil, err
+	}
+	return &Matrices{columns, b.Y, b.Weights, b.Counts}, nil
+}

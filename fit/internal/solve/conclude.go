@@ -1,0 +1,152 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/qr"
+)
+
+// conclude works out what follows from the final coefficients.
+func (s *Solver) conclude() {
+	r, kept := &s.state.Result, s.state.Kept
+	triangle := r.triangle()
+	solution := triangle.Solve(kept)
+	s.findAliases(triangle, solution)
+	residualDOF := r.Observations - float64(len(kept))
+	if residualDOF <= 0 {
+		s.warn(diag.NoResidualDOF, "there are no residual degrees of freedom: %d coefficients fit %v observations", len(kept), r.Observations)
+		residualDOF = math.NaN()
+	}
+	if s.leastSquares {
+		r.LogLikelihood -= Number(r.Observations / 2 * (math.Log(2*math.Pi*float64(r.Deviance)/r.Observations) + 1))
+		r.Dispersion = r.Deviance
+	}
+	r.Dispersion, r.DOF = r.Dispersion/Number(residualDOF), Number(residualDOF)
+	if s.config.Family.FixedDispersion() {
+		r.Dispersion, r.DOF = 1, Number(math.Inf(1))
+	}
+	r.Root, s.state.Phase = s.root(solution), done
+	switch sigma := math.Sqrt(float64(r.Dispersion)); {
+	case math.IsNaN(sigma) || math.IsNaN(residualDOF) && r.Covariance != Classical:
+		r.Root = nil
+	case r.Covariance != Classical:
+		s.state.Phase = sandwiching
+	default:
+		for _, column := range r.Root {
+			floats.Scale(sigma, column)
+		}
+	}
+}
+
+func (s *Solver) root(solution *qr.Solution) [][]float64 { return Root(solution, s.width) }
+
+// Root returns the columns of R⁻¹, each spread over all the design's columns.
+// The sum of their outer products is (XᵀWX)⁻¹.
+func Root(solution *qr.Solution, width int) [][]float64 {
+	k, inverse := len(solution.Kept), solution.InverseR()
+	root := make([][]float64, k)
+	for c := range root {
+		root[c] = make([]float64, width)
+		for row, j := range solution.Kept[:c+1] {
+			root[c][j] = inverse[row*k+c]
+		}
+	}
+	return root
+}
+
+// RowNorms returns the length of each row of a root, without overflow.
+func RowNorms(root [][]float64, width int) []float64 {
+	norms, row := make([]float64, width), make([]float64, len(root))
+	for j := range norms {
+		for c, column := range root {
+			row[c] = column[j]
+		}
+		norms[j] = floats.Norm(row, 2)
+	}
+	return norms
+}
+
+// Quadratic sets dst[i] to the squared length of row i of x times a root.
+func Quadratic(dst, x []float64, root [][]float64) {
+	clear(dst)
+	product := make([]float64, len(dst))
+	for _, column := range root {
+		qr.MulVec(product, x, column)
+		for i, v := range product {
+			dst[i] += v * v
+		}
+	}
+}
+
+// findAliases records how the kept columns determine each of the others.
+func (s *Solver) findAliases(triangle *qr.Triangle, solution *qr.Solution) {
+	r := &s.state.Result
+	var aliased []int
+	for _, j := range s.config.Columns {
+		if !slices.Contains(solution.Kept, j) {
+			aliased = append(aliased, j)
+		}
+	}
+	if aliased == nil {
+		return
+	}
+	s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
+	columns := TriangleColumns(triangle)
+	for _, j := range aliased {
+		// The normal equations, and one refinement of them, on the columns of R.
+		weights, residual := make([]float64, len(solution.Kept)), slices.Clone(columns[j])
+		for range 2 {
+			gradient := make([]float64, len(weights))
+			for k, other := range solution.Kept {
+				gradient[k] = floats.Dot(columns[other], residual)
+			}
+			for k, step := range solution.SolveNormal(gradient) {
+				weights[k] += step
+				floats.AddScaled(residual, -step, columns[solution.Kept[k]])
+			}
+		}
+		for k, other := range solution.Kept {
+			if !(math.Abs(weights[k])*floats.Norm(columns[other], 2) > 1e-9*floats.Norm(columns[j], 2)) || notFinite(weights[k]) {
+				weights[k] = 0
+			}
+		}
+		r.Aliases = append(r.Aliases, Alias{j, s.spread(solution.Kept, weights)})
+	}
+}
+
+// TriangleColumns returns the predictors' columns of R, which have the same
+// inner products as the weighted columns of the design.
+func TriangleColumns(triangle *qr.Triangle) [][]float64 {
+	n, packed := triangle.Predictors(), triangle.Data()
+	columns := make([][]float64, n)
+	for j := range columns {
+		columns[j] = make([]float64, n)
+	}
+	for i := range n {
+		for j := i; j < n; j++ {
+			columns[j][i] = packed[j-i]
+		}
+		packed = packed[n+1-i:]
+	}
+	return columns
+}
+
+func (s *Solver) nameColumns(columns []int) string {
+	const most = 10
+	names := s.config.Design.Predictors().Names()
+	var quoted []string
+	for _, j := range columns[:min(len(columns), most)] {
+		quoted = append(quoted, strconv.Quote(names[j]))
+	}
+	if len(columns) > most {
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(columns)-most))
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,89 @@
+package solve
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
+)
+
+// Weights and clusters are non-matrix terms, so that one mask covers them too.
+const (
+	WeightsRole = "weights"
+	CountsRole  = "counts"
+	ClusterRole = "cluster"
+)
+
+// Extras are the terms that a fit has beside its formula. Each may be nil.
+type Extras struct{ Weights, Counts, Cluster term.Term }
+
+// AddTo returns f with the extras among its predictors.
+func (e Extras) AddTo(f term.FormulaTerm) (term.FormulaTerm, error) {
+	if err := term.Err(f); err != nil {
+		return f, err
+	}
+	if !term.HasResponse(f) {
+		return f, errors.New("the formula has no response; write it as y ~ x")
+	}
+	terms := []term.Term{f.Predictors()}
+	if e.Weights != nil {
+		terms = append(terms, term.Auxiliary(WeightsRole, e.Weights))
+	}
+	if e.Counts != nil {
+		terms = append(terms, term.Auxiliary(CountsRole, e.Counts))
+	}
+	if e.Cluster != nil {
+		// Under a name of its own, so that neither a hint nor a predictor shares it.
+		terms = append(terms, term.Auxiliary(ClusterRole, term.Named("clusters of "+term.Name(e.Cluster), term.C(e.Cluster, contrasts.Dummy{}))))
+	}
+	f = f.WithSides(f.Response(), term.Sum(terms...))
+	return f, term.Err(f)
+}
+
+// Apply is apply.Schema for a fit, in which a response of two levels is the
+// indicator of its last.
+func Apply(f term.FormulaTerm, sch *schema.Schema, model traits.Model) (*apply.Design, error) {
+	if learned, found := sch.Lookup(f.Response()); found {
+		if response, ok := learned.(term.CategoricalTerm); ok {
+			levels := response.Levels()
+			if len(levels) != 2 {
+				return nil, eval.Blame(response, response, fmt.Errorf("a categorical response needs 2 levels, but it has %d", len(levels)))
+			}
+			indicator := contrasts.Explicit{Rows: [][]float64{{0}, {1}}, Labels: contrasts.Labels(levels[1].String())}
+			recoded, err := term.NewCategorical(response, indicator, levels)
+			if err != nil {
+				return nil, err
+			}
+			sch = sch.Merge(schema.New(recoded))
+		}
+	}
+	return apply.Schema(f, sch, model)
+}
+
+// RefuseRoles fails if the design has a non-matrix term of any other role,
+// which would otherwise be ignored in silence.
+func RefuseRoles(design *apply.Design, understood ...string) error {
+	for _, a := range design.Auxiliary() {
+		if !slices.Contains(understood, a.Role()) {
+			return eval.Blame(a, a, fmt.Errorf("this model cannot use %s", a.Role()))
+		}
+	}
+	return nil
+}
+
+// WithoutClusters returns a design of traits.Statistical less its cluster
+// term, whose levels a fitted model need not keep.
+func WithoutClusters(design *apply.Design) (*apply.Design, error) {
+	i := slices.IndexFunc(design.Auxiliary(), func(a term.AuxiliaryTerm) bool { return a.Role() == ClusterRole })
+	if i < 0 {
+		return design, nil
+	}
+	f := design.Formula()
+	return apply.Schema(f.WithSides(f.Response(), term.Remove(f.Predictors(), design.Auxiliary()[i])), nil, traits.Statistical{})
+}

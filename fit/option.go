@@ -1,0 +1,106 @@
+package fit
+
+import (
+	"errors"
+
+	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+)
+
+// Option adjusts a fit.
+type Option func(*settings)
+
+type settings struct {
+	extras        solve.Extras
+	hints         []schema.Option
+	policy        modelcols.Policy
+	link          Link
+	covariance    HC
+	maxIterations int
+	tolerance     float64
+	err           error
+}
+
+func newSettings(opts []Option) (s settings) {
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&s)
+		}
+	}
+	return s
+}
+
+func (s *settings) require(ok bool, message string) {
+	if !ok && s.err == nil {
+		s.err = errors.New(message)
+	}
+}
+
+func (s settings) columnOptions() []modelcols.Option {
+	return []modelcols.Option{modelcols.Missing(s.policy)}
+}
+
+// Weights gives precision weights: a row's variance is in inverse proportion
+// to its weight. For [Binomial] proportions they are the numbers of trials. A
+// row of weight zero is not an observation.
+func Weights(t term.Term) Option { return func(s *settings) { s.extras.Weights = t } }
+
+// Counts gives frequency weights: the fit is that of the table with each row
+// repeated so many times.
+func Counts(t term.Term) Option { return func(s *settings) { s.extras.Counts = t } }
+
+// Hints passes options to the schema stage.
+func Hints(hints ...schema.Option) Option {
+	return func(s *settings) { s.hints = append(s.hints, hints...) }
+}
+
+// Missing sets the policy for missing values: [modelcols.Drop], the default,
+// or [modelcols.Raise].
+func Missing(p modelcols.Policy) Option {
+	return func(s *settings) {
+		s.policy = p
+		s.require(p != modelcols.Keep, "a fit cannot keep rows with missing values")
+	}
+}
+
+// WithLink sets the link of a [GLM].
+func WithLink(link Link) Option { return func(s *settings) { s.link = link } }
+
+// MaxIterations bounds the steps of a [GLM], otherwise 100.
+func MaxIterations(n int) Option {
+	return func(s *settings) {
+		s.maxIterations = n
+		s.require(n > 0, "the number of iterations must be positive")
+	}
+}
+
+// Tolerance sets when a [GLM] has converged: when no coefficient changes by
+// more than this fraction of its size plus its scale, which is about its
+// standard error. The default is 1e-8.
+func Tolerance(fraction float64) Option {
+	return func(s *settings) {
+		s.tolerance = fraction
+		s.require(fraction > 0, "the tolerance must be positive")
+	}
+}
+
+// HC is a heteroskedasticity-consistent estimate of covariance.
+type HC string
+
+// The estimates, by what each does to a squared residual.
+const (
+	HC0 HC = "HC0" // nothing
+	HC1 HC = "HC1" // multiplies it by n/(n-p)
+	HC2 HC = "HC2" // divides it by 1 - leverage
+	HC3 HC = "HC3" // divides it by (1 - leverage)²
+)
+
+// Robust makes a [Regression] use robust standard errors, at the cost of a pass.
+func Robust(estimate HC) Option { return func(s *settings) { s.covariance = estimate } }
+
+// Cluster makes a [Regression] use standard errors that are clustered by the
+// values of t. For G clusters they have the factor G/(G-1)·(n-1)/(n-p), and t
+// tests have G-1 degrees of freedom.
+func Cluster(t term.Term) Option { return func(s *settings) { s.extras.Cluster = t } }

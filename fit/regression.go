@@ -1,0 +1,180 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/term"
+)
+
+// Regression is a fitted least squares or generalized linear model. It is
+// immutable and holds no rows, so what needs them takes the data again.
+type Regression struct {
+	*Model
+	family Family
+}
+
+// Family returns the family, which is [Gaussian] for least squares.
+func (r *Regression) Family() Family { return r.family }
+
+// IsLeastSquares reports whether the family is [Gaussian] and the link [Identity].
+func (r *Regression) IsLeastSquares() bool { return solve.IsLeastSquares(r.family, r.link) }
+
+// Observations returns the number of rows with a positive weight, each counted
+// as often as [Counts] says.
+func (r *Regression) Observations() float64 { return r.result.Observations }
+
+// Dropped returns the number of rows that were left out for a missing value.
+func (r *Regression) Dropped() int { return r.result.Dropped }
+
+// Rank returns the number of columns that are not aliased.
+func (r *Regression) Rank() int { return len(r.result.Coef) - len(r.result.Aliases) }
+
+// ResidualDOF returns the observations less the rank.
+func (r *Regression) ResidualDOF() float64 { return r.Observations() - float64(r.Rank()) }
+
+// Parameters returns the rank, plus one if the dispersion is estimated.
+func (r *Regression) Parameters() int {
+	if r.family.FixedDispersion() {
+		return r.Rank()
+	}
+	return r.Rank() + 1
+}
+
+// Deviance returns the deviance: for least squares, the weighted sum of squared residuals.
+func (r *Regression) Deviance() float64 { return float64(r.result.Deviance) }
+
+// Dispersion returns Pearson's estimate of the dispersion, or 1 where the
+// family fixes it. For least squares it is the residual variance.
+func (r *Regression) Dispersion() float64 { return float64(r.result.Dispersion) }
+
+// LogLikelihood returns the log-likelihood.
+func (r *Regression) LogLikelihood() float64 { return float64(r.result.LogLikelihood) }
+
+// AIC returns Akaike's information criterion.
+func (r *Regression) AIC() float64 { return 2*float64(r.Parameters()) - 2*r.LogLikelihood() }
+
+// BIC returns the Bayesian information criterion.
+func (r *Regression) BIC() float64 {
+	return math.Log(r.Observations())*float64(r.Parameters()) - 2*r.LogLikelihood()
+}
+
+// Converged reports whether the coefficients settled. Under separation they do not.
+func (r *Regression) Converged() bool { return r.result.Converged }
+
+// Iterations returns the number of steps that a GLM took, or 0 for least squares.
+func (r *Regression) Iterations() int { return r.result.Iterations }
+
+// R2 returns the share of variation that a least squares fit explains, and NaN
+// for any other. The variation is of the response less any offset: about its
+// mean if the columns span a constant, and otherwise about zero.
+func (r *Regression) R2() float64 {
+	total, _ := r.nullFit()
+	return max(0, 1-r.Deviance()/total)
+}
+
+// AdjustedR2 returns R² adjusted for the degrees of freedom.
+func (r *Regression) AdjustedR2() float64 {
+	if _, rank := r.nullFit(); r.ResidualDOF() > 0 {
+		return 1 - (1-r.R2())*(r.Observations()-float64(rank))/r.ResidualDOF()
+	}
+	return math.NaN()
+}
+
+// nullFit returns the residual sum of squares and the rank of the model that
+// R² compares with.
+func (r *Regression) nullFit() (squares float64, rank int) {
+	if !r.IsLeastSquares() {
+		return math.NaN(), 0
+	}
+	var constant []int
+	if r.hasIntercept() {
+		constant = []int{0}
+	} else if r.result.Centered {
+		constant = []int{len(r.result.Coef)}
+	}
+	triangle := r.triangle()
+	squares = triangle.Solve(constant).RSS
+	switch {
+	case squares <= 1e-28*triangle.Solve(nil).RSS: // a constant response, to rounding
+		return math.NaN(), len(constant)
+	case r.Rank() == len(constant):
+		return r.Deviance(), len(constant)
+	}
+	return squares, len(constant)
+}
+
+func (r *Regression) hasIntercept() bool { return term.HasIntercept(r.design.Formula()) }
+
+// triangle cannot fail, since the solver or the loader has checked it.
+func (r *Regression) triangle() *qr.Triangle {
+	t, _ := r.result.Factor()
+	return t
+}
+
+// String is [Regression.Summary] with 95% intervals.
+func (r *Regression) String() string { return r.Summary(0.95) }
+
+// Summary lays out the coefficient table, with intervals at the given level,
+// and the statistics of the fit.
+func (r *Regression) Summary(level float64) string {
+	var b strings.Builder
+	if r.IsLeastSquares() {
+		b.WriteString("Least squares")
+	} else {
+		fmt.Fprintf(&b, "GLM, %s family, %s link", display.Safe(r.family.Name()), display.Safe(r.link.Name()))
+	}
+	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.describe()), r.Table(level))
+	rows := [][]string{
+		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", number(r.Observations()), r.Dropped())},
+		{"Residual dof", number(r.ResidualDOF())},
+	}
+	if r.IsLeastSquares() {
+		rows = append(rows, []string{"Residual std. error", number(math.Sqrt(r.Dispersion()))},
+			[]string{"R²", format("%.4f", r.R2()) + " (adjusted " + format("%.4f", r.AdjustedR2()) + ")"})
+		if test, err := r.OverallF(); err == nil {
+			rows = append(rows, []string{"Overall test", test.String()})
+		}
+	} else {
+		iterations := fmt.Sprint(r.Iterations())
+		if !r.Converged() {
+			iterations += " (not converged)"
+		}
+		rows = append(rows, []string{"Deviance", number(r.Deviance())}, []string{"Dispersion", number(r.Dispersion())}, []string{"Iterations", iterations})
+	}
+	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
+	if r.result.Covariance == solve.Clustered {
+		rows = append(rows, []string{"Standard errors", fmt.Sprintf("clustered, %d clusters", r.result.Clusters)})
+	} else if r.result.Covariance != solve.Classical {
+		rows = append(rows, []string{"Standard errors", string(r.result.Covariance)})
+	}
+	return b.String() + display.Table(rows, 2)
+}
+
+// describe gives the formula as it was coded.
+func (m *Model) describe() string {
+	terms := []string{m.design.Predictors().String()}
+	if !term.HasIntercept(m.design.Formula()) {
+		terms[0] = strings.TrimSuffix("0 + "+terms[0], " + ")
+	}
+	for _, a := range m.design.Auxiliary() {
+		terms = append(terms, term.Name(a))
+	}
+	return m.design.Response().String() + " ~ " + strings.Join(terms, " + ")
+}
+
+// settled refuses a fit whose likelihood is not at its maximum. Under
+// separation it is as near its bound as makes no difference.
+func settled(r solve.Result) bool {
+	for _, w := range r.Warnings {
+		if w.Kind == diag.NotConverged {
+			return false
+		}
+	}
+	return true
+}
