@@ -145,7 +145,7 @@ func label(tokens []token) string {
 			b.WriteByte(' ')
 		}
 		b.WriteString(t.text)
-		spaceWanted, operandDue = spaced || t.is(","), isOperator || t.is("(", "[", ",", "=")
+		spaceWanted, operandDue = spaced && !t.is("~") || t.is(","), isOperator || t.is("(", "[", ",", "=")
 	}
 	return b.String()
 }

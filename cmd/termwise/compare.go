@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/internal/display"
+)
+
+type compareCommand struct {
+	Operands []string `arg:"" name:"formulas-and-data" sep:"none" help:"Two or more formulas, from smallest to largest or the reverse, and then a CSV file."`
+
+	modelFlags
+	Tolerance float64 `default:"0" help:"How far a larger model's log-likelihood may fall short of a smaller's."`
+	outputFlags
+	inputFlags
+}
+
+func (cmd *compareCommand) Validate() error {
+	if len(cmd.Operands) < 3 {
+		return errors.New("expected at least two formulas, and then DATA")
+	}
+	return nil
+}
+
+func (cmd *compareCommand) Run(c *console) error {
+	formulas, path := cmd.Operands[:len(cmd.Operands)-1], cmd.Operands[len(cmd.Operands)-1]
+	if err := distinctFiles([]string{path}, cmd.Output); err != nil {
+		return err
+	}
+	data, err := c.open(path, cmd.inputFlags)
+	if err != nil {
+		return err
+	}
+	models := make([]*fit.Regression, len(formulas))
+	for i, formula := range formulas {
+		if models[i], err = cmd.fit(formula, data); err != nil {
+			return fmt.Errorf("model %d: %w", i+1, err)
+		}
+		for _, w := range models[i].Warnings() {
+			c.report("warning", fmt.Sprintf("model %d: %v", i+1, w))
+		}
+	}
+	comparison, err := fit.Compare(data, cmd.Tolerance, models...)
+	if err != nil {
+		return err
+	}
+	return c.emit(cmd.Output, func(w io.Writer) error { return writeComparison(w, cmd.Format, formulas, comparison) })
+}
+
+type comparedJSON struct {
+	Formula  string `json:"formula"`
+	DOF      int    `json:"dof"`
+	Deviance number `json:"deviance"`
+	LogLik   number `json:"loglik"`
+	ChiSq    number `json:"chisq"`
+	PValue   number `json:"pvalue"`
+	F        number `json:"f"`
+	FPValue  number `json:"f_pvalue"`
+}
+
+func writeComparison(w io.Writer, format string, formulas []string, comparison fit.Comparison) error {
+	var models []comparedJSON
+	var rows []namedRow
+	var legend strings.Builder
+	for i, m := range comparison {
+		models = append(models, comparedJSON{
+			formulas[i], m.Parameters, number(m.Deviance), number(m.LogLikelihood), number(m.ChiSquare), number(m.PValue), number(m.F.F), number(m.F.PValue),
+		})
+		rows = append(rows, namedRow{formulas[i], []float64{float64(m.Parameters), m.Deviance, m.LogLikelihood, m.ChiSquare, m.PValue, m.F.F, m.F.PValue}})
+		fmt.Fprintf(&legend, "%d: %s\n", i+1, display.Safe(formulas[i]))
+	}
+	switch format {
+	case "json":
+		return writeJSON(w, map[string][]comparedJSON{"models": models})
+	case "csv":
+		return writeCSV(w, []string{"formula", "dof", "deviance", "loglik", "chisq", "pvalue", "f", "f_pvalue"}, rows)
+	}
+	_, err := fmt.Fprintf(w, "%s\n%v", legend.String(), comparison)
+	return err
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"io"
+	"strings"
+
+	"github.com/termwise/termwise/constraint"
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/atomicfile"
+)
+
+type fitCommand struct {
+	Formula string `arg:"" help:"A formula, such as 'y ~ a*x + offset(log(t))'."`
+	Data    string `arg:"" help:"A CSV file."`
+
+	modelFlags
+	Cov     string   `placeholder:"HC0..HC3" xor:"errors" help:"Robust standard errors: HC0, HC1, HC2 or HC3."`
+	Cluster string   `placeholder:"COLUMN" xor:"errors" help:"Cluster the standard errors by a column."`
+	ANOVA   *int     `name:"anova" placeholder:"1|2|3" help:"Add an analysis of variance, or of deviance, of this type."`
+	Test    []string `placeholder:"HYPOTHESIS" sep:"none" help:"Add a Wald test, such as 'x = 2*z, a[T.b] = 0'. If repeated, all are tested jointly."`
+	VIF     bool     `name:"vif" help:"Add each term's variance inflation factor."`
+	levelFlag
+	Save string `placeholder:"FILE" help:"Save the model, to predict with."`
+	Plot string `placeholder:"FILE" help:"Draw the residuals and the coefficients, in a .svg or .png file."`
+	outputFlags
+	inputFlags
+}
+
+func (f *fitCommand) Validate() error {
+	if f.Plot != "" {
+		if _, err := newCanvas(f.Plot); err != nil {
+			return err
+		}
+	}
+	return f.levelFlag.check()
+}
+
+func (f *fitCommand) Run(c *console) error {
+	if err := distinctFiles([]string{f.Data}, f.Save, f.Plot, f.Output); err != nil {
+		return err
+	}
+	data, err := c.open(f.Data, f.inputFlags)
+	if err != nil {
+		return err
+	}
+	model, err := f.fit(f.Formula, data, fit.Robust(fit.HC(strings.ToUpper(f.Cov))), fit.Cluster(column(f.Cluster)))
+	if err != nil {
+		return err
+	}
+	c.warn(model.Warnings())
+	r, err := f.analyze(model, data)
+	if err != nil {
+		return err
+	}
+	return c.emit(f.Output, func(w io.Writer) error {
+		if f.Plot != "" {
+			if err := atomicfile.Write(f.Plot, func(w io.Writer) error { return drawFit(w, f.Plot, r, data) }); err != nil {
+				return err
+			}
+		}
+		if f.Save != "" {
+			if err := model.SaveFile(f.Save); err != nil {
+				return err
+			}
+		}
+		return r.write(w, f.Format)
+	})
+}
+
+func (f *fitCommand) analyze(model *fit.Regression, data frame.Source) (r report, err error) {
+	r = report{model: model, level: f.Level}
+	if f.ANOVA != nil {
+		if r.anova, err = model.AnalysisOfDeviance(fit.ANOVAType(*f.ANOVA), data); err != nil {
+			return r, err
+		}
+	}
+	if f.Test != nil {
+		hypothesis, err := constraint.Parse(model.Names(), f.Test...)
+		if err != nil {
+			return r, err
+		}
+		test, err := model.Wald(hypothesis)
+		if err != nil {
+			return r, err
+		}
+		r.hypothesis, r.test = strings.Join(f.Test, ", "), &test
+	}
+	if f.VIF {
+		r.inflation, err = model.GVIF()
+	}
+	return r, err
+}

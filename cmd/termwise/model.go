@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/term"
+)
+
+// modelFlags say what model to fit.
+type modelFlags struct {
+	Family        string `default:"gaussian" placeholder:"NAME" help:"gaussian (the default), binomial, poisson, gamma or inverse-gaussian."`
+	Link          string `placeholder:"NAME" help:"identity, log, logit, probit, cloglog, inverse, sqrt or inverse-square. Each family has its default."`
+	Weights       string `placeholder:"COLUMN" help:"Precision weights; for binomial proportions, the trials."`
+	Counts        string `placeholder:"COLUMN" help:"Frequency weights: how many observations each row stands for."`
+	NA            string `name:"na" enum:"drop,raise" default:"drop" help:"What to do with a row that has a missing value: drop or raise."`
+	MaxIterations int    `default:"100" help:"The most steps that a GLM may take."`
+}
+
+func (m modelFlags) fit(formula string, data frame.Source, opts ...fit.Option) (*fit.Regression, error) {
+	f, err := patsycompat.Parse(formula)
+	if err != nil {
+		return nil, err
+	}
+	family, err := choose("--family", m.Family, fit.Families())
+	if err != nil {
+		return nil, err
+	}
+	if m.Link != "" {
+		link, err := choose("--link", m.Link, fit.Links())
+		if err != nil {
+			return nil, err
+		}
+		opts = append(opts, fit.WithLink(link))
+	}
+	opts = append(opts, fit.Weights(column(m.Weights)), fit.Counts(column(m.Counts)), fit.Missing(policies[m.NA]), fit.MaxIterations(m.MaxIterations))
+	return fit.GLM(f, data, family, opts...)
+}
+
+// column returns the variable that a flag names, or nil if the flag is not given.
+func column(name string) term.Term {
+	if name == "" {
+		return nil
+	}
+	return term.Var(name)
+}
+
+func choose[T interface{ Name() string }](flag, name string, choices []T) (chosen T, err error) {
+	var names []string
+	for _, choice := range choices {
+		if strings.EqualFold(choice.Name(), name) {
+			return choice, nil
+		}
+		names = append(names, choice.Name())
+	}
+	return chosen, fmt.Errorf("%s is one of %s; not %q", flag, strings.Join(names, ", "), name)
+}
+
+type levelFlag struct {
+	Level float64 `default:"0.95" help:"Level of the intervals."`
+}
+
+func (l levelFlag) check() error {
+	if !(0 < l.Level && l.Level < 1) {
+		return fmt.Errorf("--level must be between 0 and 1, not %v", l.Level)
+	}
+	return nil
+}
