@@ -48,6 +48,7 @@ func (p *parser) expression() *expression {
 		e = p.operator(first, operator.text, e, right)
 	}
 	if p.take(comparisons...) {
+		p.binary(0)
 		p.fail(p.since(first), errors.New("comparisons cannot be chained; put each in parentheses, as in (a < x) & (x < b)"))
 	}
 	return e

@@ -97,10 +97,10 @@ type Operator interface {
 	Precedence() int
 }
 
-// MissingKeeper is a [Transform] that can vouch for its result before it has
-// learned. That lets levels be gathered in the same pass over the data.
+// MissingKeeper is a [Transform] or a [Function] that can vouch for its result
+// before anything is learned. That lets levels be gathered in the same pass
+// over the data as states.
 type MissingKeeper interface {
-	Transform
 	// KeepsMissing reports whether the result is always a number, and is
 	// missing in just the rows where an argument is.
 	KeepsMissing() bool

@@ -101,9 +101,9 @@ func (t FunctionTerm) describeCallee() (parameters, identity string) {
 	case nil:
 		return "", "syntax"
 	case Parameterized:
-		return callee.Parameters(), "call"
+		return callee.Parameters(), fmt.Sprintf("%T", callee)
 	case fmt.Stringer:
-		return "", callee.String()
+		return "", fmt.Sprintf("%T %v", callee, callee)
 	}
 	return "", fmt.Sprintf("%#v", callee)
 }

@@ -69,6 +69,9 @@ func NewCoder(labels Labels, dictionary *Dictionary) *Coder {
 	return &Coder{labels: labels, dictionary: dictionary}
 }
 
+// Factor returns the factor that c codes.
+func (c *Coder) Factor() term.Term { return c.labels.factor }
+
 // Code sets codes to the levels of the rows of w from lo on, which m has just run.
 func (c *Coder) Code(codes []int32, m *Machine, w *Window, lo int) error {
 	if !c.labels.direct {
@@ -116,7 +119,7 @@ func (c *Coder) codeBlock(codes []int32, block *term.Block, firstRow int) error 
 		return nil
 	}
 	if block.Kind == frame.KindInt {
-		if i := slices.IndexFunc(block.Numbers[0], func(v float64) bool { return math.Abs(v) >= 1<<53 }); i >= 0 {
+		if i := slices.IndexFunc(block.Numbers[0], func(v float64) bool { return math.Abs(v) >= 1<<53 && !math.IsInf(v, 0) }); i >= 0 {
 			return Blame(c.labels.factor, c.labels.factor, &diag.Error{Row: firstRow + i + 1, Err: errInexact})
 		}
 	}
@@ -224,6 +227,3 @@ func MarkMissingCodes(missing []bool, codes []int32) bool {
 	}
 	return true
 }
-
-// Field returns the index of a field that the program reads.
-func (p *Program) Field(name string) int { return p.fieldIndex[name] }

@@ -50,6 +50,9 @@ type step struct {
 // Fields returns the columns that the program reads.
 func (p *Program) Fields() []frame.Field { return p.fields }
 
+// Field returns the index among Fields of the named column.
+func (p *Program) Field(name string) int { return p.fieldIndex[name] }
+
 // Type returns the type of a step's values.
 func (p *Program) Type(step int) term.Type { return p.steps[step].result }
 

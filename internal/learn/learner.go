@@ -148,7 +148,7 @@ func (l *Learner) Advance(p *Pass) error {
 		return fmt.Errorf("%w: the table is empty", diag.ErrNoRows)
 	}
 	if p.masking && p.totals.Kept == 0 && !l.config.AllRows {
-		return fmt.Errorf("%w: each of the %d rows has a missing value in a term of the formula", diag.ErrNoRows, p.totals.Rows)
+		return p.totals.noRows()
 	}
 	for i, job := range p.jobs {
 		if p.totals.Learned[i] == 0 {

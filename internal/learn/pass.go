@@ -1,6 +1,11 @@
 package learn
 
 import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/internal/moments"
@@ -26,6 +31,25 @@ type totals struct {
 	Rows, Kept int
 	Learned    []int             // rows, by job
 	Moments    []moments.Moments // by summary
+	Missing    map[string]int    // rows by the factor's name, in blocks that kept none
+}
+
+func (t *totals) addMissing(factor string, rows int) {
+	if t.Missing == nil {
+		t.Missing = make(map[string]int)
+	}
+	t.Missing[factor] += rows
+}
+
+// noRows explains a pass that kept no row.
+func (t *totals) noRows() error {
+	var worst string
+	for _, name := range slices.Sorted(maps.Keys(t.Missing)) {
+		if t.Missing[name] > t.Missing[worst] {
+			worst = name
+		}
+	}
+	return fmt.Errorf("%w: each of the %d rows has a missing value; %q is missing in %d", diag.ErrNoRows, t.Rows, worst, t.Missing[worst])
 }
 
 func newPass(p *plan) (*Pass, error) {
@@ -86,6 +110,9 @@ func (p *Pass) Merge(other *Pass) error {
 func (p *Pass) addSums(s sums) error {
 	p.totals.Rows += s.totals.Rows
 	p.totals.Kept += s.totals.Kept
+	for name, rows := range s.totals.Missing {
+		p.totals.addMissing(name, rows)
+	}
 	for i, m := range s.totals.Moments {
 		p.totals.Moments[i].Merge(m)
 	}

@@ -20,6 +20,7 @@ type plan struct {
 	maskSteps  []int // a missing value in one of these drops the row
 	gatherings []gathering
 	maskLabels []eval.Labels // categorical factors whose levels are known
+	masked     []term.Term   // the factor behind each of maskSteps
 }
 
 // job is a transform that learns in this pass.
@@ -113,7 +114,11 @@ func maskSources(t term.Term) ([]term.Term, bool) {
 			return nil, false
 		}
 	case term.FunctionTerm:
-		if keeper, ok := t.Transform().(term.MissingKeeper); !ok || !keeper.KeepsMissing() {
+		keeper, ok := t.Transform().(term.MissingKeeper)
+		if t.Transform() == nil {
+			keeper, ok = t.Function().(term.MissingKeeper)
+		}
+		if !ok || !keeper.KeepsMissing() {
 			return nil, false
 		}
 	default:
@@ -150,7 +155,7 @@ func (p *plan) addFactor(i int, f factor, first bool) error {
 			if err != nil {
 				return err
 			}
-			p.maskSteps, kind = append(p.maskSteps, step), p.program.Type(step).Kind
+			p.maskSteps, p.masked, kind = append(p.maskSteps, step), append(p.masked, f.source), p.program.Type(step).Kind
 		}
 		if !learned(f.source) || !f.categorical(kind) {
 			return nil

@@ -80,18 +80,43 @@ func (s *scanner) scanBlock(out *sums, w *eval.Window, lo, hi int) error {
 		}
 		gaps = eval.MarkMissingCodes(missing, codes) || gaps
 	}
-	out.totals.Kept += hi - lo
+	kept := hi - lo
 	if gaps {
-		for _, dropped := range missing {
-			if dropped {
-				out.totals.Kept--
-			}
-		}
+		kept -= count(missing, true)
 	}
 	for i := range s.gatherings {
 		s.noteLevels(i, missing)
 	}
+	if out.totals.Kept += kept; kept == 0 {
+		s.countMissing(&out.totals, hi-lo)
+	}
 	return nil
+}
+
+func count[T comparable](values []T, wanted T) (n int) {
+	for _, v := range values {
+		if v == wanted {
+			n++
+		}
+	}
+	return n
+}
+
+// countMissing finds the factors to blame, should no block keep a row.
+func (s *scanner) countMissing(t *totals, rows int) {
+	byFactor := make(map[string]int) // a factor can have several steps
+	for i, step := range s.maskSteps {
+		clear(s.missing)
+		eval.MarkMissing(s.missing[:rows], s.machine.Block(step))
+		name := term.Name(s.masked[i])
+		byFactor[name] = max(byFactor[name], count(s.missing, true))
+	}
+	for i, coder := range s.coders {
+		byFactor[term.Name(coder.Factor())] = count(s.codes[i][:rows], eval.Missing)
+	}
+	for name, rows := range byFactor {
+		t.addMissing(name, rows)
+	}
 }
 
 // teach hands a job's learner the rows in which none of its arguments is missing.

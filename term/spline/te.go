@@ -96,7 +96,8 @@ type tensorBasis struct {
 	Weights [][]float64 `json:"weights,omitempty"` // of each unconstrained column, in each column
 }
 
-func (tensorBasis) Name() string { return "te" }
+func (tensorBasis) Name() string       { return "te" }
+func (tensorBasis) KeepsMissing() bool { return true }
 
 func (f tensorBasis) Result(args []term.Type) (term.Type, error) {
 	width := 1

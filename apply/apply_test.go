@@ -1,0 +1,134 @@
+package apply_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/limits"
+	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/transform"
+	"github.com/termwise/termwise/traits"
+)
+
+var a, b, x, y = term.Var("a"), term.Var("b"), term.Var("x"), term.Var("y")
+
+func demo() *frame.Frame { return reference.Must(patsycompat.DemoData(2, 8, "a", "b", "x", "y")) }
+
+func design(t term.Term, model traits.Model, hints ...schema.Option) *apply.Design {
+	return reference.Must(apply.Schema(t, reference.Must(schema.Infer(t, demo(), hints...)), model))
+}
+
+func parse(formula string) term.FormulaTerm { return reference.Must(patsycompat.Parse(formula)) }
+
+func checkNames(t *testing.T, l *apply.Layout, want string) {
+	t.Helper()
+	if got := strings.Join(l.Names(), " | "); got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+type absorbing struct{ traits.Statistical }
+
+func (absorbing) DropIntercept() bool { return true }
+
+func TestTraitsAndPromotion(t *testing.T) {
+	zero, one, usual := term.Const(0), term.Const(1), traits.Statistical{}
+	for _, c := range []struct {
+		t     term.Term
+		model traits.Model
+		want  string
+	}{
+		{term.Sum(term.Interact(a, x), b, x), usual, "(Intercept) | b: b2 | x | a: a2 & x"},
+		{term.Sum(zero, a, b), usual, "a: a1 | a: a2 | b: b2"},
+		{term.Interact(a, b), usual, "(Intercept) | b: b2 | a: a2 & b: b1 | a: a2 & b: b2"},
+		{term.Sum(zero, term.Interact(a, x), term.Interact(a, b)), usual, "a: a1 & x | a: a2 & x | a: a1 & b: b1 | a: a2 & b: b1 | a: a1 & b: b2 | a: a2 & b: b2"},
+		{term.Sum(one, a, x), absorbing{}, "a: a2 | x"},
+		{term.Sum(zero, a), absorbing{}, "a: a2"},
+		{term.Sum(a, term.Interact(b, x)), nil, "a: a2 | b: b2 & x"},
+		{term.Sum(one, a), nil, "(Intercept) | a: a2"},
+		{term.Sum(a, b), traits.OneHot{}, "a: a1 | a: a2 | b: b1 | b: b2"},
+		{parse("C(a, Sum)"), traits.OneHot{}, "Intercept | C(a, Sum)[a1] | C(a, Sum)[a2]"},
+		{parse("0 + x + C(a, Sum)").WithConvention(term.StatsModels), usual, "x | C(a, Sum): a1 | C(a, Sum): a2"},
+		{term.Formula(y, term.Sum(x, a)).WithConvention(term.Patsy), usual, "Intercept | a[T.a2] | x"},
+		{term.Formula(y, zero), usual, ""},
+	} {
+		checkNames(t, design(c.t, c.model).Predictors(), c.want)
+	}
+	checkNames(t, design(term.Formula(a, x), usual).Response(), "a: a2")
+	checkNames(t, design(parse("a ~ x"), usual).Response(), "a[a1] | a[a2]")
+}
+
+func TestSecondSchemaRecodesOneVariable(t *testing.T) {
+	first := design(parse("y ~ a:b + center(x)"), traits.Statistical{})
+	recoding := reference.Must(schema.Infer(a, demo(), schema.Contrasts("a", contrasts.Effects{})))
+	for _, d := range []*apply.Design{first, reload(first)} {
+		second := reference.Must(apply.Schema(d.Formula(), recoding, traits.Statistical{}))
+		checkNames(t, second.Predictors(), "Intercept | b[T.b2] | a[S.a2]:b[b1] | a[S.a2]:b[b2] | center(x)")
+		before, after := reference.Must(modelcols.Build(first, demo().Slice(0, 1))), reference.Must(modelcols.Build(second, demo().Slice(0, 1)))
+		reference.Close(t, "first row", after.Predictors.RawRowView(0), []float64{1, 0, -1, 0, before.Predictors.At(0, 4)}, 0)
+	}
+}
+
+func TestLayoutMapsTermsToColumnsAndBack(t *testing.T) {
+	l := reload(design(parse("y ~ poly(x, 2):a + a:b"), traits.Statistical{})).Predictors()
+	column := l.Column(7)
+	got := fmt.Sprintln(l, l.Assign(), reference.Must(l.Find("a:b")), reference.Must(l.Find("b[T.b2]")),
+		reference.Must(l.Span(term.Interact(a, transform.Poly(x, 2)))), reference.Must(l.Index("poly(x, 2)[1]:a[a2]")), column.Term, column.Factors[1], column.Indexes)
+	if want := "1 + a:b + poly(x, 2):a [0 1 1 1 2 2 2 2] {1 4} {1 2} {4 8} 7 2 a(DummyCoding:2→2) [1 1]\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	_, err := l.Find("a:c")
+	reference.Mentions(t, err, `"a:b"`)
+	_, err = l.Span(b)
+	reference.Mentions(t, err, `unknown term "b"`)
+}
+
+func TestSubsetKeepsTheCodingAndNeedsOnlyItsVariables(t *testing.T) {
+	subset := reload(reference.Must(design(parse("y ~ a + b + x"), traits.Statistical{}).Subset(parse("0 + x + a").Predictors())))
+	checkNames(t, subset.Predictors(), "x | a[T.a2]")
+	data := reference.Must(frame.New(frame.Strings("a", []string{"a2"}), frame.Ints("x", []int{5})))
+	reference.Close(t, "row", reference.Must(modelcols.Build(subset, data)).Predictors.RawRowView(0), []float64{5, 1}, 0)
+}
+
+func TestNamesAreDistinct(t *testing.T) {
+	one := []float64{1, 2}
+	data := reference.Must(frame.New(frame.Strings("a", []string{"p", "q"}), frame.Floats("a[T.q]", one), frame.Floats("a[T.q] #2", one), frame.Floats("Intercept", one)))
+	checkNames(t, reference.Must(modelcols.Learn(parse("."), data)).Predictors(), "Intercept | a[T.q] | a[T.q] #3 | a[T.q] #2 | Intercept #2")
+}
+
+func TestLevelWarnings(t *testing.T) {
+	data := reference.Must(frame.New(frame.Strings("a", []string{"New York", "newyork"}), frame.Strings("b", []string{"u", "u"})))
+	w := reference.Must(modelcols.Learn(term.Sum(a, b), data)).Warnings()
+	if len(w) != 2 || w[0].Kind != diag.SimilarLevels || w[1].Kind != diag.OneLevel {
+		t.Errorf("got %v", w)
+	}
+}
+
+func TestErrors(t *testing.T) {
+	_, err := apply.Schema(term.Sum(a, b), reference.Must(schema.Infer(a, demo())), nil)
+	reference.Mentions(t, err, `"b"`, "schema does not have it")
+	_, err = modelcols.Learn(term.Syntax("fe", a), demo())
+	reference.Mentions(t, err, "fe(...)", "this type of model")
+
+	var binary, wide []term.Term
+	for i := range 40 {
+		v := term.Var(fmt.Sprint("v", i))
+		binary = append(binary, reference.Must(term.NewCategorical(v, nil, frame.Values(0, 1))))
+		wide = append(wide, reference.Must(term.NewContinuous(v, 1000)))
+	}
+	for _, factors := range [][]term.Term{binary, wide} {
+		if _, err := apply.Schema(term.Interact(factors...), nil, traits.Statistical{}); !errors.As(err, new(*limits.Error)) {
+			t.Errorf("got %v, want a limit", err)
+		}
+	}
+}

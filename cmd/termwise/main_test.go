@@ -1,0 +1,176 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"encoding/xml"
+	"image/png"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/termwise/termwise/internal/reference"
+)
+
+const points = "y,x,g\n1,1,a\n3,2,b\nNA,9,a\n2,3,a\n6,4,b\n"
+
+type outcome struct {
+	status         int
+	stdout, stderr string
+}
+
+func termwise(ctx context.Context, stdin string, args ...string) outcome {
+	var stdout, stderr strings.Builder
+	status := run(&console{ctx: ctx, stdin: strings.NewReader(stdin), stdout: &stdout, stderr: &stderr}, args)
+	return outcome{status, stdout.String(), stderr.String()}
+}
+
+func decoded[T any](t *testing.T, o outcome) (v T) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(o.stdout), &v); err != nil || o.status != 0 {
+		t.Fatalf("%v: %+v", err, o)
+	}
+	return v
+}
+
+// The figures are those of R's lm.
+func TestMainJob(t *testing.T) {
+	o := termwise(t.Context(), "", "fit", "body_mass_g ~ species*sex + flipper_length_mm", "../../examples/penguins.csv")
+	for _, want := range []string{"flipper_length_mm 20.4861 2.80964 7.29 2.34e-12 14.9588 26.0134", "333 (11 dropped", "R² 0.8750"} {
+		if !strings.Contains(strings.Join(strings.Fields(o.stdout), " "), want) {
+			t.Errorf("no %q in %+v", want, o)
+		}
+	}
+}
+
+func TestMatrixFormats(t *testing.T) {
+	for format, want := range map[string]string{
+		"table": "row  y  g[a]  g[b]  offset()\n  1  1     1     0         1\n  2  3     0     1         2\n  4  2     1     0         3\n  5  6     0     1         4\n",
+		"csv":   "y,g[a],g[b],offset()\n1,1,0,1\n3,0,1,2\n2,1,0,3\n6,0,1,4\n",
+		"json": `{"predictors":{"columns":["g[a]","g[b]"],"terms":["g"],"values":[[1,0],[0,1],[1,0],[0,1]]},` +
+			`"response":{"columns":["y"],"terms":["y"],"values":[[1],[3],[2],[6]]},"rows":[0,1,3,4],"offset":[1,2,3,4]}`,
+	} {
+		o := termwise(t.Context(), points, "matrix", "--format", format, "y ~ 0 + g + offset(x)", "-")
+		if format == "json" {
+			o.stdout = strings.Join(strings.Fields(o.stdout), "")
+		}
+		if o.stdout != want || !strings.Contains(o.stderr, "1 of 5 rows") {
+			t.Errorf("%s: got %+v, want %q", format, o, want)
+		}
+	}
+}
+
+func TestSavedDesignsAndModels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	termwise(t.Context(), points, "matrix", "--save", "design.json", "y ~ 0 + center(x)", "-")
+	if o := termwise(t.Context(), "x\n4.8\n", "matrix", "--design", "design.json", "--format", "csv", "-"); o.stdout != "center(x)\n1\n" {
+		t.Errorf("got %+v", o)
+	}
+	termwise(t.Context(), points, "fit", "--save", "model.json", "y ~ g", "-")
+	got := decoded[map[string][]*float64](t, termwise(t.Context(), "g\nb\nc\n", "predict", "model.json", "--format", "json", "--unseen", "missing", "--interval", "confidence", "-"))
+	// The pooled variance is 2.5, and t has 2 degrees of freedom.
+	margin := math.Sqrt(2*0.95*0.95/(1-0.95*0.95)) * math.Sqrt(2.5/2)
+	reference.Close(t, "prediction", []float64{*got["prediction"][0], *got["lower"][0], *got["upper"][0]}, []float64{4.5, 4.5 - margin, 4.5 + margin}, 1e-12)
+	if got["prediction"][1] != nil {
+		t.Error("an unseen level has a prediction")
+	}
+}
+
+func TestThreeTestsOfOneTermAgree(t *testing.T) {
+	type test struct{ F float64 }
+	fitted := decoded[struct {
+		ANOVA map[string]test
+		Test  test
+	}](t, termwise(t.Context(), points, "fit", "--format", "json", "--anova", "2", "--test", "g[T.b]", "y ~ g", "-"))
+	compared := decoded[struct{ Models []test }](t, termwise(t.Context(), points, "compare", "--format", "json", "y ~ 1", "y ~ g", "-"))
+	reference.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
+}
+
+func TestExplain(t *testing.T) {
+	o := termwise(t.Context(), points, "explain", "0 + g + g:center(x)", "-")
+	for _, want := range []string{"levels: 'a', 'b'", "full rank, since no earlier column spans Intercept", `learned {"mean":[3.8]`} {
+		if !strings.Contains(o.stdout, want) {
+			t.Errorf("no %q in %+v", want, o)
+		}
+	}
+}
+
+func TestFailures(t *testing.T) {
+	t.Chdir(t.TempDir())
+	reference.Must(0, os.WriteFile("data.csv", []byte(points), 0o666))
+	for _, c := range []struct {
+		stdin  string
+		args   []string
+		status int
+		word   string
+	}{
+		{points, []string{"fit", "y ~ xx", "-"}, badInput, "^^"},
+		{points, []string{"fit", "--family", "normal", "y ~ x", "-"}, badInput, "gaussian, binomial"},
+		{points, []string{"fit", "--anova", "4", "y ~ x", "-"}, badInput, "1, 2 or 3"},
+		{points, []string{"matrix", "--kind", "x", "x", "-"}, badInput, "COLUMN=KIND"},
+		{points, []string{"matrix", "bs(x, df=3, upper_bound=5)", "-"}, badInput, "row 3"},
+		{"x\n1\n2\n3\noops\n", []string{"matrix", "x", "-"}, badInput, "--missing"},
+		{"", []string{"matrix", "x", "absent.csv"}, badInput, "absent.csv"},
+		{"", []string{"predict", "data.csv", "data.csv"}, badInput, "not a saved"},
+		{"", []string{"fit", "--save", "./data.csv", "y ~ x", "data.csv"}, badInput, "lose its contents"},
+		{"", []string{"fit", "--plot", "fit.jpg", "y ~ x", "data.csv"}, badUsage, ".svg or .png"},
+		{"", []string{"matrix", "x"}, badUsage, "FORMULA DATA"},
+		{"", []string{"fti"}, badUsage, `"fit"`},
+	} {
+		if o := termwise(t.Context(), c.stdin, c.args...); o.status != c.status || o.stdout != "" || !strings.Contains(o.stderr, c.word) {
+			t.Errorf("%q: got %+v, want status %d and %q", c.args, o, c.status, c.word)
+		}
+	}
+}
+
+func TestInterruptionLeavesNoFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ctx, cancel := context.WithCancel(t.Context())
+	err := (&console{ctx: ctx}).emit("out.csv", func(w io.Writer) error {
+		cancel()
+		_, err := w.Write(make([]byte, 1<<20))
+		return err
+	})
+	o := termwise(ctx, points, "matrix", "-o", "out.csv", "x", "-")
+	if files := reference.Must(os.ReadDir(".")); err == nil || o.status != interrupted || len(files) > 0 {
+		t.Errorf("got %v, %+v and the files %v", err, o, files)
+	}
+}
+
+func TestLargeOutputIsSpooledWhole(t *testing.T) {
+	var stdout bytes.Buffer
+	c, want := &console{ctx: t.Context(), stdout: &stdout}, bytes.Repeat([]byte("0123456789"), 1<<20)
+	defer c.closeSpools()
+	err := c.emit("", func(w io.Writer) error {
+		_, err := io.Copy(w, io.LimitReader(bytes.NewReader(want), int64(len(want))))
+		return err
+	})
+	if err != nil || !bytes.Equal(stdout.Bytes(), want) {
+		t.Errorf("got %d bytes and %v", stdout.Len(), err)
+	}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const data = "y,=g\n1,a\n2,a\n3,<b>&\x1b[2J\n5,<b>&\x1b[2J\n"
+	table := termwise(t.Context(), data, "fit", "--plot", "fit.svg", "y ~ 0 + .", "-")
+	if table.status != 0 || strings.Contains(table.stdout, "\x1b") {
+		t.Errorf("got %+v", table)
+	}
+	if o := termwise(t.Context(), data, "fit", "--format", "csv", "--plot", "fit.png", "y ~ 0 + .", "-"); !strings.Contains(o.stdout, "\n'=g[a],") {
+		t.Errorf("got %+v", o)
+	}
+	var picture struct {
+		Labels []string `xml:"g>text"`
+	}
+	if err := xml.Unmarshal(reference.Must(os.ReadFile("fit.svg")), &picture); err != nil || !slices.Contains(picture.Labels, `=g[<b>&\x1b[2J]`) {
+		t.Errorf("got the labels %q and %v", picture.Labels, err)
+	}
+	if _, err := png.Decode(bytes.NewReader(reference.Must(os.ReadFile("fit.png")))); err != nil {
+		t.Error(err)
+	}
+}

@@ -1,0 +1,198 @@
+package modelcols_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/frame/csvframe"
+	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/schema"
+	"github.com/termwise/termwise/term"
+)
+
+var nan = math.NaN()
+
+func learn(formula string, data frame.Source) *apply.Design {
+	return reference.Must(patsycompat.IncrDBuilder(formula, data))
+}
+
+func csv(text string) *frame.Frame {
+	return reference.Must(csvframe.Read(strings.NewReader(strings.ReplaceAll(text, " ", "\n"))))
+}
+
+func TestPolicies(t *testing.T) {
+	design := learn("y ~ g*x + offset(w)", csv("y,g,x,w 1,a,1,1 2,b,2,2"))
+	data := csv("y,g,x,w 1,a,NA,1 2,b,3,2 NA,a,4,3 4,NA,5,4 5,b,6,NA 6,a,Inf,6")
+	dropped := reference.Must(modelcols.Build(design, data))
+	reference.Close(t, "drop", dropped.Predictors.RawMatrix().Data, []float64{1, 1, 3, 3, 1, 0, math.Inf(1), 0}, 0)
+	reference.Close(t, "the rest", slices.Concat(dropped.Response.RawMatrix().Data, dropped.Offset()), []float64{2, 6, 2, 6}, 0)
+	if !slices.Equal(dropped.Rows(), []int{1, 5}) || dropped.Dropped() != 4 {
+		t.Errorf("kept the rows %v", dropped.Rows())
+	}
+	kept := reference.Must(modelcols.Build(design, data.Slice(0, 4), modelcols.Missing(modelcols.Keep)))
+	reference.Close(t, "keep", kept.Predictors.RawMatrix().Data, []float64{1, 0, nan, nan, 1, 1, 3, 3, 1, 0, 4, 0, 1, nan, 5, nan}, 0)
+	_, err := modelcols.Build(design, data.Slice(1, 4), modelcols.Missing(modelcols.Raise))
+	if located, ok := errors.AsType[*diag.Error](err); !ok || !errors.Is(err, diag.ErrMissing) || located.Column != "y" || located.Row != 2 {
+		t.Errorf("raise gives %v", err)
+	}
+}
+
+func TestNewData(t *testing.T) {
+	design := learn("C(k) + g + x", csv("k,g,x 1,low,1 2,high,2"))
+	for data, want := range map[string][]float64{
+		"k,g,x 2.0,low,0.5": {1, 1, 1, 0.5}, "k,g,x": nil, "k,g,x 1,NA,1": nil, "k,g,x 1,unseen,NA": nil,
+	} {
+		reference.Close(t, data, reference.Must(modelcols.Build(design, csv(data))).Predictors.RawMatrix().Data, want, 0)
+	}
+	for data, words := range map[string][]string{
+		"k,g,x 1,low,1 1,lwo,1": {`column "g", row 2`, `unknown level "lwo"`, `"low"`},
+		"k,g,x 2.5,low,1":       {`unknown level "2.5"`},
+		"k,g,x 1,7,1":           {`column "g"`, "learned as text"},
+		"k,g,xx 1,low,1":        {`unknown column "x"`},
+	} {
+		_, err := modelcols.Build(design, csv(data))
+		reference.Mentions(t, err, words...)
+	}
+	if got := reference.Must(modelcols.Build(design, csv("k,g,x 3,low,1 1,low,1"), modelcols.UnseenAsMissing())).Rows(); !slices.Equal(got, []int{1}) {
+		t.Errorf("kept the rows %v", got)
+	}
+}
+
+func TestDesignsShareAMask(t *testing.T) {
+	data := csv("g,x,z a,1,NA b,NA,2 c,3,3 d,4,4")
+	terms := []term.Term{term.Sum(term.Var("g"), term.Var("x")), term.Var("z")}
+	sch := reference.Must(schema.InferAll(terms, data))
+	both := reference.Must(modelcols.BuildAll([]*apply.Design{reference.Must(apply.Schema(terms[0], sch, nil)), reference.Must(apply.Schema(terms[1], sch, nil))}, data))
+	reference.Close(t, "both", slices.Concat(both[0].Predictors.RawMatrix().Data, both[1].Predictors.RawMatrix().Data), []float64{0, 3, 1, 4, 3, 4}, 0)
+
+	early, late := learn("0 + center(x)", data.Slice(0, 1)), learn("0 + center(x)", data.Slice(2, 3))
+	both = reference.Must(modelcols.BuildAll([]*apply.Design{early, late}, data.Slice(3, 4)))
+	reference.Close(t, "each its own mean", []float64{both[0].Predictors.At(0, 0), both[1].Predictors.At(0, 0)}, []float64{3, 1}, 0)
+}
+
+func TestEitherSideAlone(t *testing.T) {
+	design := learn("log(y) ~ x", csv("y,x 1,5"))
+	left, right := reference.Must(modelcols.Build(design.WithoutPredictors(), csv("y 1"))), reference.Must(modelcols.Build(design.WithoutResponse(), csv("x 7")))
+	reference.Close(t, "sides", slices.Concat(left.Response.RawRowView(0), left.Predictors.RawRowView(0), right.Predictors.RawRowView(0)), []float64{0, 1, 7}, 0)
+	if right.Response != nil {
+		t.Error("there is a response")
+	}
+}
+
+// columnSums is an accumulator for Fold.
+type columnSums struct{ sums []float64 }
+
+func (s *columnSums) Add(block *modelcols.Columns) error {
+	for i := range block.Len() {
+		floats.Add(s.sums, block.Predictors.RawRowView(i))
+	}
+	return nil
+}
+
+func (s *columnSums) Merge(other *columnSums) error {
+	floats.Add(s.sums, other.sums)
+	return nil
+}
+
+// The table has several segments, each of which drops rows.
+func TestEveryFormOnALargeTable(t *testing.T) {
+	const rows = 150_000
+	random := rand.New(rand.NewPCG(7, 8))
+	xs, codes := make([]float64, rows), make([]int32, rows)
+	var want, wantResponse []float64
+	sums := make([]float64, 6)
+	for i := range xs {
+		xs[i], codes[i] = float64(random.IntN(9)), int32(random.IntN(4)-1)
+		if i > 0 && codes[i] >= 0 {
+			contrast := [][]float64{{1, 0}, {0, 1}, {-1, -1}}[codes[i]]
+			row := []float64{1, contrast[0], contrast[1], xs[i-1], xs[i-1] * contrast[0], xs[i-1] * contrast[1]}
+			want, wantResponse = append(want, row...), append(wantResponse, xs[i])
+			floats.Add(sums, row)
+		}
+	}
+	data := reference.Must(frame.New(frame.Floats("x", xs), frame.Factor("g", codes, []string{"a", "b", "c"})))
+	design := learn("x ~ C(g, Sum)*lag(x) + offset(x)", data)
+
+	dense := reference.Must(modelcols.BuildTo(slices.Repeat([]float64{nan}, rows*6), design, data))
+	reference.Close(t, "response", dense.Response.RawMatrix().Data, wantResponse, 0)
+	reference.Close(t, "offset", dense.Offset(), wantResponse, 0)
+	csr := reference.Must(modelcols.BuildCSR(design, data)).Predictors
+	for name, m := range map[string]mat.Matrix{
+		"dense": dense.Predictors, "float32": reference.Must(modelcols.Build32(nil, design, data)).Predictors,
+		"CSR": csr, "CSC": reference.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
+	} {
+		reference.Close(t, name, mat.DenseCopyOf(m).RawMatrix().Data, want, 0)
+	}
+	if _, _, values := csr.Raw(); slices.Contains(values, 0) {
+		t.Error("a zero is stored")
+	}
+	var streamed []float64
+	for part, err := range modelcols.Stream(design, reference.Chunked(data, 40_000)) {
+		streamed = append(streamed, reference.Must(part, err).Predictors.RawMatrix().Data...)
+	}
+	reference.Close(t, "stream", streamed, want, 0)
+	folded := reference.Must(modelcols.Fold(design, reference.Chunked(data, 40_000), func() *columnSums { return &columnSums{make([]float64, 6)} }))
+	reference.Close(t, "fold", folded.sums, sums, 0)
+}
+
+func TestLimits(t *testing.T) {
+	ids := make([]int, 20_000)
+	for i := range ids {
+		ids[i] = i
+	}
+	data := reference.Must(frame.New(frame.Ints("id", ids)))
+	design := learn("C(id)", data)
+	_, err := modelcols.Build(design, data)
+	reference.Mentions(t, err, "limit", "sparse")
+	if got := reference.Must(modelcols.BuildCSR(design, data)).Predictors.NNZ(); got != 2*len(ids)-1 {
+		t.Errorf("%d cells are stored", got)
+	}
+	_, err = modelcols.BuildCSR(design, data, modelcols.MaxCells(1000))
+	reference.Mentions(t, err, "limit")
+	_, err = modelcols.BuildTo(make([]float64, 10), design, data)
+	reference.Mentions(t, err, "room for 10")
+}
+
+func TestEncoder(t *testing.T) {
+	e := reference.Must(modelcols.NewEncoder(learn("y ~ C(g, Sum)*center(x) + offset(2*w)", csv("y,g,x,w 1,a,1,0 2,b,3,0"))))
+	var wg sync.WaitGroup
+	for i := range 8 {
+		wg.Go(func() {
+			dst, x := make([]float64, 4), float64(i)
+			offset, err := e.Encode(dst, []frame.Value{frame.Text("b"), frame.Float(x), frame.Int(4)})
+			reference.Close(t, fmt.Sprint("row, with the error ", err), append(dst, offset), []float64{1, -1, x - 2, 2 - x, 8}, 0)
+		})
+	}
+	wg.Wait()
+	dst, row := make([]float64, 4), []frame.Value{frame.Text("a"), {}, frame.Float(0)}
+	reference.NoAllocations(t, func() { reference.Must(e.Encode(dst, row)) })
+	reference.Must(e.Encode(dst, row))
+	reference.Close(t, "missing", dst, []float64{1, 1, nan, nan}, 0)
+	for word, row := range map[string][]frame.Value{"reads 3": row[:2], `level "c"`: {frame.Text("c"), row[2], row[2]}, "learned as": frame.Values(1, 2, 3)} {
+		_, err := e.Encode(dst, row)
+		reference.Mentions(t, err, word)
+	}
+	_, err := modelcols.NewEncoder(learn("lag(x)", csv("x 1 2")))
+	reference.Mentions(t, err, "lag")
+}
+
+func TestPlainMatrix(t *testing.T) {
+	m := reference.Must(modelcols.NewMatrix(mat.NewDense(1, 2, []float64{1.5, -2})))
+	if want := "1×2 design matrix\ncolumn0  column1\n    1.5       -2\nTerms: column0 [0:1] column1 [1:2]"; m.String() != want {
+		t.Errorf("got\n%s\nwant\n%s", m, want)
+	}
+}
