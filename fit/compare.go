@@ -35,7 +35,7 @@ type ComparedModel struct {
 // larger, or from larger to smaller.
 //
 // The models must have one family and link, and have been fitted to the same
-// rows of data. Each must span the columns of its smaller neighbour. That is
+// rows of data, which [CompleteIn] can see to. Each must span the columns of its smaller neighbour. That is
 // checked on the numbers, so y ~ x is nested in y ~ bs(x, df=4).
 //
 // tolerance is how far a larger model's log-likelihood may fall short of a
@@ -75,7 +75,7 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	case small.family.Name() != large.family.Name() || small.link.Name() != large.link.Name():
 		return errors.New("they are not nested: their families or links differ")
 	case small.result.Digest != large.result.Digest || small.Observations() != large.Observations():
-		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); drop the rows with missing values first",
+		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); if missing values are the cause, leave those rows out of all the models",
 			small.Observations(), large.Observations())
 	case dof <= 0:
 		return errors.New("they are not strictly nested: the models must all grow or all shrink")

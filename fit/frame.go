@@ -18,9 +18,10 @@ import (
 
 // The roles of the non-matrix terms that options add to the design of a [Frame].
 const (
-	WeightsRole = solve.WeightsRole
-	CountsRole  = solve.CountsRole
-	ClusterRole = solve.ClusterRole
+	WeightsRole  = solve.WeightsRole
+	CountsRole   = solve.CountsRole
+	ClusterRole  = solve.ClusterRole
+	CompleteRole = solve.CompleteRole
 )
 
 // Frame is a model frame: a formula, its data, and its design for a type of
@@ -47,6 +48,13 @@ func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ..
 	}
 	if err != nil {
 		return nil, err
+	}
+	if mf.settings.complete != nil {
+		all := term.Expand(term.Sum(mf.settings.complete...), data.Names())
+		if err := term.Err(all); err != nil {
+			return nil, err
+		}
+		mf.formula = mf.formula.WithSides(f.Response(), term.Sum(mf.formula.Predictors(), term.Auxiliary(CompleteRole, term.Factors(all)...)))
 	}
 	return mf.learn()
 }

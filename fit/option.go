@@ -15,6 +15,7 @@ type Option func(*settings)
 type settings struct {
 	extras        solve.Extras
 	hints         []schema.Option
+	complete      []term.Term
 	policy        modelcols.Policy
 	link          Link
 	covariance    HC
@@ -50,6 +51,12 @@ func Weights(t term.Term) Option { return func(s *settings) { s.extras.Weights =
 // Counts gives frequency weights: the fit is that of the table with each row
 // repeated so many times.
 func Counts(t term.Term) Option { return func(s *settings) { s.extras.Counts = t } }
+
+// CompleteIn also drops the rows in which a factor of the given terms is
+// missing, so that models of different terms can be fitted to the same rows.
+func CompleteIn(terms ...term.Term) Option {
+	return func(s *settings) { s.complete = append(s.complete, terms...) }
+}
 
 // Hints passes options to the schema stage.
 func Hints(hints ...schema.Option) Option {

@@ -113,7 +113,7 @@ func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {
 	terms := m.design.Predictors().Terms()
 	for _, a := range m.design.Auxiliary() {
 		switch role := a.Role(); {
-		case role == WeightsRole || role == CountsRole || role == ClusterRole:
+		case role == WeightsRole || role == CountsRole || role == ClusterRole || role == CompleteRole:
 		case role == term.OffsetRole || m.predict != nil:
 			terms = append(terms, a)
 		default:

@@ -15,9 +15,10 @@ import (
 
 // Weights and clusters are non-matrix terms, so that one mask covers them too.
 const (
-	WeightsRole = "weights"
-	CountsRole  = "counts"
-	ClusterRole = "cluster"
+	WeightsRole  = "weights"
+	CountsRole   = "counts"
+	ClusterRole  = "cluster"
+	CompleteRole = "complete" // its factors only drop rows, so every model can use it
 )
 
 // Extras are the terms that a fit has beside its formula. Each may be nil.
@@ -70,7 +71,7 @@ func Apply(f term.FormulaTerm, sch *schema.Schema, model traits.Model) (*apply.D
 // which would otherwise be ignored in silence.
 func RefuseRoles(design *apply.Design, understood ...string) error {
 	for _, a := range design.Auxiliary() {
-		if !slices.Contains(understood, a.Role()) {
+		if a.Role() != CompleteRole && !slices.Contains(understood, a.Role()) {
 			return eval.Blame(a, a, fmt.Errorf("this model cannot use %s", a.Role()))
 		}
 	}

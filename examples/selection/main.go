@@ -1,0 +1,68 @@
+// Selection shows formulas that are built at run time: forward selection by
+// BIC, among some variables and their pairwise interactions. Run it from the
+// repository's root.
+package main
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/frame/csvframe"
+	"github.com/termwise/termwise/term"
+)
+
+// forward adds the best candidate until none lowers the BIC. An interaction
+// may enter only after its factors.
+func forward(response, candidates term.Term, data frame.Source) (*fit.Regression, error) {
+	// Criteria compare only on the same rows, so every model keeps those that
+	// are complete in all the candidates.
+	sameRows := fit.CompleteIn(candidates)
+	chosen := term.Const(1)
+	best, err := fit.OLS(term.Formula(response, chosen), data, sameRows)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		var winner term.Term
+		for _, candidate := range term.Terms(term.Remove(candidates, chosen)) {
+			if absent := term.Remove(term.Sum(term.Factors(candidate)...), chosen, candidate); term.Degree(absent) > 0 {
+				continue
+			}
+			model, err := fit.OLS(term.Formula(response, term.Sum(chosen, candidate)), data, sameRows)
+			if err != nil {
+				return nil, err
+			}
+			if model.BIC() < best.BIC() {
+				best, winner = model, candidate
+			}
+		}
+		if winner == nil {
+			return best, nil
+		}
+		chosen = term.Sum(chosen, winner)
+		fmt.Printf("+ %-18s BIC %.1f\n", term.Name(winner), best.BIC())
+	}
+}
+
+func run(path string) error {
+	penguins, err := csvframe.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	response := term.Var("body_mass_g")
+	candidates := term.Expand(term.Formula(response, term.Power(term.Others(), 2)), penguins.Names())
+	model, err := forward(response, term.AsFormula(candidates).Predictors(), penguins)
+	if err != nil {
+		return err
+	}
+	fmt.Println(model.Observations(), "rows:", model.Design().Predictors())
+	return nil
+}
+
+func main() {
+	if err := run("examples/penguins.csv"); err != nil {
+		log.Fatal(err)
+	}
+}
