@@ -12,6 +12,7 @@ type filler struct {
 	products [][]float64
 	every    cells // the pattern of no factors
 	patterns []cells
+	scratch  []float64
 }
 
 // cells lists the non-zero cells of a pattern, by row.
@@ -43,10 +44,13 @@ func (b *block) prepare(m *matrixPlan) *filler {
 	}
 	for i := range m.patterns {
 		p := &m.patterns[i]
-		if earlier := f.pattern(p.earlier); earlier.unit && p.contrast.indicator != nil {
-			f.patterns[i].indicate(earlier, b.values[p.factor].Codes, p.contrast.indicator, int32(p.stride))
-		} else {
-			f.patterns[i].multiply(earlier, b.values[p.factor].Codes, p.contrast, int32(p.stride))
+		switch earlier, codes := f.pattern(p.earlier), b.values[p.factor].Codes; {
+		case !earlier.unit || p.contrast.indicator == nil:
+			f.patterns[i].multiply(earlier, codes, p.contrast, int32(p.stride))
+		case p.earlier == none:
+			f.patterns[i].indicateFirst(codes, p.contrast.indicator, int32(p.stride))
+		default:
+			f.patterns[i].indicate(earlier, codes, p.contrast.indicator, int32(p.stride))
 		}
 	}
 	return f
@@ -99,6 +103,18 @@ func (c *cells) indicate(earlier *cells, codes, indicator []int32, stride int32)
 	c.rows, c.columns, c.unit = rows[:kept], columns[:kept], true
 }
 
+// indicateFirst is indicate for a pattern's first factor.
+func (c *cells) indicateFirst(codes, indicator []int32, stride int32) {
+	rows, columns := c.rows[:len(codes)], c.columns[:len(codes)]
+	kept := 0
+	for row, code := range codes {
+		j := indicator[int(code)+codeShift]
+		rows[kept], columns[kept] = int32(row), j*stride
+		kept += int(uint32(^j) >> 31)
+	}
+	c.rows, c.columns, c.unit = rows[:kept], columns[:kept], true
+}
+
 // multiply sets c to the earlier pattern times the contrasts of each row's level.
 func (c *cells) multiply(earlier *cells, codes []int32, m *contrast, stride int32) {
 	rows, columns, values := c.rows[:0], c.columns[:0], c.values[:0]
@@ -128,22 +144,13 @@ func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
 	f, width := b.prepare(m), m.width
 	for _, w := range m.writes {
 		out, numbers := dst[w.column:], f.product(w.product)
-		if w.pattern == none {
-			for row, v := range numbers {
-				out[row*width] = T(v)
-			}
-			continue
-		}
-		c := &f.patterns[w.pattern]
-		columns := c.columns[:len(c.rows)]
-		if c.unit {
-			for i, row := range c.rows {
-				out[int(row)*width+int(columns[i])] = T(numbers[row])
-			}
-			continue
-		}
-		for i, row := range c.rows {
-			out[int(row)*width+int(columns[i])] = T(numbers[row] * c.values[i])
+		switch c := f.pattern(w.pattern); {
+		case w.pattern == none:
+			writeColumn(out, width, numbers)
+		case c.unit:
+			writeIndicated(out, width, numbers, c.rows, c.columns)
+		default:
+			writeScaled(out, width, numbers, c)
 		}
 	}
 	b.eachGap(m, func(row int, s *subterm) {
@@ -151,4 +158,31 @@ func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
 			dst[row*width+j] = T(math.NaN())
 		}
 	})
+}
+
+// The loops are kept out of line, where their variables fit in registers.
+
+//go:noinline
+func writeColumn[T float64 | float32](out []T, width int, numbers []float64) {
+	at := 0
+	for _, v := range numbers {
+		out[at] = T(v)
+		at += width
+	}
+}
+
+//go:noinline
+func writeIndicated[T float64 | float32](out []T, width int, numbers []float64, rows, columns []int32) {
+	columns = columns[:len(rows)]
+	for i, row := range rows {
+		out[int(row)*width+int(columns[i])] = T(numbers[row])
+	}
+}
+
+//go:noinline
+func writeScaled[T float64 | float32](out []T, width int, numbers []float64, c *cells) {
+	columns, values := c.columns[:len(c.rows)], c.values[:len(c.rows)]
+	for i, row := range c.rows {
+		out[int(row)*width+int(columns[i])] = T(numbers[row] * values[i])
+	}
 }

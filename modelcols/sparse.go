@@ -15,7 +15,7 @@ import (
 // the dense matrix, and stores no zeros. Each stored cell counts as four
 // against [MaxCells], for the memory that it takes.
 func BuildCSR(design *apply.Design, data frame.Source, opts ...Option) (*Output[*CSR], error) {
-	return buildSparse(design, data, opts, func(s *sparseSink, sh shape) *CSR { return &CSR{sh, s.byRow(sh.rows)} })
+	return buildSparse(design, data, opts, func(s *sparseSink, sh shape) *CSR { return &CSR{sh, s.byRow()} })
 }
 
 // BuildCSC is [BuildCSR] with the predictors in compressed columns.
@@ -36,13 +36,8 @@ func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, 
 		return nil, p.tooManyCells("use a response of fewer columns")
 	}
 	side := newSideSink(d, w.Hi)
-	cells := d.predictors.densestRow()
-	predictors := &sparseSink{
-		settings: p.settings, plan: d.predictors, segments: make([]sparseRows, w.Segments(eval.SegmentRows)),
-		blocks: min(w.Hi, eval.SegmentRows) / p.blockRows(cells),
-	}
-	predictors.maxCells /= sparseCellCost
-	rows, err := p.run(w, eval.SegmentRows, cells, []sink{side, predictors})
+	predictors := newSparseSink(p.settings, d.predictors, w)
+	rows, err := p.run(w, eval.SegmentRows, d.predictors.densestRow(), []sink{side, predictors})
 	if err != nil {
 		return nil, err
 	}

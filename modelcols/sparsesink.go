@@ -6,6 +6,10 @@ import (
 	"sort"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/hugepage"
 	"github.com/termwise/termwise/internal/parallel"
 )
 
@@ -14,8 +18,8 @@ import (
 type sparseSink struct {
 	settings
 	plan     *matrixPlan
+	inOrder  bool // whether the writes give each row's cells left to right
 	segments []sparseRows
-	blocks   int // in a segment
 	stored   atomic.Int64
 }
 
@@ -23,6 +27,21 @@ type sparseRows struct {
 	ends    []int // of each row's cells
 	columns []int32
 	values  []float64
+}
+
+// newSparseSink gives the segments room in shared huge pages. One that has
+// more than a few cells a row outgrows its share, and moves.
+func newSparseSink(s settings, m *matrixPlan, w *eval.Window) *sparseSink {
+	const usualCells = 8
+	sink := &sparseSink{settings: s, plan: m, segments: make([]sparseRows, w.Segments(eval.SegmentRows))}
+	sink.maxCells, sink.inOrder = max(0, s.maxCells/sparseCellCost), m.densestRow() <= len(m.subterms)
+	perRow := min(m.densestRow(), usualCells, sink.maxCells/max(w.Hi, 1))
+	ends, columns, values := hugepage.Make[int](w.Hi), hugepage.Make[int32](w.Hi*perRow), hugepage.Make[float64](w.Hi*perRow)
+	for i := range sink.segments {
+		lo, hi := w.Segment(i, eval.SegmentRows)
+		sink.segments[i] = sparseRows{ends[lo:lo:hi], columns[lo*perRow : lo*perRow : hi*perRow], values[lo*perRow : lo*perRow : hi*perRow]}
+	}
+	return sink
 }
 
 // densestRow bounds the non-zero cells of a complete row.
@@ -63,13 +82,10 @@ func (s *sparseSink) put(b *block, segment, _ int) error {
 	if s.stored.Add(int64(end-start)) > int64(s.maxCells) {
 		return s.tooManyCells("work in chunks")
 	}
-	if start == 0 { // the first block shows about how much room the segment needs
-		room := end*min(s.blocks, 16) + end/2
-		out.columns, out.values = make([]int32, 0, room), make([]float64, 0, room)
-	}
 	out.columns, out.values = slices.Grow(out.columns, end-start)[:end], slices.Grow(out.values, end-start)[:end]
 	f.place(out, next, b)
-	for _, end := range next {
+	for row := 0; row < len(next) && (b.incomplete || !s.inOrder); row++ {
+		end := next[row]
 		if columns := out.columns[start:end]; !slices.IsSorted(columns) {
 			sort.Sort(rowCells{columns, out.values[start:end]})
 		}
@@ -78,24 +94,33 @@ func (s *sparseSink) put(b *block, segment, _ int) error {
 	return nil
 }
 
-// cell returns the value of cell i of a write, or 0 if its subterm has a gap
-// in that row and so is NaN throughout.
-func (c *cells) cell(i int, numbers []float64, b *block, s *subterm) float64 {
-	row := int(c.rows[i])
-	if b.incomplete && b.hasGap(s, row) {
-		return 0
+// scaled returns the value of each cell of a write. Where a subterm has a gap
+// it is 0, since all of that subterm is stored as NaN.
+func (f *filler) scaled(w write, b *block) (*cells, []float64) {
+	c, numbers := f.pattern(w.pattern), f.product(w.product)
+	if w.pattern == none && !b.incomplete {
+		return c, numbers
 	}
-	if c.unit {
-		return numbers[row]
+	values := slices.Grow(f.scratch[:0], len(c.rows))[:len(c.rows)]
+	for i, row := range c.rows {
+		values[i] = numbers[row]
 	}
-	return numbers[row] * c.values[i]
+	if f.scratch = values; !c.unit {
+		floats.Mul(values, c.values)
+	}
+	for i := 0; b.incomplete && i < len(values); i++ {
+		if b.hasGap(&f.plan.subterms[w.subterm], int(c.rows[i])) {
+			values[i] = 0
+		}
+	}
+	return c, values
 }
 
 func (f *filler) count(counts []int, b *block) {
 	for _, w := range f.plan.writes {
-		c, numbers, s := f.pattern(w.pattern), f.product(w.product), &f.plan.subterms[w.subterm]
+		c, values := f.scaled(w, b)
 		for i, row := range c.rows {
-			if c.cell(i, numbers, b, s) != 0 {
+			if values[i] != 0 {
 				counts[row]++
 			}
 		}
@@ -105,21 +130,18 @@ func (f *filler) count(counts []int, b *block) {
 
 // place stores each row's cells from next[row] on, and advances that.
 func (f *filler) place(out *sparseRows, next []int, b *block) {
-	store := func(row int, column int32, v float64) {
-		out.columns[next[row]], out.values[next[row]] = column, v
-		next[row]++
-	}
 	for _, w := range f.plan.writes {
-		c, numbers, s := f.pattern(w.pattern), f.product(w.product), &f.plan.subterms[w.subterm]
+		c, values := f.scaled(w, b)
 		for i, row := range c.rows {
-			if v := c.cell(i, numbers, b, s); v != 0 {
-				store(int(row), int32(w.column)+c.columns[i], v)
+			if at := next[row]; values[i] != 0 {
+				next[row], out.columns[at], out.values[at] = at+1, int32(w.column)+c.columns[i], values[i]
 			}
 		}
 	}
 	b.eachGap(f.plan, func(row int, s *subterm) {
 		for j := s.Start; j < s.End; j++ {
-			store(row, int32(j), math.NaN())
+			at := next[row]
+			next[row], out.columns[at], out.values[at] = at+1, int32(j), math.NaN()
 		}
 	})
 }
@@ -137,48 +159,58 @@ func (r rowCells) Swap(i, j int) {
 	r.values[i], r.values[j] = r.values[j], r.values[i]
 }
 
-func (s *sparseSink) byRow(rows int) compressed {
-	c := newCompressed(rows, int(s.stored.Load()))
-	firstRows, firstCells := make([]int, len(s.segments)+1), make([]int, len(s.segments)+1)
+// totals returns how many rows and cells come before each segment, and in all.
+func (s *sparseSink) totals() (rows, cells []int) {
+	rows, cells = make([]int, len(s.segments)+1), make([]int, len(s.segments)+1)
 	for i, segment := range s.segments {
-		firstRows[i+1], firstCells[i+1] = firstRows[i]+len(segment.ends), firstCells[i]+len(segment.values)
+		rows[i+1], cells[i+1] = rows[i]+len(segment.ends), cells[i]+len(segment.values)
 	}
-	copySegment := func(_, i int) (struct{}, error) {
-		segment, indexes := s.segments[i], c.indexes[firstCells[i]:]
+	return rows, cells
+}
+
+func (s *sparseSink) byRow() compressed {
+	rows, cells := s.totals()
+	c := newCompressed(rows[len(s.segments)], cells[len(s.segments)])
+	parallel.Shares(len(s.segments), parallel.Workers(len(s.segments)), func(_, i int) {
+		segment, indexes := s.segments[i], c.indexes[cells[i]:]
 		for row, end := range segment.ends {
-			c.starts[firstRows[i]+row+1] = firstCells[i] + end
+			c.starts[rows[i]+row+1] = cells[i] + end
 		}
 		for k, j := range segment.columns {
 			indexes[k] = int(j)
 		}
-		copy(c.values[firstCells[i]:], segment.values)
-		return struct{}{}, nil
-	}
-	_ = parallel.Ordered(len(s.segments), parallel.Workers(len(s.segments)), copySegment, func(int, struct{}) error { return nil })
+		copy(c.values[cells[i]:], segment.values)
+	})
 	return c
 }
 
+// byColumn is a counting sort, in which each worker has its own stretch of every column.
 func (s *sparseSink) byColumn() compressed {
-	c := newCompressed(s.plan.width, int(s.stored.Load()))
-	for _, segment := range s.segments {
-		for _, j := range segment.columns {
-			c.starts[j+1]++
-		}
+	rows, cells := s.totals()
+	c := newCompressed(s.plan.width, cells[len(s.segments)])
+	next := make([][]int, parallel.Workers(min(len(s.segments), len(c.values)/(s.plan.width+1))))
+	for worker := range next {
+		next[worker] = make([]int, s.plan.width)
 	}
+	parallel.Shares(len(s.segments), len(next), func(worker, i int) {
+		for _, j := range s.segments[i].columns {
+			next[worker][j]++
+		}
+	})
 	for j := range s.plan.width {
-		c.starts[j+1] += c.starts[j]
-	}
-	next, row := slices.Clone(c.starts), 0
-	for _, segment := range s.segments {
-		k := 0
-		for _, end := range segment.ends {
-			for ; k < end; k++ {
-				at := &next[segment.columns[k]]
-				c.indexes[*at], c.values[*at] = row, segment.values[k]
-				*at++
-			}
-			row++
+		c.starts[j+1] = c.starts[j]
+		for _, own := range next {
+			own[j], c.starts[j+1] = c.starts[j+1], c.starts[j+1]+own[j]
 		}
 	}
+	parallel.Shares(len(s.segments), len(next), func(worker, i int) {
+		segment, own, k := s.segments[i], next[worker], 0
+		for row, end := range segment.ends {
+			for ; k < end; k++ {
+				at := own[segment.columns[k]]
+				own[segment.columns[k]], c.indexes[at], c.values[at] = at+1, rows[i]+row, segment.values[k]
+			}
+		}
+	})
 	return c
 }

@@ -46,6 +46,7 @@ type Coder struct {
 
 	window *Window // that recode is for
 	recode []int32 // the level of each of a factor column's codes, from -1
+	same   int     // how many of those codes are known to be their levels' own
 
 	// Most factors have few levels, and a small table in front of the
 	// dictionary finds them without hashing.
@@ -131,16 +132,22 @@ var errInexact = errors.New("a computed integer beyond 2^53 is not exact, so it 
 
 func (c *Coder) codeFactor(codes, raw []int32, levels []string, w *Window) {
 	if c.window != w {
-		c.window, c.recode = w, append(c.recode[:0], Missing)
+		c.window, c.recode, c.same = w, append(c.recode[:0], Missing), 0
 		for range levels {
 			c.recode = append(c.recode, pending)
 		}
+	}
+	if c.same == len(levels) {
+		copy(codes, raw)
+		return
 	}
 	recode := c.recode
 	for i, r := range raw {
 		code := recode[r+1]
 		if code == pending {
-			code = c.dictionary.Code(frame.Text(levels[r]))
+			if code = c.dictionary.Code(frame.Text(levels[r])); code == r {
+				c.same++
+			}
 			recode[r+1] = code
 		}
 		codes[i] = code
@@ -216,7 +223,11 @@ func AsKind(v frame.Value, kind frame.Kind) frame.Value {
 // whether any code is Missing or Unseen.
 func MarkMissingCodes(missing []bool, codes []int32) bool {
 	var signs int32
-	for _, code := range codes {
+	rest := codes
+	for ; len(rest) >= 8; rest = rest[8:] {
+		signs |= rest[0] | rest[1] | rest[2] | rest[3] | rest[4] | rest[5] | rest[6] | rest[7]
+	}
+	for _, code := range rest {
 		signs |= code
 	}
 	if signs >= 0 {

@@ -35,13 +35,9 @@ func NewGrowingDictionary() *Dictionary {
 // Levels returns the levels, indexed by code.
 func (d *Dictionary) Levels() []frame.Value { return d.levels }
 
-// Code returns the number of a level, or Missing or Unseen.
-func (d *Dictionary) Code(v frame.Value) int32 {
-	var code int32
-	var found bool
+// Lookup returns the number of a level, and whether it has one.
+func (d *Dictionary) Lookup(v frame.Value) (code int32, found bool) {
 	switch i, whole := asInteger(v); {
-	case v.IsMissing():
-		return Missing
 	case v.Kind() == frame.KindText:
 		code, found = d.texts[v.String()]
 	case whole:
@@ -49,9 +45,16 @@ func (d *Dictionary) Code(v frame.Value) int32 {
 	default:
 		code, found = d.fractions[v.Float()]
 	}
-	switch {
+	return code, found
+}
+
+// Code returns the number of a level, or Missing or Unseen.
+func (d *Dictionary) Code(v frame.Value) int32 {
+	switch code, found := d.Lookup(v); {
 	case found:
 		return code
+	case v.IsMissing():
+		return Missing
 	case d.growing:
 		return d.add(v)
 	}

@@ -3,6 +3,8 @@ package eval
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
@@ -98,8 +100,8 @@ func (m *Machine) reset(step, rows int) *term.Block {
 // load sets block to the rows of column that start at from, which may lie outside it.
 func load(block *term.Block, column *frame.Column, from int) {
 	rows := block.Len()
-	if floats := column.Floats(); floats != nil && column.Mask() == nil && from >= 0 && from+rows <= len(floats) {
-		block.Numbers[0] = floats[from : from+rows : from+rows]
+	if own := column.Floats(); own != nil && column.Mask() == nil && from >= 0 && from+rows <= len(own) {
+		block.Numbers[0] = own[from : from+rows : from+rows]
 		return
 	}
 	lo, hi := blankOutside(block, from, column.Len())
@@ -161,6 +163,9 @@ func fill(block term.Block, lo, hi int, v frame.Value) {
 func MarkMissing(missing []bool, block *term.Block) bool {
 	found := false
 	for _, column := range block.Numbers {
+		if len(column) > 8 && !math.IsNaN(floats.Sum(column)) { // several times faster than looking
+			continue
+		}
 		for i, v := range column {
 			if v != v {
 				missing[i], found = true, true

@@ -2,4 +2,6 @@
 
 package hugepage
 
+const supported = false
+
 func advise([]byte) {}

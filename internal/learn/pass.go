@@ -28,10 +28,11 @@ type sums struct {
 }
 
 type totals struct {
-	Rows, Kept int
-	Learned    []int             // rows, by job
-	Moments    []moments.Moments // by summary
-	Missing    map[string]int    // rows by the factor's name, in blocks that kept none
+	Rows    int
+	Kept    int               // counted only until it is clear that some rows are, and which levels they have
+	Learned []int             // rows, by job
+	Moments []moments.Moments // by summary
+	Missing map[string]int    // rows by the factor's name, in blocks that kept none
 }
 
 func (t *totals) addMissing(factor string, rows int) {

@@ -21,6 +21,7 @@ type scanner struct {
 	codes        [][]int32
 	dictionaries []*eval.Dictionary // by gathering
 	inKeptRow    [][]bool           // by gathering and code
+	saturated    *eval.Window       // whose remaining rows need no mask
 }
 
 func (p *plan) newScanner() *scanner {
@@ -65,7 +66,7 @@ func (s *scanner) scanBlock(out *sums, w *eval.Window, lo, hi int) error {
 			return err
 		}
 	}
-	if !s.masking {
+	if !s.masking || s.saturated == w {
 		return nil
 	}
 	missing, gaps := s.missing[:hi-lo], false
@@ -89,8 +90,29 @@ func (s *scanner) scanBlock(out *sums, w *eval.Window, lo, hi int) error {
 	}
 	if out.totals.Kept += kept; kept == 0 {
 		s.countMissing(&out.totals, hi-lo)
+	} else if s.hasAllLevels(w) {
+		s.saturated = w
 	}
 	return nil
+}
+
+// hasAllLevels reports whether every level that w declares has been in a kept
+// row, so that its other rows can add none.
+func (s *scanner) hasAllLevels(w *eval.Window) bool {
+	for i, g := range s.gatherings {
+		if g.field < 0 {
+			return false
+		}
+		_, levels := w.Columns[g.field].Codes()
+		unkept := func(level string) bool {
+			code, known := s.dictionaries[i].Lookup(frame.Text(level))
+			return !known || !s.inKeptRow[i][code]
+		}
+		if levels == nil || len(levels) > min(len(s.inKeptRow[i]), s.rows) || slices.ContainsFunc(levels, unkept) {
+			return false
+		}
+	}
+	return len(s.maskLabels) == 0
 }
 
 func count[T comparable](values []T, wanted T) (n int) {

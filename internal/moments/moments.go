@@ -2,7 +2,10 @@
 // that merge.
 package moments
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Moments summarizes some numbers. The zero value summarizes none.
 type Moments struct {
@@ -14,39 +17,38 @@ type Moments struct {
 
 // Add takes in the values that are not NaN.
 func (m *Moments) Add(values []float64) {
-	part := Moments{Min: math.Inf(1), Max: math.Inf(-1)}
-	var sum float64
-	count := 0
-	for _, v := range values {
-		if v == v {
-			sum += v
-			count++
-		}
-		// Not min and max, which would spread NaN and are slower.
-		if v < part.Min {
-			part.Min = v
-		}
-		if v > part.Max {
-			part.Max = v
-		}
-	}
-	if count == 0 {
+	if len(values) == 0 {
 		return
 	}
-	part.Count = float64(count)
-	part.Mean = min(max(sum/part.Count, part.Min), part.Max) // so that a constant has no spread
-	var drift float64
-	for _, v := range values {
-		if d := v - part.Mean; v == v {
-			drift += d
-			part.Squares += d * d
+	part := summarize(values)
+	if math.IsNaN(part.Mean) {
+		var room [1024]float64
+		for block := range slices.Chunk(values, len(room)) {
+			if present := slices.DeleteFunc(append(room[:0], block...), math.IsNaN); len(present) > 0 {
+				m.Merge(summarize(present))
+			}
 		}
-	}
-	if !math.IsNaN(drift) && !math.IsInf(drift, 0) {
-		part.Mean += drift / part.Count
-		part.Squares = max(0, part.Squares-drift*drift/part.Count)
+		return
 	}
 	m.Merge(part)
+}
+
+// summarize sums deviations from the first value. Since that is one of the
+// values, what cancels afterwards is at most their number times what is left.
+// Its two sums of each kind let the processor overlap the additions.
+func summarize(values []float64) Moments {
+	origin, low, high := values[0], values[0], values[0]
+	var sum0, sum1, squares0, squares1 float64
+	for i := len(values) % 2; i+1 < len(values); i += 2 {
+		a, b := values[i], values[i+1]
+		if a < low || a > high || b < low || b > high {
+			low, high = min(low, a, b), max(high, a, b)
+		}
+		a, b = a-origin, b-origin
+		sum0, sum1, squares0, squares1 = sum0+a, sum1+b, squares0+a*a, squares1+b*b
+	}
+	count, sum := float64(len(values)), sum0+sum1
+	return Moments{count, origin + sum/count, max(0, squares0+squares1-sum/count*sum), low, high}
 }
 
 // Merge takes in the numbers that other summarizes.

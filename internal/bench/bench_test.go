@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime/debug"
+	"strings"
+	"testing"
+
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/patsycompat"
+)
+
+func run(b *testing.B, name string, w work) {
+	b.Run(name, func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() {
+			if !strings.HasPrefix(name, "row") {
+				b.StopTimer()
+				debug.FreeOSMemory()
+				b.StartTimer()
+			}
+			if _, err := w(); err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
+}
+
+// BenchmarkJobs runs each job and, after a dense one, the mere filling of its output.
+func BenchmarkJobs(b *testing.B) {
+	factors, text, err := newTables()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, j := range jobs() {
+		b.Run(j.kind+" "+j.formula, func(b *testing.B) {
+			w := reference.Must(j.prepare(factors, text))
+			run(b, j.kind, w)
+			if cells := reference.Must(w()); cells > 0 {
+				run(b, "fill", fill(cells))
+			}
+		})
+	}
+}
+
+// BenchmarkScale shows that time and memory grow in proportion to terms and to levels.
+func BenchmarkScale(b *testing.B) {
+	for _, n := range []int{1_000, 10_000} {
+		names, columns := make([]string, n), make([]frame.Column, n)
+		for i := range n {
+			names[i] = fmt.Sprint("v", i)
+			columns[i] = frame.Floats(names[i], make([]float64, 100))
+		}
+		data, formula := reference.Must(frame.New(columns...)), strings.Join(names, " + ")
+		run(b, fmt.Sprint(n, " terms"), func() (int, error) {
+			m, err := patsycompat.DMatrix(formula, data)
+			return len(m.Names()), err
+		})
+	}
+	for _, n := range []int{100_000, 1_000_000} {
+		ids := make([]string, n)
+		for i, id := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
+			ids[i] = fmt.Sprint("id", id)
+		}
+		data := reference.Must(frame.New(frame.Strings("g", ids)))
+		run(b, fmt.Sprint(n, " levels"), func() (int, error) {
+			design, err := patsycompat.IncrDBuilder("C(g, Sum)", data)
+			return len(design.Predictors().Names()), err
+		})
+	}
+}
