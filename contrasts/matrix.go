@@ -74,7 +74,7 @@ func buildDense(rows, width int, label func(int) Label, at func(i, j int) float6
 
 // build makes a matrix from a function that sets the cells of row i, left to right.
 func build(rows, width int, label func(int) Label, row func(i int, set func(j int, v float64))) (*Matrix, error) {
-	m := &Matrix{width: width, label: label, rowEnds: make([]int32, rows)}
+	m := &Matrix{width, label, make([]int32, rows), make([]int32, 0, rows), make([]float64, 0, rows)}
 	var err error
 	var previous int
 	set := func(j int, v float64) {
@@ -86,6 +86,9 @@ func build(rows, width int, label func(int) Label, row func(i int, set func(j in
 		case len(m.values) == limits.ContrastCells:
 			err = errTooManyCells
 		case v != 0:
+			if len(m.values) == cap(m.values) { // double, where append would grow by a quarter
+				m.columns, m.values = slices.Grow(m.columns, len(m.values)), slices.Grow(m.values, len(m.values))
+			}
 			m.columns, m.values = append(m.columns, int32(j)), append(m.values, v)
 		}
 		previous = j

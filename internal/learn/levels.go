@@ -17,7 +17,7 @@ type levelSet struct {
 // add takes in distinct levels, and may reorder them.
 func (s *levelSet) add(levels []frame.Value) {
 	slices.SortFunc(levels, frame.Value.Compare)
-	merged := make([]frame.Value, 0, max(len(s.Levels), len(levels)))
+	merged := make([]frame.Value, 0, len(s.Levels)+len(levels))
 	for _, level := range s.Levels {
 		for len(levels) > 0 && levels[0].Compare(level) <= 0 {
 			if !levels[0].Equal(level) {

@@ -194,7 +194,7 @@ func (s *scanner) noteLevels(i int, dropped []bool) {
 
 // levels returns the levels of a gathering that were in kept rows.
 func (s *scanner) levels(i int) []frame.Value {
-	var levels []frame.Value
+	levels := make([]frame.Value, 0, len(s.inKeptRow[i]))
 	for code, kept := range s.inKeptRow[i] {
 		if kept {
 			levels = append(levels, s.dictionaries[i].Levels()[code])

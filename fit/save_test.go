@@ -1,0 +1,82 @@
+package fit_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"testing"
+
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/term"
+)
+
+func saved(m *fit.Regression) []byte {
+	var b bytes.Buffer
+	reference.Must(0, m.Save(&b))
+	return b.Bytes()
+}
+
+func savedModels() []*fit.Regression {
+	return []*fit.Regression{
+		ols("y ~ a*center(x) + I(2*x) + offset(w)", weights("n")),
+		ols("y ~ 0 + a", fit.Cluster(term.Var("t"))),
+		ols("y ~ 0"),
+		reference.Must(fit.GLM(parse("flag ~ a + x"), reference.Table(), fit.Binomial{}, fit.WithLink(fit.Probit{}))),
+		reference.Must(fit.OLS(parse("y ~ x"), reference.Table().Slice(0, 2))),
+	}
+}
+
+func TestSavedModelsLoadWhole(t *testing.T) {
+	for _, m := range savedModels() {
+		loaded := reference.Must(fit.Load(bytes.NewReader(saved(m))))
+		if loaded.String() != m.String() || !bytes.Equal(saved(loaded), saved(m)) {
+			t.Errorf("got\n%v\nwant\n%v", loaded, m)
+		}
+		reference.Close(t, "predictions", reference.Must(loaded.Predict(reference.New())).Mean, reference.Must(m.Predict(reference.New())).Mean, 0)
+	}
+}
+
+func TestSavedModelsDoNotGrowWithTheRows(t *testing.T) {
+	ids := make([]int, 5000)
+	for i := range ids {
+		ids[i] = i
+	}
+	m := reference.Must(fit.OLS(parse("sin(id) ~ id"), reference.Must(frame.New(frame.Ints("id", ids))), fit.Cluster(term.Var("id"))))
+	if size := len(saved(m)); size > 2000 {
+		t.Errorf("the file has %d bytes", size)
+	}
+}
+
+// FuzzLoad gives the loader any fit under a valid checksum. What loads must
+// answer every question, if only with an error.
+func FuzzLoad(f *testing.F) {
+	var designs []json.RawMessage
+	for i, m := range savedModels() {
+		content := reference.Must(savefile.Read[map[string]json.RawMessage](bytes.NewReader(saved(m)), savefile.Model))
+		designs = append(designs, content["design"])
+		f.Add(uint8(i), []byte(content["fit"]))
+	}
+	data := reference.Table()
+	f.Fuzz(func(t *testing.T, design uint8, result []byte) {
+		file := bytes.NewBuffer(nil)
+		if savefile.Write(file, savefile.Model, map[string]json.RawMessage{"design": designs[int(design)%len(designs)], "fit": result}) != nil {
+			file = bytes.NewBuffer(result)
+		}
+		m, err := fit.Load(file)
+		if err != nil {
+			return
+		}
+		if len(m.Coef()) != len(m.Names()) || m.Cov().SymmetricDim() != len(m.Names()) || m.String() == "" {
+			t.Error("the coefficients do not match the names")
+		}
+		if p, err := m.Predict(data, fit.ConfidenceInterval(0.9)); err == nil && len(p.Lower) != data.Len() {
+			t.Errorf("%d rows have %d limits", data.Len(), len(p.Lower))
+		}
+		_, _ = m.ANOVA(fit.TypeII)
+		_, _ = m.GVIF()
+		_, _ = m.Diagnose(data)
+		reference.Must(fit.Load(bytes.NewReader(saved(m))))
+	})
+}
