@@ -114,10 +114,11 @@ func FuzzLoad(f *testing.F) {
 		"te(cr(x, 2), cc(t, 2), constraints='center') + where(flag, a, 'none')",
 	} {
 		file := saved(reference.Must(modelcols.Learn(parse(formula), reference.Table())))
-		f.Add([]byte(reference.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), savefile.Design))))
+		f.Add([]byte(reference.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), savefile.Design))), []byte{0, 0, 0})
 	}
 	data := reference.New()
-	f.Fuzz(func(t *testing.T, content []byte) {
+	f.Fuzz(func(t *testing.T, content, edits []byte) {
+		content = reference.EditJSON(content, edits)
 		file := bytes.NewBuffer(nil)
 		if savefile.Write(file, savefile.Design, json.RawMessage(content)) != nil {
 			file = bytes.NewBuffer(content)

@@ -56,10 +56,11 @@ func FuzzLoad(f *testing.F) {
 	for i, m := range savedModels() {
 		content := reference.Must(savefile.Read[map[string]json.RawMessage](bytes.NewReader(saved(m)), savefile.Model))
 		designs = append(designs, content["design"])
-		f.Add(uint8(i), []byte(content["fit"]))
+		f.Add(uint8(i), []byte(content["fit"]), []byte{0, 0, 0})
 	}
 	data := reference.Table()
-	f.Fuzz(func(t *testing.T, design uint8, result []byte) {
+	f.Fuzz(func(t *testing.T, design uint8, result, edits []byte) {
+		result = reference.EditJSON(result, edits)
 		file := bytes.NewBuffer(nil)
 		if savefile.Write(file, savefile.Model, map[string]json.RawMessage{"design": designs[int(design)%len(designs)], "fit": result}) != nil {
 			file = bytes.NewBuffer(result)
