@@ -41,6 +41,9 @@ func Subterms(t Term) []Term {
 // counts once, and 1 & a is a.
 func Interact(terms ...Term) Term {
 	return combine(terms, "&", func(terms []Term) Term {
+		if len(terms) <= limits.Degree && !slices.ContainsFunc(terms, func(t Term) bool { return !isFactor(t) }) {
+			return product(terms...) // nothing to distribute over
+		}
 		result := Const(1)
 		for _, t := range terms {
 			var s summer
@@ -129,14 +132,13 @@ func interactable(t Term) Term {
 	return t
 }
 
-func product(a, b Term) Term {
-	if isConstant(a) {
-		return b
+func product(terms ...Term) Term {
+	factors := make([]Term, 0, len(terms)+8)
+	for _, t := range terms {
+		if !isConstant(t) {
+			factors = append(factors, factorsOf(t)...)
+		}
 	}
-	if isConstant(b) {
-		return a
-	}
-	factors := slices.Concat(factorsOf(a), factorsOf(b))
 	n := node{operands: factors[:0], size: 1}
 	keys := make([]string, 0, len(factors))
 	for _, factor := range factors {
@@ -147,8 +149,10 @@ func product(a, b Term) Term {
 		}
 	}
 	switch {
+	case len(keys) == 0:
+		return Const(1)
 	case len(keys) == 1:
-		return a
+		return factors[0]
 	case len(keys) > limits.Degree:
 		return Invalid(&limits.Error{What: "factors in one interaction", Limit: limits.Degree, Remedy: "multiply numeric variables in a function instead"})
 	}

@@ -114,6 +114,7 @@ func TestFailures(t *testing.T) {
 		{points, []string{"matrix", "--kind", "x", "x", "-"}, badInput, "COLUMN=KIND"},
 		{points, []string{"matrix", "bs(x, df=3, upper_bound=5)", "-"}, badInput, "row 3"},
 		{"x\n1\n2\n3\noops\n", []string{"matrix", "x", "-"}, badInput, "--missing"},
+		{points, []string{"matrix", "--max-cells", "9000", "C(x, levels=range(5000))", "-"}, badInput, "--max-cells"},
 		{"", []string{"matrix", "x", "absent.csv"}, badInput, "absent.csv"},
 		{"", []string{"predict", "data.csv", "data.csv"}, badInput, "not a saved"},
 		{"", []string{"fit", "--save", "./data.csv", "y ~ x", "data.csv"}, badInput, "lose its contents"},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
@@ -20,10 +22,11 @@ type matrixCommand struct {
 	Formula string `arg:"" optional:"" help:"A formula, such as 'y ~ a*x'. Leave it out with --design."`
 	Data    string `arg:"" optional:"" help:"A CSV file."`
 
-	NA     string `name:"na" enum:"drop,raise,keep" default:"drop" help:"What to do with a row that has a missing value: drop, raise or keep."`
-	Unseen string `enum:"raise,missing" default:"raise" help:"What a level that the design has not seen does: raise, or count as missing."`
-	Save   string `placeholder:"FILE" xor:"design" help:"Save the design, to code new data with."`
-	Design string `placeholder:"FILE" xor:"design" help:"Use a saved design in place of a formula."`
+	NA       string `name:"na" enum:"drop,raise,keep" default:"drop" help:"What to do with a row that has a missing value: drop, raise or keep."`
+	Unseen   string `enum:"raise,missing" default:"raise" help:"What a level that the design has not seen does: raise, or count as missing."`
+	Save     string `placeholder:"FILE" xor:"design" help:"Save the design, to code new data with."`
+	Design   string `placeholder:"FILE" xor:"design" help:"Use a saved design in place of a formula."`
+	MaxCells int    `placeholder:"N" help:"Raise the limit on the cells of a matrix with thousands of columns."`
 	outputFlags
 	inputFlags
 }
@@ -54,6 +57,9 @@ func (m *matrixCommand) Run(c *console) error {
 	}
 	design, err := m.design(data, opts)
 	if err != nil {
+		return err
+	}
+	if err := m.checkSize(design, data); err != nil {
 		return err
 	}
 	if m.Design == "" {
@@ -103,6 +109,28 @@ func (m *matrixCommand) design(data frame.Source, opts []modelcols.Option) (*app
 		}
 	}
 	return design, nil
+}
+
+// checkSize refuses a huge and very wide matrix. Streaming would cope, but it
+// is nearly always a column of identifiers about to fill the disk with zeros.
+func (m *matrixCommand) checkSize(design *apply.Design, data frame.Source) error {
+	width, most := design.Predictors().Width(), cmp.Or(m.MaxCells, limits.Cells)
+	if design.Response() != nil {
+		width += design.Response().Width()
+	}
+	if width <= limits.FitColumns {
+		return nil
+	}
+	rows := 0
+	for chunk, err := range data.Chunks(nil) {
+		if err != nil {
+			return err
+		}
+		if rows += chunk.Len(); rows > most/width {
+			return &limits.Error{What: "cells in a matrix", Limit: most, Remedy: fmt.Sprintf("this one has %d columns; use sparse output from Go, or raise --max-cells", width)}
+		}
+	}
+	return nil
 }
 
 func hasOffset(design *apply.Design) bool {

@@ -36,7 +36,7 @@ type tableRows struct {
 
 func (t *tableRows) write(row int, values []float64) error {
 	const cellsPerPage = 1 << 16
-	if len(t.page) > max(cellsPerPage/(len(values)+1), 1) {
+	if len(t.page) > max(cellsPerPage/(len(values)+1), 20) {
 		if err := t.flush(); err != nil {
 			return err
 		}
