@@ -22,7 +22,8 @@ type Diagnostics struct {
 }
 
 // Diagnose returns the fitted values, residuals and influence of the training
-// rows. Any other data is an error; for that, use [Model.Predict].
+// rows. Data with other rows, responses or weights is an error; for new data,
+// use [Model.Predict].
 func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
 	reader, err := solve.NewReader(r.design, r.family)
 	if err != nil {

@@ -27,6 +27,8 @@ const (
 	PolyDegree = 50
 	// BasisColumns bounds the columns of one function's result, such as a spline basis.
 	BasisColumns = 1_000
+	// ShiftRows bounds a lag or a lead, so that nested ones cannot overflow.
+	ShiftRows = 1 << 21
 	// FitColumns bounds the columns of a fitted model.
 	FitColumns = 4_000
 	// SavedBytes bounds a saved design or model.

@@ -55,8 +55,7 @@ func (d *dense[T]) At(i, j int) float64 {
 	return float64(d.data[i*d.layout.Width()+j])
 }
 
-// RawRowView returns row i, without a copy.
-func (d *dense[T]) RawRowView(i int) []T {
+func (d *dense[T]) row(i int) []T {
 	width := d.layout.Width()
 	return d.data[i*width : (i+1)*width : (i+1)*width]
 }
@@ -97,6 +96,9 @@ func NewMatrix(values mat.Matrix, names ...string) (*Matrix, error) {
 // T returns the transpose, without a copy.
 func (m *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: m} }
 
+// RawRowView returns row i, without a copy.
+func (m *Matrix) RawRowView(i int) []float64 { return m.row(i) }
+
 // RawMatrix returns the storage.
 func (m *Matrix) RawMatrix() blas64.General {
 	return blas64.General{Rows: m.rows, Cols: m.layout.Width(), Stride: max(m.layout.Width(), 1), Data: m.data}
@@ -110,6 +112,9 @@ type Matrix32 struct{ dense[float32] }
 
 // T returns the transpose, without a copy.
 func (m *Matrix32) T() mat.Matrix { return mat.Transpose{Matrix: m} }
+
+// RawRowView returns row i, without a copy.
+func (m *Matrix32) RawRowView(i int) []float32 { return m.row(i) }
 
 // RawMatrix32 returns the storage.
 func (m *Matrix32) RawMatrix32() blas32.General {

@@ -24,7 +24,8 @@ type Output[M any] struct {
 	rows rowSet
 }
 
-// Columns is the columns of a design, with dense predictors.
+// Columns is the columns of a design, with dense predictors. See [Output] for
+// its fields, such as Predictors and Response.
 type Columns = Output[*Matrix]
 
 // Auxiliary holds the values of a non-matrix term in the kept rows.

@@ -10,6 +10,7 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/limits"
 )
 
 // ViewTerm is a factor with the values of its operand: under another name,
@@ -38,9 +39,8 @@ func Named(name string, t Term) Term {
 // Shift returns the factor whose value in row i is that of t in row i-rows,
 // and is missing where there is no such row. Rows are counted before any are dropped.
 func Shift(t Term, rows int) Term {
-	const farthest = 1 << 21 // so that nested shifts cannot overflow, even in 32 bits
-	if rows < -farthest || rows > farthest {
-		return Invalid(fmt.Errorf("a shift of %d rows is over the limit of %d; shift the column beforehand", rows, farthest))
+	if rows < -limits.ShiftRows || rows > limits.ShiftRows {
+		return Invalid(&limits.Error{What: "rows in a lag or a lead", Limit: limits.ShiftRows, Remedy: "shift the column beforehand"})
 	}
 	return ViewTerm{shift: rows}.on("lag("+argumentName(t)+", "+strconv.Itoa(rows)+")", t)
 }
