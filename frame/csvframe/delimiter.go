@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -17,7 +18,7 @@ func declaredDelimiter(line []byte) rune {
 		return 0
 	}
 	r, size := utf8.DecodeRune(line[len(key):])
-	if padding := line[len(key)+size:]; !canDelimit(r) || len(bytes.Trim(padding, usualDelimiters+`" `)) > 0 {
+	if padding := line[len(key)+size:]; !canDelimit(r) || unicode.In(r, unicode.Letter, unicode.Digit) || len(bytes.Trim(padding, usualDelimiters+`" `)) > 0 {
 		return 0
 	}
 	return r

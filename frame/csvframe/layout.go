@@ -22,7 +22,7 @@ type layout struct {
 func sniff(t *tokenizer, cs charset, c *config, no *notation) (*layout, error) {
 	delimiter, err := skipPreamble(t, c)
 	if err == nil {
-		err = t.buffer(2 * sampleRecords)
+		err = t.buffer(sampleLines)
 	}
 	if err != nil {
 		return nil, err
@@ -42,6 +42,11 @@ func sniff(t *tokenizer, cs charset, c *config, no *notation) (*layout, error) {
 	switch {
 	case len(s.records) > 0:
 		return newLayout(s, cs)
+	case s.err == errShort && len(t.buf)-t.pos >= maxRecordBytes:
+		return nil, t.tooLarge("bytes", maxRecordBytes)
+	case s.err == errShort || s.err == nil && !t.atEOF:
+		return nil, errorAt(t.lines+1, "no header ends in the next %d lines: look for a quote that is never closed", sampleLines).
+			remedy(optSkip, "if the header is on a later line")
 	case s.err != nil:
 		return nil, s.err
 	case c.skip > 0:
@@ -108,7 +113,7 @@ func newLayout(s *sample, cs charset) (*layout, error) {
 }
 
 // sampleDecimal returns the decimal mark that the sample's columns of numbers
-// show: 0 if they show none, and bothMarks if they disagree.
+// show, or 0 if they show none or both.
 func sampleDecimal(s *sample, cs charset) byte {
 	var point, comma bool
 	for j := range s.width() {
@@ -125,14 +130,10 @@ func sampleDecimal(s *sample, cs charset) byte {
 		}
 	}
 	switch {
-	case point && comma:
-		return bothMarks
-	case point:
+	case point && !comma:
 		return '.'
-	case comma:
+	case comma && !point:
 		return ','
 	}
 	return 0
 }
-
-const bothMarks = 0xff

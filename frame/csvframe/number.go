@@ -53,8 +53,9 @@ type numeral struct {
 
 // scan reports whether cell is a number in the format, and describes it in n.
 //
-//	number = [sign] (whole [decimal [digits]] | decimal digits) [exponent] | [sign] infinity
-//	whole  = digits | 1 to 3 digits, not starting with 0, {separator, 3 digits}
+//	number  = [sign] (plain [exponent] | grouped [decimal [digits]] | infinity)
+//	plain   = digits [decimal [digits]] | decimal digits
+//	grouped = 1 to 3 digits, not starting with 0, {separator, 3 digits}
 func (n *numeral) scan(cell []byte, format *numberFormat) bool {
 	*n = numeral{}
 	rest := cell
@@ -80,7 +81,7 @@ func (n *numeral) scan(cell []byte, format *numberFormat) bool {
 		n.infinite = n.decimal == 0 && isAny(rest, "inf", "infinity")
 		return n.infinite
 	case len(rest) > 0:
-		if n.exponent = isExponent(rest); !n.exponent {
+		if n.exponent = isExponent(rest); !n.exponent || n.groups > 0 {
 			return false
 		}
 	}
@@ -141,6 +142,10 @@ func (n *numeral) float(cell []byte) float64 {
 	case n.digits <= 15 && n.decimals <= 22 && !n.exponent:
 		// Both operands are exact, so the quotient is rounded once.
 		size = float64(int64(n.mantissa)) / math.Pow10(n.decimals)
+	case n.groups == 0 && n.decimal != ',' && !hasPrefix(cell, minusSign):
+		// The syntax is sound, and overflow gives infinity.
+		value, _ := strconv.ParseFloat(string(cell), 64)
+		return value
 	default:
 		plain := make([]byte, 0, 32)
 		for i, b := range cell {
@@ -153,7 +158,6 @@ func (n *numeral) float(cell []byte) float64 {
 				break
 			}
 		}
-		// The syntax is sound, and overflow gives infinity.
 		size, _ = strconv.ParseFloat(string(plain), 64)
 	}
 	if n.negative {

@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	sampleRecords = 500
+	sampleLines   = 1000 // read ahead, at least
+	sampleRecords = 500  // examined, at most
 	sampleCells   = 1 << 19
 	maxTitleRows  = 30
 )
@@ -57,10 +58,7 @@ func newSample(t tokenizer, delimiter rune, c *config, no *notation) *sample {
 	gap := false
 	for cells := 0; t.pos < len(t.buf) && len(s.records) < sampleRecords && (cells < sampleCells || len(s.records) < 3); {
 		t.cells, t.unescaped = nil, nil // the last record keeps them
-		if s.err = t.split(); s.err == errShort {
-			s.err = t.tooLarge("bytes", maxRecordBytes) // reported only if not even the header ends
-		}
-		if s.err != nil {
+		if s.err = t.split(); s.err != nil {
 			break
 		}
 		empty := used(t.cells) == 0
@@ -91,13 +89,15 @@ func (s *sample) titleRows() int {
 		isValue := func(cell []byte) bool {
 			return len(cell) > 0 && (s.missing.has(cell) || isBool(cell) || s.notation.isNumber(cell))
 		}
-		asFull := func(r record) bool { return r.filled() >= names && len(r.cells) == len(header.cells) }
+		// A title can split into as many cells as the header; then a gap sets it apart.
+		apart := i == 1 && header.afterGap && !below[0].afterGap
+		asFull := func(r record) bool { return !apart && r.filled() >= names && used(r.cells) == width }
 		misfit := func(r record) bool { return len(r.cells) < width || used(r.cells) > width }
 		if names < 2 || slices.ContainsFunc(header.cells, isValue) || slices.ContainsFunc(above, asFull) || misfit(below[0]) {
 			continue
 		}
 		for j, name := range header.cells {
-			if len(name) > 0 && s.mostlyNumbers(below, j) {
+			if len(name) > 0 && s.mostlyTyped(below, j) {
 				return i
 			}
 		}
@@ -110,12 +110,13 @@ func (s *sample) titleRows() int {
 	return 0
 }
 
-func (s *sample) mostlyNumbers(records []record, column int) bool {
+// mostlyTyped reports whether a column holds more numbers and Booleans than words.
+func (s *sample) mostlyTyped(records []record, column int) bool {
 	lead := 0
 	for _, r := range records {
 		switch {
 		case column >= len(r.cells) || s.missing.has(r.cells[column]):
-		case s.notation.isNumber(r.cells[column]):
+		case s.notation.isNumber(r.cells[column]) || isBool(r.cells[column]):
 			lead++
 		default:
 			lead--
@@ -147,7 +148,7 @@ func (s *sample) hasRowNames() bool {
 	case quoted:
 		return true
 	}
-	return len(names) > 1 && !splitNumbers && (width > 2 || s.mostlyNumbers(s.body(), 1))
+	return len(names) > 1 && !splitNumbers && (width > 2 || s.mostlyTyped(s.body(), 1))
 }
 
 // digitsMeet reports whether two neighbouring cells could be one number, split at its comma.

@@ -52,12 +52,12 @@ type tally struct {
 	doubtfulComma witness // 1,234, likewise
 	grouped       bool    // a point or comma certainly separates thousands: 1,234.5
 
-	fraction bool    // a number is not written as an integer under either mark
-	padded   witness // integers with leading zeros
-	huge     witness // integers beyond int64
-	widths   uint64  // bit i is set if an integer has i digits
-	sketch   uint64  // a bit per hash of the numbers and quantities
-	distinct []string
+	fraction bool     // a number is not written as an integer under either mark
+	padded   witness  // integers with leading zeros
+	huge     witness  // integers beyond int64
+	widths   uint64   // bit i is set if an integer has i digits
+	sketch   uint64   // a bit per hash of the numbers and quantities
+	distinct []string // the first few different words
 }
 
 // add counts a cell that is not missing.
@@ -214,12 +214,16 @@ func (t *tally) decimal(given byte, l *layout) (byte, *Error) {
 		}
 	case doubtful.count == 0:
 		return '.', nil
-	// Between commas, 1.234 is what nearly every program means by it.
-	case l.delimiter == ',' && t.doubtfulPoint.count > 0 && l.decimal != '.':
-		if t.doubtfulComma.count == 0 && l.decimal != ',' {
+	case t.doubtfulPoint.count > 0 && t.doubtfulComma.count > 0:
+	// Between commas, 1.234 is what nearly every program means by it. Other
+	// columns can cast doubt on that, but not overturn it.
+	case l.delimiter == ',' && t.doubtfulPoint.count > 0:
+		if l.decimal != ',' {
 			return '.', nil
 		}
-	case l.decimal == '.' || l.decimal == ',':
+	// Semicolons suggest a decimal comma, so points elsewhere do not make 1,234 an integer.
+	case l.delimiter == ';' && t.doubtfulComma.count > 0 && l.decimal == '.':
+	case l.decimal != 0:
 		return l.decimal, nil
 	}
 	return 0, errorAt(doubtful.line, "%s is ambiguous: its mark may start the decimals or separate thousands", quote(doubtful.cell)).

@@ -20,13 +20,13 @@ type Writer struct {
 // distinct and not blank. Call [Writer.Flush] after the last row. A table with
 // no columns is written as no text.
 //
-// A name that a spreadsheet would run as a formula, because it starts with =,
-// +, -, @, a tab or a line end, gets an apostrophe in front. [Read] takes it off.
+// A name that a spreadsheet would act on, because it starts with =, +, -, @, a
+// tab, a line end or sep=, gets an apostrophe in front. [Read] takes it off.
 func NewWriter(w io.Writer, names []string) *Writer {
 	out := bufio.NewWriterSize(w, bufferBytes)
 	// With all names in quotes, no other delimiter can split the header.
 	quoted := slices.ContainsFunc(names, func(name string) bool {
-		return name == "" || strings.ContainsAny(name, usualDelimiters+"\"\r\n=%\uFEFF")
+		return name == "" || strings.ContainsAny(name, usualDelimiters+"\"\r\n\uFEFF")
 	})
 	for i, name := range names {
 		if name = guard(name); quoted {
@@ -78,8 +78,8 @@ func appendNumber(dst []byte, v float64) []byte {
 
 // needsGuard looks past apostrophes, so that unguard undoes guard for every name.
 func needsGuard(name string) bool {
-	name = strings.TrimLeft(name, "'")
-	return name != "" && strings.IndexByte("=+-@\t\r\n", name[0]) >= 0
+	name = strings.TrimLeft(name, "' ")
+	return strings.IndexAny(name, "=+-@\t\r\n") == 0 || strings.HasPrefix(strings.ToLower(name), "sep=")
 }
 
 func guard(name string) string {
