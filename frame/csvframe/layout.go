@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/termwise/termwise/internal/csvtext"
 )
 
 // layout is what the start of a file tells about the rest.
@@ -94,7 +96,7 @@ func newLayout(s *sample, cs charset) (*layout, error) {
 		if !ok {
 			return nil, cs.errorAt(header.line, cell)
 		}
-		name := unguard(string(text))
+		name := csvtext.Unguard(string(text))
 		if _, found := l.position[name]; !found && name != "" {
 			l.names, l.position[name] = append(l.names, name), first+j
 		} else if found && len(repeated) < 5 && !slices.Contains(repeated, quote(name)) {

@@ -4,10 +4,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/termwise/termwise/internal/csvtext"
 )
 
 // Writer writes a table of numbers as comma-separated UTF-8, a row at a time.
@@ -29,7 +29,7 @@ func NewWriter(w io.Writer, names []string) *Writer {
 		return name == "" || strings.ContainsAny(name, usualDelimiters+"\"\r\n\uFEFF")
 	})
 	for i, name := range names {
-		if name = guard(name); quoted {
+		if name = csvtext.Guard(name); quoted {
 			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 		// out keeps its first error for Write and Flush to return.
@@ -46,7 +46,7 @@ func (w *Writer) Write(row []float64) error {
 		return fmt.Errorf("a row of %d values for a header of %d names", len(row), w.columns)
 	}
 	for i, v := range row {
-		cell := append(appendNumber(w.w.AvailableBuffer(), v), terminator(i, len(row)))
+		cell := append(csvtext.AppendNumber(w.w.AvailableBuffer(), v), terminator(i, len(row)))
 		if _, err := w.w.Write(cell); err != nil {
 			return err
 		}
@@ -62,36 +62,4 @@ func terminator(i, cells int) byte {
 		return '\n'
 	}
 	return ','
-}
-
-func appendNumber(dst []byte, v float64) []byte {
-	switch size := math.Abs(v); {
-	case math.IsNaN(v):
-		return append(dst, "NA"...)
-	case math.IsInf(v, 1):
-		return append(dst, "Inf"...)
-	case v == 0 || 1e-4 <= size && size < 1e15:
-		return strconv.AppendFloat(dst, v, 'f', -1, 64)
-	}
-	return strconv.AppendFloat(dst, v, 'e', -1, 64)
-}
-
-// needsGuard looks past apostrophes, so that unguard undoes guard for every name.
-func needsGuard(name string) bool {
-	name = strings.TrimLeft(name, "' ")
-	return strings.IndexAny(name, "=+-@\t\r\n") == 0 || strings.HasPrefix(strings.ToLower(name), "sep=")
-}
-
-func guard(name string) string {
-	if needsGuard(name) {
-		return "'" + name
-	}
-	return name
-}
-
-func unguard(name string) string {
-	if needsGuard(name) {
-		return strings.TrimPrefix(name, "'")
-	}
-	return name
 }
