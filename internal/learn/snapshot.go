@@ -1,0 +1,88 @@
+package learn
+
+import (
+	"bytes"
+	"encoding/gob"
+	"encoding/json"
+	"errors"
+	"reflect"
+
+	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/moments"
+	"github.com/termwise/termwise/term"
+)
+
+// snapshot is a learner on its way to another machine. Unlike the passes that
+// taught it, which may hold a value for each row, it is no larger than a design.
+type snapshot struct {
+	Passes    int
+	States    map[string][]byte // JSON, by the key of the call
+	Summaries map[string]moments.Moments
+	Levels    []byte // JSON, which levels know how to be
+}
+
+var errLossy = errors.New("the learned state changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish")
+
+// MarshalBinary encodes what the finished passes have taught.
+func (l *Learner) MarshalBinary() ([]byte, error) {
+	levels, err := json.Marshal(l.levels)
+	if err != nil {
+		return nil, err
+	}
+	s := snapshot{l.passes, make(map[string][]byte), l.summaries, levels}
+	err = l.eachTransform(func(key string, transform term.Transform) (err error) {
+		state, learned := l.states[key]
+		if !learned {
+			return nil
+		}
+		if s.States[key], err = json.Marshal(state); err != nil {
+			return err
+		}
+		// Nothing later could tell that a field was lost here.
+		loaded, err := transform.Load(s.States[key])
+		if err == nil && !reflect.DeepEqual(loaded, state) {
+			err = errLossy
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	var b bytes.Buffer
+	err = gob.NewEncoder(&b).Encode(s)
+	return b.Bytes(), err
+}
+
+// UnmarshalBinary restores that into a new learner of the same configuration.
+func (l *Learner) UnmarshalBinary(data []byte) error {
+	var s snapshot
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
+		return err
+	}
+	if err := json.Unmarshal(s.Levels, &l.levels); err != nil {
+		return err
+	}
+	l.passes, l.summaries = s.Passes, s.Summaries
+	return l.eachTransform(func(key string, transform term.Transform) (err error) {
+		if state, learned := s.States[key]; learned {
+			l.states[key], err = transform.Load(state)
+		}
+		return err
+	})
+}
+
+// eachTransform visits the calls of transforms in the factors, until one fails.
+func (l *Learner) eachTransform(visit func(key string, transform term.Transform) error) (err error) {
+	for i := range l.config.Factors {
+		factor := l.factor(i).source
+		term.Walk(factor, func(t term.Term) bool {
+			if call, ok := t.(term.FunctionTerm); ok && call.Transform() != nil && err == nil {
+				if cause := visit(term.Key(call), call.Transform()); cause != nil {
+					err = eval.Blame(call, factor, cause)
+				}
+			}
+			return err == nil
+		})
+	}
+	return err
+}
