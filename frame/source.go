@@ -59,6 +59,16 @@ func (ts tables) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	}
 }
 
+// FromTable returns the named columns of a table, or all of them, without a
+// copy. The stages read a [*Frame] in place, but take any other source for one
+// that may change or reuse its memory, which costs a check or a copy.
+func FromTable(t Table, names ...string) (*Frame, error) {
+	if len(names) == 0 && t != nil {
+		names = t.Names()
+	}
+	return pick(t, unknownKinds(names))
+}
+
 func pick(t Table, want []Field) (*Frame, error) {
 	if t == nil {
 		return nil, errors.New("the table is nil")

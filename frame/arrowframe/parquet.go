@@ -1,0 +1,77 @@
+package arrowframe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/apache/arrow-go/v18/arrow/memory"
+	"github.com/apache/arrow-go/v18/parquet"
+	"github.com/apache/arrow-go/v18/parquet/file"
+	"github.com/apache/arrow-go/v18/parquet/pqarrow"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+)
+
+// OpenParquet returns a source that reads a Parquet file in chunks of 65,536
+// rows, and reads only the wanted columns.
+func OpenParquet(path string) (frame.Source, error) {
+	return open(path, func(f *os.File, want []frame.Field) (batches, error) { return readParquet(f, want) })
+}
+
+func readParquet(r parquet.ReaderAtSeeker, want []frame.Field) (batches, error) {
+	properties := parquet.NewReaderProperties(memory.DefaultAllocator)
+	properties.BufferedStreamEnabled = true // a page at a time, not a row group
+	stored, err := file.NewParquetReader(r, file.WithReadProps(properties))
+	if err != nil {
+		return batches{}, err
+	}
+	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: 1 << 16}, memory.DefaultAllocator)
+	if err != nil {
+		return batches{}, err
+	}
+	schema, err := reader.Schema()
+	if err != nil {
+		return batches{}, err
+	}
+	var leaves []int
+	for _, field := range want {
+		i, err := fieldIndex(schema, field.Name)
+		if err != nil {
+			return batches{}, err
+		}
+		if !reader.Manifest.Fields[i].IsLeaf() {
+			return batches{}, &diag.Error{Column: field.Name, Err: fmt.Errorf("the type %v is nested; flatten it first", schema.Field(i).Type)}
+		}
+		leaves = append(leaves, reader.Manifest.Fields[i].ColIndex)
+	}
+	left := stored.NumRows()
+	next := func() (frame.Table, error) { // with no columns, the footer has the answer
+		if left <= 0 {
+			return nil, io.EOF
+		}
+		return frame.Blank(int(min(left, 1<<16))), nil
+	}
+	release := func() {}
+	if len(leaves) > 0 && left > 0 {
+		records, err := reader.GetRecordReader(context.Background(), leaves, nil)
+		if err != nil {
+			return batches{}, err
+		}
+		next, release = tables(records.Read), records.Release
+	}
+	// The decoder can take a damaged page for the end of the file.
+	counted := func() (frame.Table, error) {
+		t, err := next()
+		if err == nil {
+			left -= int64(t.Len())
+		} else if errors.Is(err, io.EOF) && left != 0 {
+			err = fmt.Errorf("the file is damaged: %d of its %d rows could not be read", left, stored.NumRows())
+		}
+		return t, err
+	}
+	return batches{schema, counted, release}, nil
+}
