@@ -14,6 +14,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/parallel"
 	"github.com/termwise/termwise/internal/reference"
 	"github.com/termwise/termwise/internal/savefile"
 	"github.com/termwise/termwise/modelcols"
@@ -129,7 +130,7 @@ func FuzzLoad(f *testing.F) {
 		}
 		columns, err := modelcols.Build(d, data, modelcols.MaxCells(1e5))
 		if err != nil {
-			if strings.Contains(err.Error(), "panic while") {
+			if errors.Is(err, parallel.ErrPanic) {
 				t.Fatal(err)
 			}
 			return

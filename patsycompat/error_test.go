@@ -9,6 +9,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/parallel"
 	"github.com/termwise/termwise/internal/reference"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
@@ -149,7 +150,7 @@ func FuzzParse(f *testing.F) {
 		}
 		columns, err := modelcols.BuildTerm(parsed, data, modelcols.MaxCells(1e4))
 		if err != nil {
-			if strings.Contains(err.Error(), "panic while") && !strings.Contains(formula, "panic") {
+			if errors.Is(err, parallel.ErrPanic) {
 				t.Fatal(err)
 			}
 			return

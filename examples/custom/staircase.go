@@ -9,6 +9,9 @@ import (
 // so that each coefficient is one step up and the intercept is the first level.
 type staircase struct{}
 
+// String spells the coding as the environment does, for the names of terms built in Go.
+func (staircase) String() string { return "Staircase" }
+
 func (staircase) Contrast(levels []frame.Value) (*contrasts.Matrix, error) {
 	var steps contrasts.Explicit
 	steps.Rows = make([][]float64, len(levels))

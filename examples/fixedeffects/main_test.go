@@ -5,9 +5,11 @@ import (
 	"testing"
 
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
 	"github.com/termwise/termwise/internal/reference"
 	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/proptest"
 	"github.com/termwise/termwise/term"
 )
 
@@ -39,4 +41,12 @@ func Example() {
 	//                    Estimate  Std. error      t         p  Lower 95%  Upper 95%
 	// sex[T.male]         530.381     37.8101  14.03  2.41e-35        456    604.762
 	// flipper_length_mm   20.0249     2.84577   7.04  1.15e-11    14.4267    25.6232
+}
+
+func TestLaws(t *testing.T) {
+	proptest.CheckTerm(t, func(x term.Term) term.Term { return fe{x} }, proptest.Input(frame.KindText))
+	// The groups' means live in the Predict function, which cannot be saved.
+	proptest.CheckEstimator(t, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
+		return fitWithin(f.WithSides(f.Response(), term.Sum(f.Predictors(), fe{term.Var("group")})), data)
+	}, proptest.Skip(proptest.Saving))
 }

@@ -2,6 +2,12 @@ package main
 
 import (
 	"log"
+	"testing"
+
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/proptest"
+	"github.com/termwise/termwise/term"
 )
 
 // The figures are those of the same equations, solved in R.
@@ -16,4 +22,11 @@ func Example() {
 	// species: Gentoo                    246.5
 	// standardize(flipper_length_mm)     550.5
 	// predicted: [3352 3548 3901 NaN]
+}
+
+// A penalty makes the fit depend on the columns, but with one per level the coding has no say.
+func TestLaws(t *testing.T) {
+	proptest.CheckEstimator(t, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
+		return fit.With(ridge{penalty: 2}, f, data)
+	})
 }

@@ -5,7 +5,9 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"log"
+	"os"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
@@ -15,7 +17,7 @@ import (
 
 // forward adds the best candidate until none lowers the BIC. An interaction
 // may enter only after its factors.
-func forward(response, candidates term.Term, data frame.Source) (*fit.Regression, error) {
+func forward(steps io.Writer, response, candidates term.Term, data frame.Source) (*fit.Regression, error) {
 	// Criteria compare only on the same rows, so every model keeps those that
 	// are complete in all the candidates.
 	sameRows := fit.CompleteIn(candidates)
@@ -42,7 +44,7 @@ func forward(response, candidates term.Term, data frame.Source) (*fit.Regression
 			return best, nil
 		}
 		chosen = term.Sum(chosen, winner)
-		fmt.Printf("+ %-18s BIC %.1f\n", term.Name(winner), best.BIC())
+		fmt.Fprintf(steps, "+ %-18s BIC %.1f\n", term.Name(winner), best.BIC())
 	}
 }
 
@@ -53,7 +55,7 @@ func run(path string) error {
 	}
 	response := term.Var("body_mass_g")
 	candidates := term.Expand(term.Formula(response, term.Power(term.Others(), 2)), penguins.Names())
-	model, err := forward(response, term.AsFormula(candidates).Predictors(), penguins)
+	model, err := forward(os.Stdout, response, term.AsFormula(candidates).Predictors(), penguins)
 	if err != nil {
 		return err
 	}

@@ -88,7 +88,7 @@ var Calls = sync.OnceValue(func() []term.FunctionTerm {
 		transform.Neg(x), transform.Not(x), transform.Round(x, 0), transform.Where(x, x, x),
 		transform.Standardize(x), transform.Std(x), transform.Variance(x), transform.Quantile(x, 0), transform.Poly(x, 1),
 		spline.BS(x, df), spline.NS(x, df), spline.CR(x, df), spline.CC(x, df),
-		spline.TE([]term.Term{x}), spline.TE([]term.Term{x}, spline.Centered()),
+		spline.TE([]term.Term{x, x}), spline.TE([]term.Term{spline.CR(x, df)}, spline.Centered()),
 	}
 	for _, f := range Unary {
 		terms = append(terms, f(x))

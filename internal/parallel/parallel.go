@@ -2,6 +2,7 @@
 package parallel
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"sync"
@@ -103,13 +104,16 @@ func (q *queue[R]) drain() {
 func (q *queue[R]) unlocked(f func() error) (err error) {
 	q.mu.Unlock()
 	defer q.mu.Lock()
-	defer Recover(&err)
+	defer recoverInto(&err)
 	return f()
 }
 
-// Recover, when deferred, turns a panic into an error in *err.
-func Recover(err *error) {
+// ErrPanic is what a panic in a task turns into.
+var ErrPanic = errors.New("panic while processing rows")
+
+// recoverInto, when deferred, turns a panic into an error in *err.
+func recoverInto(err *error) {
 	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("panic while processing rows: %v", cause)
+		*err = fmt.Errorf("%w: %v", ErrPanic, cause)
 	}
 }
