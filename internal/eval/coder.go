@@ -60,10 +60,9 @@ type cached[K comparable] struct {
 	next int32 // the code less pending, so that the zero value is empty
 }
 
-const (
-	pending   int32 = -3 // not looked up yet
-	cacheBits       = 8
-)
+const pending int32 = -3 // not looked up yet
+
+const cacheBits = 8
 
 // NewCoder returns a coder of the labels by the dictionary.
 func NewCoder(labels Labels, dictionary *Dictionary) *Coder {
