@@ -107,10 +107,16 @@ func TestNamesAreDistinct(t *testing.T) {
 }
 
 func TestLevelWarnings(t *testing.T) {
-	data := reference.Must(frame.New(frame.Strings("a", []string{"New York", "newyork"}), frame.Strings("b", []string{"u", "u"})))
-	w := reference.Must(modelcols.Learn(term.Sum(a, b), data)).Warnings()
-	if len(w) != 2 || w[0].Kind != diag.SimilarLevels || w[1].Kind != diag.OneLevel {
-		t.Errorf("got %v", w)
+	for other, want := range map[string]diag.WarningKind{
+		"newyork": diag.SimilarLevels, "New York.": diag.SimilarLevels, "Ｎew York\u200b": diag.SimilarLevels, "New York": diag.OneLevel, "New York+": "",
+	} {
+		var got diag.WarningKind
+		for _, w := range reference.Must(modelcols.Learn(a, reference.Must(frame.New(frame.Strings("a", []string{"New York", other}))))).Warnings() {
+			got += w.Kind
+		}
+		if got != want {
+			t.Errorf("%q: got %q, want %q", other, got, want)
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/internal/builtin"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/savefile"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -37,11 +38,7 @@ func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
 		return nil, err
 	}
 	var l loader
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&l)
-		}
-	}
+	options.Apply(&l, opts)
 	d, err := l.design(saved)
 	if err != nil && !errors.Is(err, errNotOffered) {
 		err = savefile.Invalid(err)

@@ -3,6 +3,9 @@ package apply
 import (
 	"fmt"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
@@ -27,7 +30,7 @@ func levelWarnings(f term.FormulaTerm) []diag.Warning {
 		if a, b, found := similarLevels(levels); found {
 			warnings = append(warnings, diag.Warning{
 				Kind:    diag.SimilarLevels,
-				Message: fmt.Sprintf("the factor %q has levels that differ only in letter case or spacing, such as %q and %q", term.Name(factor), a, b),
+				Message: fmt.Sprintf("the factor %q has levels that differ only in letter case, spacing or the like, such as %q and %q", term.Name(factor), a, b),
 			})
 		}
 	}
@@ -40,11 +43,22 @@ func similarLevels(levels []frame.Value) (a, b frame.Value, found bool) {
 	}
 	seen := make(map[string]int, len(levels))
 	for i, level := range levels {
-		folded := strings.ToLower(strings.Join(strings.Fields(level.String()), ""))
+		folded := fold(level.String())
 		if earlier, repeated := seen[folded]; repeated {
 			return levels[earlier], level, true
 		}
 		seen[folded] = i
 	}
 	return a, b, false
+}
+
+// fold removes the differences that typing makes and nobody means: of case,
+// of width, of spaces and invisible characters, and a final full stop.
+func fold(text string) string {
+	return strings.TrimSuffix(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || !unicode.IsGraphic(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, width.Fold.String(text)), ".")
 }

@@ -15,7 +15,6 @@ import (
 	"strconv"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
 )
 
 // Coding is a way to code a factor.
@@ -103,37 +102,4 @@ func Name(c Coding) string {
 		t = t.Elem()
 	}
 	return t.Name() + "Coding"
-}
-
-// WithLevels returns c tied to a list of levels, which then stands in for the
-// levels found in the data. It suits a coding whose rows assume an order.
-func WithLevels(c Coding, levels ...frame.Value) Coding {
-	c, _ = SplitLevels(c)
-	return listed{c, slices.Clone(levels)}
-}
-
-// SplitLevels undoes [WithLevels]. For any other coding it returns c and nil.
-func SplitLevels(c Coding) (Coding, []frame.Value) {
-	if l, ok := c.(listed); ok {
-		return l.coding, slices.Clone(l.levels)
-	}
-	return c, nil
-}
-
-type listed struct {
-	coding Coding
-	levels []frame.Value
-}
-
-func (l listed) Name() string { return Name(l.coding) }
-
-func (l listed) Contrast(levels []frame.Value) (*Matrix, error) { return l.code(Reduced, levels) }
-
-func (l listed) FullContrast(levels []frame.Value) (*Matrix, error) { return l.code(Full, levels) }
-
-func (l listed) code(form func(Coding, []frame.Value) (*Matrix, error), levels []frame.Value) (*Matrix, error) {
-	if !slices.EqualFunc(levels, l.levels, frame.Value.Equal) {
-		return nil, fmt.Errorf("the coding is for the levels %.200s, not %.200s", spell.List(l.levels, spell.Value), spell.List(levels, spell.Value))
-	}
-	return form(l.coding, levels)
 }

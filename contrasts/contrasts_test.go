@@ -34,7 +34,7 @@ func TestCodingsArePatsys(t *testing.T) {
 
 		"C(a, [[1, 2], [3, 4], [5, 7]])":              term.C(a, contrasts.Explicit{Rows: [][]float64{{1, 2}, {3, 4}, {5, 7}}}),
 		"C(b, ContrastMatrix([[-1], [1]], ['[up]']))": term.C(b, contrasts.Explicit{Rows: [][]float64{{-1}, {1}}, Labels: contrasts.Labels("up")}),
-		"C(a, Sum, levels=['top', 'low', 'mid'])":     term.C(a, contrasts.WithLevels(contrasts.Effects{Base: last}, frame.Values("top", "low", "mid")...)),
+		"C(a, Sum, levels=['top', 'low', 'mid'])":     term.C(a, contrasts.Listed{Coding: contrasts.Effects{Base: last}, Levels: frame.Values("top", "low", "mid")}),
 	} {
 		for prefix, constant := range map[string]float64{"": 1, "0 + ": 0} {
 			f := term.Formula(nil, term.Sum(term.Const(constant), term.Named(record, factor))).WithConvention(term.Patsy)
@@ -110,7 +110,7 @@ func TestBadCodings(t *testing.T) {
 		{contrasts.Explicit{Rows: [][]float64{{1}, {2}}, Labels: contrasts.Labels("p", "q")}, fourLevels[:2], "2 labels"},
 		{contrasts.Hypothesis{Rows: [][]float64{{1, 0, 0}}}, fourLevels[:3], "sum to zero"},
 		{contrasts.Hypothesis{Rows: [][]float64{{1, -1, 0}, {2, -2, 0}}}, fourLevels[:3], "independent"},
-		{contrasts.WithLevels(nil, fourLevels[1], fourLevels[0]), fourLevels[:2], "is for the levels"},
+		{contrasts.Listed{Levels: frame.Values("b", "a")}, fourLevels[:2], "is for the levels"},
 		{contrasts.Helmert{}, many, "limit"},
 		{contrasts.Poly{}, many, "limit"},
 	} {

@@ -11,6 +11,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/qr"
 	"github.com/termwise/termwise/modelcols"
 )
@@ -31,16 +32,26 @@ type ComparedModel struct {
 	F Test
 }
 
+// CompareOption adjusts a comparison.
+type CompareOption func(*compareSettings)
+
+type compareSettings struct{ tolerance float64 }
+
+// LikelihoodTolerance sets how far a larger model's log-likelihood may fall
+// short of a smaller's, beyond rounding, before that is an error. The default is 0.
+func LikelihoodTolerance(shortfall float64) CompareOption {
+	return func(s *compareSettings) { s.tolerance = shortfall }
+}
+
 // Compare runs likelihood-ratio and F tests on models that go from smaller to
 // larger, or from larger to smaller.
 //
 // The models must have one family and link, and have been fitted to the same
 // rows of data, which [CompleteIn] can see to. Each must span the columns of its smaller neighbour. That is
 // checked on the numbers, so y ~ x is nested in y ~ bs(x, df=4).
-//
-// tolerance is how far a larger model's log-likelihood may fall short of a
-// smaller's, beyond rounding, before that is an error. It is usually 0.
-func Compare(data frame.Source, tolerance float64, models ...*Regression) (Comparison, error) {
+func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Comparison, error) {
+	var s compareSettings
+	options.Apply(&s, opts)
 	if len(models) < 2 || slices.Contains(models, nil) {
 		return nil, errors.New("a comparison needs at least two models")
 	}
@@ -60,7 +71,7 @@ func Compare(data frame.Source, tolerance float64, models ...*Regression) (Compa
 			if !growing {
 				small, large = large, small
 			}
-			if err := row.test(data, tolerance, small, large, largest); err != nil {
+			if err := row.test(data, s.tolerance, small, large, largest); err != nil {
 				return nil, fmt.Errorf("models %d and %d: %w", i, i+1, err)
 			}
 		}

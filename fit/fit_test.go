@@ -194,13 +194,17 @@ func TestTwoLevelResponseModelsItsLast(t *testing.T) {
 	}
 }
 
+func compare(data frame.Source, models ...*fit.Regression) (fit.Comparison, error) {
+	return fit.Compare(models, data)
+}
+
 func TestCompare(t *testing.T) {
 	data := reference.Table()
 	line, curve := ols("y ~ x"), ols("y ~ bs(x, df=4) + a")
-	up, down := reference.Must(fit.Compare(data, 0, line, curve)), reference.Must(fit.Compare(data, 0, curve, line))
+	up, down := reference.Must(compare(data, line, curve)), reference.Must(compare(data, curve, line))
 	want := 60 * math.Log(line.Deviance()/curve.Deviance())
 	reference.CloseRatio(t, "statistic", []float64{up[1].ChiSquare, down[1].ChiSquare}, []float64{want, want}, 1e-12)
-	if _, err := fit.Compare(data, 0, ols("y ~ offset(x)"), line); err != nil {
+	if _, err := compare(data, ols("y ~ offset(x)"), line); err != nil {
 		t.Errorf("an offset is nested in its column, but: %v", err)
 	}
 	poisson := reference.Must(fit.GLM(parse("events ~ x + z"), data, fit.Poisson{}))
@@ -214,10 +218,10 @@ func TestCompare(t *testing.T) {
 		"families or links":      {ols("events ~ x"), poisson},
 		"at least two":           {line},
 	} {
-		_, err := fit.Compare(data, 0, models...)
+		_, err := compare(data, models...)
 		reference.Mentions(t, err, word)
 	}
-	_, err := fit.Compare(data.Slice(1, 60), 0, ols("y ~ 1"), line)
+	_, err := compare(data.Slice(1, 60), ols("y ~ 1"), line)
 	reference.Mentions(t, err, "not the data")
 	_, err = line.Diagnose(data.Slice(1, 60))
 	reference.Mentions(t, err, "not the data")

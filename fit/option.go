@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
@@ -25,11 +26,7 @@ type settings struct {
 }
 
 func newSettings(opts []Option) (s settings) {
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	return s
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
@@ -33,11 +34,7 @@ type predictSettings struct {
 }
 
 func newPredictSettings(opts []PredictOption) (s predictSettings) {
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	return s
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/internal/atomicfile"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/savefile"
 	"github.com/termwise/termwise/term"
 )
@@ -85,11 +86,7 @@ func LoadModel(r io.Reader, opts ...LoadOption) (*Model, error) { return newLoad
 
 func newLoader(opts []LoadOption) *loader {
 	l := new(loader)
-	for _, opt := range opts {
-		if opt != nil {
-			opt(l)
-		}
-	}
+	options.Apply(l, opts)
 	return l
 }
 

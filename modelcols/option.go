@@ -1,6 +1,7 @@
 package modelcols
 
 import (
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/traits"
@@ -29,11 +30,7 @@ type settings struct {
 
 func newSettings(opts []Option) settings {
 	s := settings{maxCells: limits.Cells, model: traits.Statistical{}}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	return s
 }
 

@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/patsycompat"
 )
 
@@ -58,11 +59,7 @@ type settings struct {
 
 func newSettings(opts []Option) *settings {
 	s := &settings{cases: 30, tolerance: 1e-8, input: frame.KindFloat}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(s)
-		}
-	}
+	options.Apply(s, opts)
 	return s
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/internal/learn"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/steady"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -36,11 +37,7 @@ func InferTable(data frame.Source, opts ...Option) (*Schema, error) {
 // InferAll is [Infer] for several terms, which share their passes and their kept rows.
 func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, error) {
 	s := settings{hints: make(map[string]learn.Hint)}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	data, err := steady.Watch(data)
 	if err != nil {
 		return nil, err

@@ -49,7 +49,10 @@ func Continuous(name string) Option {
 
 // Contrasts makes a factor categorical, with the given coding.
 func Contrasts(name string, coding contrasts.Coding) Option {
-	coding, levels := contrasts.SplitLevels(coding)
+	var levels []frame.Value
+	if own, ok := coding.(contrasts.Listed); ok {
+		coding, levels = own.Coding, slices.Clone(own.Levels)
+	}
 	return func(s *settings) {
 		Categorical(name, levels...)(s)
 		hint(name, func(h *learn.Hint) { h.Coding = coding })(s)

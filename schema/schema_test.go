@@ -39,7 +39,7 @@ func TestLevels(t *testing.T) {
 		{frame.Ints("g", []int64{10, 1, 1<<60 + 1, 1 << 60}), schema.Categorical("g"), "[10 1152921504606846976 1152921504606846977]"},
 		{frame.Floats("g", []float64{10, 1, math.Copysign(0, -1), 0}), schema.Categorical("g"), "[0.0 10.0]"},
 		{frame.Floats("g", []float64{1, 1, 2, 2}), schema.Categorical("g", frame.Values(3, 2, 1)...), "[3 2 1]"},
-		{frame.Ints("g", []int{1, 1, 2, 2}), schema.Contrasts("g", contrasts.WithLevels(contrasts.Helmert{}, frame.Values(2, 1)...)), "[2 1]"},
+		{frame.Ints("g", []int{1, 1, 2, 2}), schema.Contrasts("g", contrasts.Listed{Coding: contrasts.Helmert{}, Levels: frame.Values(2, 1)}), "[2 1]"},
 	} {
 		for _, rows := range []int{4, 1} {
 			if got := levelsOf(reference.Must(schema.Infer(term.Sum(g, x), reference.Chunked(table(gap, c.column), rows), c.hint)), g); got != c.want {

@@ -49,10 +49,10 @@ func Shift(t Term, rows int) Term {
 // A nil coding leaves the choice to the schema. Levels, if listed, stand in
 // for those found in the data.
 func C(t Term, coding contrasts.Coding, levels ...frame.Value) Term {
-	coding, listed := contrasts.SplitLevels(coding)
-	if len(levels) > 0 {
-		listed = slices.Clone(levels)
+	if own, ok := coding.(contrasts.Listed); ok && len(levels) == 0 {
+		coding, levels = own.Coding, own.Levels
 	}
+	listed := append([]frame.Value(nil), levels...)
 	parts := []string{argumentName(t)}
 	if spelt, ok := coding.(fmt.Stringer); ok {
 		parts = append(parts, spelt.String())

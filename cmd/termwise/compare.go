@@ -44,7 +44,7 @@ func (cmd *compareCommand) Run(c *console) error {
 			c.report("warning", fmt.Sprintf("model %d: %v", i+1, w))
 		}
 	}
-	comparison, err := fit.Compare(data, cmd.Tolerance, models...)
+	comparison, err := fit.Compare(models, data, fit.LikelihoodTolerance(cmd.Tolerance))
 	if err != nil {
 		return err
 	}

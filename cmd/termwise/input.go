@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
@@ -118,7 +117,7 @@ func (c *console) reopener(path string) (reopen func() (io.ReadCloser, error), s
 // progress returns a bar for a pass over a large file, if there is a terminal to show it on.
 func (c *console) progress(pass int, size int64) *progressbar.ProgressBar {
 	const worthShowing = 16 << 20
-	if f, ok := c.stderr.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) || pass == 0 || size < worthShowing {
+	if !isTerminal(c.stderr) || pass == 0 || size < worthShowing {
 		return nil
 	}
 	return progressbar.NewOptions64(size,

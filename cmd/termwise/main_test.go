@@ -165,6 +165,10 @@ func TestUsersTextStaysText(t *testing.T) {
 	if o := termwise(t.Context(), data, "fit", "--format", "csv", "--plot", "fit.png", "y ~ 0 + .", "-"); !strings.Contains(o.stdout, "\n'=g[a],") {
 		t.Errorf("got %+v", o)
 	}
+	var terminal strings.Builder
+	if err := copySafely(&terminal, strings.NewReader("a,\x1b[2J\n1,2\n")); err != nil || terminal.String() != `a,\x1b[2J`+"\n1,2\n" {
+		t.Errorf("a terminal gets %q and %v", terminal.String(), err)
+	}
 	var picture struct {
 		Labels []string `xml:"g>text"`
 	}

@@ -197,5 +197,3 @@ func (c *console) writeMatrixJSON(w io.Writer, design *apply.Design, parts iter.
 	_, closing := io.WriteString(w, "}\n")
 	return errors.Join(err, closing)
 }
-
-func (c *console) newList() *jsonList { return &jsonList{spool: c.newSpool()} }

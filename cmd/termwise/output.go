@@ -8,10 +8,13 @@ import (
 	"io"
 	"math"
 	"os"
-	"strconv"
+	"strings"
+
+	"golang.org/x/term"
 
 	"github.com/termwise/termwise/internal/atomicfile"
 	"github.com/termwise/termwise/internal/csvtext"
+	"github.com/termwise/termwise/internal/display"
 )
 
 type outputFlags struct {
@@ -38,8 +41,34 @@ func (c *console) emit(path string, write func(io.Writer) error) error {
 	if err := buffered.Flush(); err != nil {
 		return err
 	}
-	_, err := io.Copy(c.stdout, &passReader{ctx: c.ctx, ReadCloser: io.NopCloser(s.reader())})
+	result := &passReader{ctx: c.ctx, ReadCloser: io.NopCloser(s.reader())}
+	if isTerminal(c.stdout) {
+		return copySafely(c.stdout, result)
+	}
+	_, err := io.Copy(c.stdout, result)
 	return err
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// copySafely escapes the control characters that CSV, unlike a table, passes on.
+func copySafely(w io.Writer, r io.Reader) error {
+	for lines := bufio.NewReader(r); ; {
+		line, err := lines.ReadString('\n')
+		if line != "" {
+			if _, err := fmt.Fprintln(w, display.Safe(strings.TrimSuffix(line, "\n"))); err != nil {
+				return err
+			}
+		}
+		if err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
 }
 
 // distinctFiles refuses to write one file twice, or over one that is read.
@@ -91,62 +120,4 @@ func writeCSV(w io.Writer, header []string, rows []namedRow) error {
 		records = append(records, record)
 	}
 	return csv.NewWriter(w).WriteAll(records)
-}
-
-// jsonList writes a JSON list an item at a time.
-type jsonList struct {
-	spool  *spool
-	buffer []byte
-	items  int
-	err    error
-}
-
-func (l *jsonList) next() {
-	if len(l.buffer) >= 1<<16 && l.err == nil {
-		_, l.err = l.spool.Write(l.buffer)
-		l.buffer = l.buffer[:0]
-	}
-	if l.items++; l.items > 1 {
-		l.buffer = append(l.buffer, ',')
-	}
-}
-
-func (l *jsonList) addNumbers(values []float64) {
-	for _, v := range values {
-		l.next()
-		l.buffer = appendJSON(l.buffer, v)
-	}
-}
-
-func (l *jsonList) addRow(values []float64) {
-	l.next()
-	l.buffer = append(l.buffer, "\n["...)
-	for j, v := range values {
-		if j > 0 {
-			l.buffer = append(l.buffer, ',')
-		}
-		l.buffer = appendJSON(l.buffer, v)
-	}
-	l.buffer = append(l.buffer, ']')
-}
-
-func (l *jsonList) addInts(values []int) {
-	for _, v := range values {
-		l.next()
-		l.buffer = strconv.AppendInt(l.buffer, int64(v), 10)
-	}
-}
-
-// writeAfter writes prefix and then the list.
-func (l *jsonList) writeAfter(w io.Writer, prefix string) error {
-	if l.err == nil {
-		_, l.err = io.WriteString(w, prefix+"[")
-	}
-	if l.err == nil {
-		_, l.err = io.Copy(w, l.spool.reader())
-	}
-	if l.err == nil {
-		_, l.err = w.Write(append(l.buffer, ']'))
-	}
-	return l.err
 }

@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/spell"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
@@ -110,11 +111,7 @@ func Extrapolate(e Extrapolation) Option {
 // newSpec applies the options, which must be among those with the allowed keywords.
 func newSpec(name string, opts []Option, allowed ...string) (spec, error) {
 	s := spec{name: name, given: make(map[string]string), degree: 3, extrapolation: Raise}
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	for _, keyword := range slices.Sorted(maps.Keys(s.given)) {
 		if !slices.Contains(allowed, keyword) {
 			return s, fmt.Errorf("%s does not take %s", name, keyword)

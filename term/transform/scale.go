@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/internal/moments"
+	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 )
@@ -31,11 +32,7 @@ type settings struct {
 }
 
 func newSettings(opts []Option) (s settings) {
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&s)
-		}
-	}
+	options.Apply(&s, opts)
 	return s
 }
 
