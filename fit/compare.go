@@ -85,7 +85,7 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	switch {
 	case small.family.Name() != large.family.Name() || small.link.Name() != large.link.Name():
 		return errors.New("they are not nested: their families or links differ")
-	case small.result.Digest != large.result.Digest || small.Observations() != large.Observations():
+	case !small.fittedTo(large.result.Digest) || small.Observations() != large.Observations():
 		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); if missing values are the cause, leave those rows out of all the models",
 			small.Observations(), large.Observations())
 	case dof <= 0:
@@ -108,9 +108,10 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	return nil
 }
 
-// fittedTo reports whether the model was fitted to the rows with a digest, as far as it knows.
+// fittedTo reports whether the model was fitted to the rows with a digest, as far
+// as is known: rows with no order have none.
 func (r *Regression) fittedTo(digest string) bool {
-	return r.result.Digest == "" || r.result.Digest == digest
+	return r.result.Digest == "" || digest == "" || r.result.Digest == digest
 }
 
 var errOtherRows = errors.New("this is not the data that the model was fitted to")
@@ -142,7 +143,7 @@ func checkNested(data frame.Source, small, large *Regression) error {
 		}
 		triangle.Add(x, make([]float64, len(b.Y)), scale)
 	}
-	if !large.fittedTo(digest.String()) {
+	if !large.fittedTo(digest.String()) || !small.fittedTo(digest.String()) {
 		return errOtherRows
 	}
 	all := make([]int, width)
