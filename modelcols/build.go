@@ -71,7 +71,7 @@ func buildDense[T float64 | float32, M any](p *plan, w *eval.Window, dst []T, wr
 		case m.width > 0 && n > cap(dst)/m.width:
 			return nil, fmt.Errorf("the buffer has room for %d values, too few for %d rows of %d columns", cap(dst), n, m.width)
 		default:
-			predictors[i] = &denseSink[T]{plan: m, data: dst[:n*m.width], dirty: true}
+			predictors[i] = &denseSink[T]{plan: m, data: dst[:n*m.width]}
 		}
 		sides[i] = newSideSink(&p.designs[i], n)
 		sinks = append(sinks, sides[i], predictors[i])

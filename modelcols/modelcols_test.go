@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -127,13 +128,17 @@ func TestEveryFormOnALargeTable(t *testing.T) {
 	data := reference.Must(frame.New(frame.Floats("x", xs), frame.Factor("g", codes, []string{"a", "b", "c"})))
 	design := learn("x ~ C(g, Sum)*lag(x) + offset(x)", data)
 
+	// Memory that is free but not zero, for the outputs to be allocated from.
+	runtime.KeepAlive(slices.Repeat([]float64{nan}, 10_000_000))
+	runtime.GC()
 	dense := reference.Must(modelcols.BuildTo(slices.Repeat([]float64{nan}, rows*6), design, data))
 	reference.Close(t, "response", dense.Response.RawMatrix().Data, wantResponse, 0)
 	reference.Close(t, "offset", dense.Offset(), wantResponse, 0)
 	csr := reference.Must(modelcols.BuildCSR(design, data)).Predictors
 	for name, m := range map[string]mat.Matrix{
-		"dense": dense.Predictors, "float32": reference.Must(modelcols.Build32(nil, design, data)).Predictors,
-		"CSR": csr, "CSC": reference.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
+		"buffered": dense.Predictors, "dense": reference.Must(modelcols.Build(design, data)).Predictors,
+		"float32": reference.Must(modelcols.Build32(nil, design, data)).Predictors,
+		"CSR":     csr, "CSC": reference.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
 	} {
 		reference.Close(t, name, mat.DenseCopyOf(m).RawMatrix().Data, want, 0)
 	}

@@ -1,6 +1,8 @@
 package modelcols
 
 import (
+	"slices"
+
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/internal/hugepage"
 	"github.com/termwise/termwise/internal/parallel"
@@ -64,20 +66,17 @@ func denseSegmentRows(width int) int {
 
 // denseSink fills a row-major matrix.
 type denseSink[T float64 | float32] struct {
-	plan  *matrixPlan
-	data  []T
-	dirty bool // whether data must be cleared first
+	plan *matrixPlan
+	data []T
 }
 
 func newDenseSink[T float64 | float32](m *matrixPlan, rows int) *denseSink[T] {
-	return &denseSink[T]{plan: m, data: hugepage.Make[T](rows * m.width)}
+	return &denseSink[T]{plan: m, data: hugepage.Uncleared[T](rows * m.width)}
 }
 
 func (s *denseSink[T]) put(b *block, _, at int) error {
 	dst := s.data[at*s.plan.width : (at+b.rows)*s.plan.width]
-	if s.dirty {
-		clear(dst)
-	}
+	clear(dst)
 	fillDense(dst, b, s.plan)
 	return nil
 }
@@ -169,5 +168,5 @@ func finish[M any](s *sideSink, rows rowSet, predictors M) Output[M] {
 }
 
 func (s *denseSink[T]) dense(rows int) dense[T] {
-	return dense[T]{s.plan.shape(rows), s.data[:rows*s.plan.width]}
+	return dense[T]{s.plan.shape(rows), slices.Clip(s.data[:rows*s.plan.width])}
 }

@@ -50,8 +50,11 @@ type compressed struct {
 	values          []float64
 }
 
+// newCompressed leaves all but the first start for the caller to set.
 func newCompressed(lines, cells int) compressed {
-	return compressed{hugepage.Make[int](lines + 1), hugepage.Make[int](cells), hugepage.Make[float64](cells)}
+	c := compressed{hugepage.Uncleared[int](lines + 1), hugepage.Uncleared[int](cells), hugepage.Uncleared[float64](cells)}
+	c.starts[0] = 0
+	return c
 }
 
 // NNZ returns the number of stored cells.

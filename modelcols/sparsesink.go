@@ -36,7 +36,7 @@ func newSparseSink(s settings, m *matrixPlan, w *eval.Window) *sparseSink {
 	sink := &sparseSink{settings: s, plan: m, segments: make([]sparseRows, w.Segments(eval.SegmentRows))}
 	sink.maxCells, sink.inOrder = max(0, s.maxCells/sparseCellCost), m.densestRow() <= len(m.subterms)
 	perRow := min(m.densestRow(), usualCells, sink.maxCells/max(w.Hi, 1))
-	ends, columns, values := hugepage.Make[int](w.Hi), hugepage.Make[int32](w.Hi*perRow), hugepage.Make[float64](w.Hi*perRow)
+	ends, columns, values := hugepage.Uncleared[int](w.Hi), hugepage.Uncleared[int32](w.Hi*perRow), hugepage.Uncleared[float64](w.Hi*perRow)
 	for i := range sink.segments {
 		lo, hi := w.Segment(i, eval.SegmentRows)
 		sink.segments[i] = sparseRows{ends[lo:lo:hi], columns[lo*perRow : lo*perRow : hi*perRow], values[lo*perRow : lo*perRow : hi*perRow]}

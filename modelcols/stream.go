@@ -109,11 +109,7 @@ func (p *plan) newFolder() *folder {
 	d := &p.designs[0]
 	// Accumulators such as a QR do best on multiples of 256 rows, even beyond the cache.
 	room := max(1, min((p.blockRows(p.width())+255)/256*256, cellsPerBlock/max(1, p.width())))
-	f := &folder{block: p.newBlock(room), side: newSideSink(d, room), predictors: newDenseSink[float64](d.predictors, room)}
-	if f.predictors.dirty = true; f.side.response != nil {
-		f.side.response.dirty = true
-	}
-	return f
+	return &folder{block: p.newBlock(room), side: newSideSink(d, room), predictors: newDenseSink[float64](d.predictors, room)}
 }
 
 func (f *folder) fold(w *eval.Window, segment int, add func(*Columns) error) (err error) {

@@ -95,7 +95,7 @@ func prepareRow(formula string, data *frame.Frame) (work, error) {
 func fill(cells int) work {
 	return func() (int, error) {
 		var wg sync.WaitGroup
-		for part := range slices.Chunk(hugepage.Make[float64](cells), cells/runtime.GOMAXPROCS(0)+1) {
+		for part := range slices.Chunk(hugepage.Uncleared[float64](cells), cells/runtime.GOMAXPROCS(0)+1) {
 			wg.Go(func() {
 				for i := range part {
 					part[i] = 1

@@ -2,7 +2,5 @@ package hugepage
 
 import "golang.org/x/sys/unix"
 
-const supported = true
-
 // advise ignores a refusal, which costs only time.
 func advise(pages []byte) { _ = unix.Madvise(pages, unix.MADV_HUGEPAGE) }

@@ -1,27 +1,41 @@
 // Package hugepage allocates large slices so that touching them first is cheap.
 package hugepage
 
-import "unsafe"
+import (
+	"strings"
+	"unsafe"
+)
 
 const pageSize = 2 << 20
 
-// Make is make([]T, n), asking the system to back a large slice with huge
-// pages. Faulting in small pages can cost many times the writing.
+// Uncleared returns a slice of length n whose values are arbitrary, asking the
+// system to back a large one with huge pages. Faulting in small pages can cost
+// many times the writing.
 //
-// A few megabytes of small pages at the ends would cost as much as all the
-// rest, so the slice starts on a huge page. The slack is never touched.
-func Make[T float64 | float32 | int | int32](n int) []T {
-	size := int(unsafe.Sizeof(T(0)))
-	perPage := pageSize / size
-	if !supported || n < 2*perPage {
+// make will not do. If any page of an allocation has been used before, it
+// clears them all, on one core and before huge pages can be asked for.
+func Uncleared[T float64 | float32 | int | int32](n int) []T {
+	size := n * int(unsafe.Sizeof(T(0)))
+	if size < 2*pageSize {
 		return make([]T, n)
 	}
-	pages := (n + perPage - 1) / perPage
-	s := make([]T, (pages+1)*perPage)
-	s = s[int(-uintptr(unsafe.Pointer(&s[0]))%pageSize)/size:]
-	if pages*perPage-n > n/16 { // a last huge page would waste too much
+	// A few megabytes of small pages at the ends would cost as much as all the
+	// rest, so the slice starts on a huge page. The slack is never touched.
+	pages := (size + pageSize - 1) / pageSize
+	room := allocate((pages + 1) * pageSize)
+	room = room[-uintptr(unsafe.Pointer(&room[0]))%pageSize:]
+	if pages*pageSize-size > size/16 { // a last huge page would waste too much
 		pages--
 	}
-	advise(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), pages*pageSize))
-	return s[:n:n]
+	advise(room[:pages*pageSize])
+	return unsafe.Slice((*T)(unsafe.Pointer(&room[0])), n)
+}
+
+// allocate takes over the buffer of a strings.Builder, which is the one way
+// that the standard library offers to get memory without clearing it.
+func allocate(n int) []byte {
+	var b strings.Builder
+	b.Grow(n)
+	b.WriteByte(0) // an empty string need not point into the buffer
+	return unsafe.Slice(unsafe.StringData(b.String()), n)
 }
