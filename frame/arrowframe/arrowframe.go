@@ -2,9 +2,10 @@
 // Arrow IPC and Parquet files as sources, and a design matrix as a record.
 //
 // Floats and decimals are floats; integers, Booleans and strings keep their
-// kinds; nulls are missing. A dictionary of strings is a factor, whose order
-// stands if every batch's dictionary starts like the others', and is otherwise
-// by code point. Any other type is an error, but only in a column that is used.
+// kinds; nulls are missing. A dictionary is a factor whose levels are its
+// entries as text, such as "2" or "True". Their order stands if every batch's
+// dictionary starts like the others', and is otherwise by code point. Any other
+// type is an error, but only in a column that is used.
 package arrowframe
 
 import (

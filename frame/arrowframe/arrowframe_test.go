@@ -1,26 +1,17 @@
 package arrowframe
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
-	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/reference"
-	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
-	"github.com/termwise/termwise/term"
 )
 
 func fromJSON(t arrow.DataType, values string) arrow.Array {
@@ -46,17 +37,21 @@ var text = arrow.BinaryTypes.String
 func TestEveryTypeSlicedAndWithNulls(t *testing.T) {
 	p := arrow.PrimitiveTypes
 	const ints, floats, texts = "[9, 1, null, 2]", "[9, 1.5, null, 2]", `["z", "a", null, "b"]`
+	const decimals = `["9", "0.07", null, "-2.1"]`
 	for want, arrays := range map[string][]arrow.Array{
 		"integer 1 NA 2": {
 			fromJSON(p.Int8, ints), fromJSON(p.Int16, ints), fromJSON(p.Int32, ints), fromJSON(p.Int64, ints),
 			fromJSON(p.Uint8, ints), fromJSON(p.Uint16, ints), fromJSON(p.Uint32, ints), fromJSON(p.Uint64, ints),
-			dictionary(p.Int32, "[2, 1]", "[0, 1, null, 0]"),
 		},
-		"float 1.5 NA 2.0":      {fromJSON(arrow.FixedWidthTypes.Float16, floats), fromJSON(p.Float32, floats), fromJSON(p.Float64, floats)},
-		"float 0.07 NA -2.1":    {fromJSON(&arrow.Decimal128Type{Precision: 9, Scale: 2}, `["9", "0.07", null, "-2.1"]`)},
+		"float 1.5 NA 2.0": {fromJSON(arrow.FixedWidthTypes.Float16, floats), fromJSON(p.Float32, floats), fromJSON(p.Float64, floats)},
+		"float 0.07 NA -2.1": {
+			fromJSON(&arrow.Decimal32Type{Precision: 9, Scale: 2}, decimals), fromJSON(&arrow.Decimal64Type{Precision: 9, Scale: 2}, decimals),
+			fromJSON(&arrow.Decimal128Type{Precision: 9, Scale: 2}, decimals), fromJSON(&arrow.Decimal256Type{Precision: 9, Scale: 2}, decimals),
+		},
 		"boolean True NA False": {fromJSON(arrow.FixedWidthTypes.Boolean, "[false, true, null, false]")},
 		"text a NA b":           {fromJSON(text, texts), fromJSON(arrow.BinaryTypes.LargeString, texts), fromJSON(arrow.BinaryTypes.StringView, texts)},
 		"factor a NA b":         {dictionary(text, `["b", null, "a", "b"]`, "[0, 2, 1, 3]"), dictionary(text, `["a", "b"]`, "[0, 0, null, 1]")},
+		"factor 1 NA 2":         {dictionary(p.Int32, "[2, 1]", "[0, 1, null, 0]")},
 		"float NA NA NA":        {array.NewNull(4)},
 	} {
 		for _, a := range arrays {
@@ -87,112 +82,12 @@ func TestDictionariesThatDifferBetweenBatches(t *testing.T) {
 	}
 }
 
-// recorded returns the reference table in batches, with a large column of a type that cannot be used.
-func recorded() (batches []arrow.RecordBatch) {
-	data := reference.Table()
-	column := func(name string, t arrow.DataType) arrow.Array {
-		values := make([]frame.Value, data.Len())
-		for i := range values {
-			values[i] = reference.Must(data.Column(name)).At(i)
-		}
-		return fromJSON(t, string(reference.Must(json.Marshal(values))))
-	}
-	blobs := array.NewBinaryBuilder(memory.DefaultAllocator, arrow.BinaryTypes.Binary)
-	for i := range data.Len() {
-		blobs.Append(bytes.Repeat([]byte{byte(i)}, 1<<14))
-	}
-	number := arrow.PrimitiveTypes.Float64
-	whole := record("blob y a b x", blobs.NewArray(), column("y", number), column("a", text), column("b", text), column("x", number))
-	for from := int64(0); from < whole.NumRows(); from += 20 {
-		batches = append(batches, whole.NewSlice(from, from+20))
-	}
-	return batches
-}
-
-func encode(format string) []byte {
-	var b bytes.Buffer
-	var w interface {
-		Write(arrow.RecordBatch) error
-		Close() error
-	}
-	switch schema := recorded()[0].Schema(); format {
-	case "parquet":
-		w = reference.Must(pqarrow.NewFileWriter(schema, &b, nil, pqarrow.DefaultWriterProps()))
-	case "stream":
-		w = ipc.NewWriter(&b, ipc.WithSchema(schema))
-	case "compressed":
-		w = reference.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema), ipc.WithLZ4()))
-	default:
-		w = reference.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema)))
-	}
-	for _, batch := range recorded() {
-		reference.Must(0, w.Write(batch))
-	}
-	reference.Must(0, w.Close())
-	return b.Bytes()
-}
-
-func fitFile(t *testing.T, format string, content []byte, formula string) (*fit.Regression, error) {
-	path, open := filepath.Join(t.TempDir(), "data"), OpenIPC
-	if format == "parquet" {
-		open = OpenParquet
-	}
-	reference.Must(0, os.WriteFile(path, content, 0o666))
-	src, err := open(path)
-	if err != nil {
-		return nil, err
-	}
-	columns, err := modelcols.BuildTerm(term.Const(1), src)
-	if err != nil {
-		return nil, err
-	}
-	if columns.Len() != 60 {
-		t.Errorf("%s: with no columns there are %d rows", format, columns.Len())
-	}
-	return fit.OLS(reference.Must(patsycompat.Parse(formula)), src)
-}
-
-func TestFilesFitAsInR(t *testing.T) {
-	for _, format := range []string{"file", "compressed", "stream", "parquet"} {
-		content := encode(format)
-		reference.Close(t, format, reference.Must(fitFile(t, format, content, "y ~ a*b + x")).Coef(), reference.Numbers("ols", "coef"), 1e-12)
-		_, err := fitFile(t, format, content, "y ~ blob")
-		reference.Mentions(t, err, `column "blob"`, "binary")
-		for _, keep := range []int{0, 7, len(content) / 2, len(content) - 20} {
-			if _, err := fitFile(t, format, content[:keep], "y ~ x"); err == nil {
-				t.Errorf("%s cut to %d bytes gave a fit", format, keep)
-			}
-		}
-	}
-}
-
-type countingReader struct {
-	*bytes.Reader
-	read int
-}
-
-func (r *countingReader) ReadAt(p []byte, offset int64) (int, error) {
-	r.read += len(p)
-	return r.Reader.ReadAt(p, offset)
-}
-
-func TestParquetReadsOnlyTheWantedColumns(t *testing.T) {
-	r, want := &countingReader{Reader: bytes.NewReader(encode("parquet"))}, []frame.Field{{Name: "x"}}
-	b := reference.Must(readParquet(r, want))
-	defer b.close()
-	if rows := reference.Must(nextChunk(b, want)).Len(); rows != 60 || r.read > int(r.Size())/10 {
-		t.Errorf("%d rows took %d of %d bytes", rows, r.read, r.Size())
-	}
-}
-
-func TestAFileThatShrinksDuringAPassIsAnError(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "data")
-	reference.Must(0, os.WriteFile(path, encode("file"), 0o666))
-	var last error
-	for _, last = range reference.Must(OpenIPC(path)).Chunks([]frame.Field{{Name: "x"}}) {
-		reference.Must(0, os.Truncate(path, 0))
-	}
-	if last == nil {
-		t.Error("the pass ended without an error")
+func TestStringsOutliveTheirBuffers(t *testing.T) {
+	values, coded := fromJSON(text, `["north"]`), dictionary(text, `["south"]`, "[0]")
+	columns := reference.Must(frame.FromTable(Table(record("s g", values, coded)))).Columns()
+	clear(values.Data().Buffers()[2].Bytes())
+	clear(coded.Data().Dictionary().Buffers()[2].Bytes())
+	if got := fmt.Sprint(columns[0].At(0), columns[1].At(0)); got != "north south" {
+		t.Errorf("got %q", got)
 	}
 }

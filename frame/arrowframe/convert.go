@@ -46,11 +46,14 @@ func convert(name string, values arrow.Array) (frame.Column, error) {
 			}
 		}
 		column = widen(name, a.Uint64Values())
-	case *array.Decimal32, *array.Decimal64, *array.Decimal128, *array.Decimal256:
-		column = frame.Floats(name, each(a, func(i int) float64 {
-			v, _ := strconv.ParseFloat(a.ValueStr(i), 64) // which rounds once, unlike a division by the scale
-			return v
-		}))
+	case *array.Decimal32:
+		column = decimals(name, a, func(i int) string { return strconv.FormatInt(int64(a.Value(i)), 10) })
+	case *array.Decimal64:
+		column = decimals(name, a, func(i int) string { return strconv.FormatInt(int64(a.Value(i)), 10) })
+	case *array.Decimal128:
+		column = decimals(name, a, func(i int) string { return a.Value(i).BigInt().String() })
+	case *array.Decimal256:
+		column = decimals(name, a, func(i int) string { return a.Value(i).BigInt().String() })
 	case *array.Boolean:
 		column = frame.Bools(name, each(a, a.Value))
 	case array.StringLike:
@@ -91,6 +94,15 @@ func widen[T int8 | int16 | int32 | uint8 | uint16 | uint32 | uint64](name strin
 	return frame.Ints(name, wide)
 }
 
+// decimals parses each value's digits, which rounds once, unlike a division by the scale.
+func decimals(name string, a arrow.Array, digits func(i int) string) frame.Column {
+	exponent := "e" + strconv.FormatInt(-int64(a.DataType().(arrow.DecimalType).GetScale()), 10)
+	return frame.Floats(name, each(a, func(i int) float64 {
+		v, _ := strconv.ParseFloat(digits(i)+exponent, 64) // out of range, it is infinite
+		return v
+	}))
+}
+
 // ownStrings copies strings out of Arrow's buffers, which a design's levels outlive.
 func ownStrings(a array.StringLike) []string {
 	const mostShared = 1 << 12
@@ -108,21 +120,20 @@ func ownStrings(a array.StringLike) []string {
 
 func convertDictionary(name string, a *array.Dictionary) (frame.Column, error) {
 	entries, err := convert(name, a.Dictionary())
-	if err != nil {
-		return entries, err
+	if err != nil { // its row would be one of the dictionary, not of the table
+		return entries, &diag.Error{Err: fmt.Errorf("in the dictionary: %w", errors.Unwrap(err))}
 	}
 	for i := range a.Len() {
 		if a.IsValid(i) && (a.GetValueIndex(i) < 0 || a.GetValueIndex(i) >= entries.Len()) {
 			return entries, &diag.Error{Row: i + 1, Err: errors.New("the index is outside the dictionary")}
 		}
 	}
-	if entries.Kind() != frame.KindText {
-		return frame.ColumnOf(name, entries.Kind(), each(a, func(i int) frame.Value { return entries.At(a.GetValueIndex(i)) })), nil
-	}
 	// A dictionary may have null and repeated entries, and a factor may not.
 	values := make([]frame.Value, entries.Len())
 	for i := range values {
-		values[i] = entries.At(i)
+		if !entries.IsMissing(i) {
+			values[i] = frame.Text(entries.At(i).String())
+		}
 	}
 	recode, levels := frame.ColumnOf(name, frame.KindFactor, values).Codes()
 	codes := slices.Repeat([]int32{-1}, a.Len())

@@ -1,11 +1,13 @@
 package arrowframe
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow/memory"
 	"github.com/apache/arrow-go/v18/parquet"
@@ -18,15 +20,16 @@ import (
 
 // OpenParquet returns a source that reads a Parquet file in chunks of 65,536
 // rows, and reads only the wanted columns.
-func OpenParquet(path string) (frame.Source, error) {
-	return open(path, func(f *os.File, want []frame.Field) (batches, error) { return readParquet(f, want) })
-}
+func OpenParquet(path string) (frame.Source, error) { return open(path, readParquet) }
 
-func readParquet(r parquet.ReaderAtSeeker, want []frame.Field) (batches, error) {
+func readParquet(content *io.SectionReader, want []frame.Field) (batches, error) {
 	properties := parquet.NewReaderProperties(memory.DefaultAllocator)
 	properties.BufferedStreamEnabled = true // a page at a time, not a row group
-	stored, err := file.NewParquetReader(r, file.WithReadProps(properties))
+	stored, err := file.NewParquetReader(content, file.WithReadProps(properties))
 	if err != nil {
+		return batches{}, err
+	}
+	if err := checkStoredSchema(stored); err != nil {
 		return batches{}, err
 	}
 	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: 1 << 16}, memory.DefaultAllocator)
@@ -73,5 +76,21 @@ func readParquet(r parquet.ReaderAtSeeker, want []frame.Field) (batches, error) 
 		}
 		return t, err
 	}
-	return batches{schema, counted, release}, nil
+	return batches{names(schema), counted, release}, nil
+}
+
+// checkStoredSchema checks the IPC message in which Arrow's writers record their types.
+func checkStoredSchema(stored *file.Reader) error {
+	encoded := stored.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
+	if encoded == nil {
+		return nil
+	}
+	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*encoded, "="))
+	if err == nil {
+		_, err = openIPCFile(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	}
+	if err != nil {
+		return errors.New("the file's Arrow schema is damaged")
+	}
+	return nil
 }

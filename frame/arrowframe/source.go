@@ -1,28 +1,29 @@
 package arrowframe
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"os"
-	"runtime/debug"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 )
 
 // batches is one opening of a file.
 type batches struct {
-	schema *arrow.Schema
+	names []string // of all its columns
 	// next returns a table that is valid until the next call, or io.EOF.
 	next  func() (frame.Table, error)
 	close func()
 }
 
 // format opens a file for the wanted columns.
-type format func(f *os.File, want []frame.Field) (batches, error)
+type format func(content *io.SectionReader, want []frame.Field) (batches, error)
 
 // source opens its file anew for each pass.
 type source struct {
@@ -34,7 +35,7 @@ type source struct {
 func open(path string, format format) (frame.Source, error) {
 	s := &source{path: path, format: format}
 	err := s.pass(nil, func(b batches) error {
-		s.names = names(b.schema)
+		s.names = b.names
 		return nil
 	})
 	if err != nil {
@@ -51,7 +52,11 @@ func (s *source) pass(want []frame.Field, read func(batches) error) error {
 		return err
 	}
 	defer f.Close()
-	b, err := guarded(func() (batches, error) { return s.format(f, want) })
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	b, err := guarded(func() (batches, error) { return s.format(io.NewSectionReader(f, 0, info.Size()), want) })
 	if err == nil {
 		defer b.close()
 		err = read(b)
@@ -65,14 +70,18 @@ func (s *source) pass(want []frame.Field, read func(batches) error) error {
 func (s *source) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
 	return func(yield func(*frame.Frame, error) bool) {
 		err := s.pass(want, func(b batches) error {
-			for {
+			for rows := 0; ; {
 				chunk, err := guarded(func() (*frame.Frame, error) { return nextChunk(b, want) })
 				if err == io.EOF {
 					return nil
 				}
+				if located, ok := errors.AsType[*diag.Error](err); ok && located.Row > 0 {
+					located.Row += rows // from the row of the batch to that of the file
+				}
 				if err != nil || !yield(chunk, nil) {
 					return err
 				}
+				rows += chunk.Len()
 			}
 		})
 		if err != nil {
@@ -81,7 +90,7 @@ func (s *source) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
 	}
 }
 
-// nextChunk copies the wanted columns, so that only guarded code touches the file's memory.
+// nextChunk converts the wanted columns of the next batch.
 func nextChunk(b batches, want []frame.Field) (*frame.Frame, error) {
 	t, err := b.next()
 	switch {
@@ -90,13 +99,15 @@ func nextChunk(b batches, want []frame.Field) (*frame.Frame, error) {
 	case len(want) == 0:
 		return frame.Blank(t.Len()), nil
 	}
-	return frame.Collect(frame.SourceOf(t), want...)
+	wanted := make([]string, len(want))
+	for j, field := range want {
+		wanted[j] = field.Name
+	}
+	return frame.FromTable(t, wanted...)
 }
 
-// guarded turns into an error what a damaged file can cause: a panic in a
-// decoder, or a fault in a mapped file that has shrunk.
+// guarded turns the panic that a damaged file can cause in a decoder into an error.
 func guarded[T any](read func() (T, error)) (result T, err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("the file is damaged: %v", cause)
