@@ -49,9 +49,11 @@ func newReader(rows *sql.Rows, fields []frame.Field) (*reader, error) {
 			return nil, &diag.Error{Column: field.Name, Err: errors.New("duplicate column name; rename one with AS")}
 		}
 		declared, name := frame.KindUnknown, strings.ToUpper(types[at].DatabaseTypeName())
-		if numericType.MatchString(name) {
+		switch {
+		case field.Kind.IsText(): // as a number, 07 would lose its zero
+		case numericType.MatchString(name):
 			declared = frame.KindFloat
-		} else if booleanType.MatchString(name) {
+		case booleanType.MatchString(name):
 			declared = frame.KindBool
 		}
 		r.positions, r.declared = append(r.positions, at), append(r.declared, declared)
@@ -106,8 +108,11 @@ func fits(v frame.Value, kind frame.Kind) error {
 }
 
 // findKinds reads all the rows, and sets the kind of each field that has a value.
+// KindInt becomes KindFloat if the column has a float.
 func (r *reader) findKinds() error {
+	asked := slices.Clone(r.fields)
 	_, err := r.scan(math.MaxInt, func(j int, v frame.Value) error {
+		v = coerce(v, asked[j].Kind)
 		kind := &r.fields[j].Kind
 		err := fits(v, *kind)
 		if *kind == frame.KindUnknown || v.Kind() == frame.KindFloat {

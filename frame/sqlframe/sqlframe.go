@@ -49,7 +49,8 @@ type Querier interface {
 // does not grow with the rows, until ctx is done.
 //
 // The query runs once now, for its names. Since a kind depends on all of a
-// column's values, it runs once more before a column of unknown kind is first read.
+// column's values, it runs once more before a column is first read, unless the
+// column is wanted as floats, Booleans or text.
 //
 // Every run must give the same rows in the same order, so use ORDER BY and, if
 // others may write, a transaction. The stages fail if it does not.
@@ -58,13 +59,13 @@ func Query(ctx context.Context, db Querier, query string, args ...any) (frame.So
 		return nil, errors.New("the database is nil")
 	}
 	args = slices.Clone(args)
-	s := &source{run: func() (*sql.Rows, error) { return db.QueryContext(ctx, query, args...) }, kinds: make(map[string]frame.Kind)}
+	s := &source{run: func() (*sql.Rows, error) { return db.QueryContext(ctx, query, args...) }, kinds: make(map[frame.Field]frame.Kind)}
 	rows, err := s.run()
 	if err != nil {
 		return nil, err
 	}
-	defer rows.Close()
-	if s.names, err = rows.Columns(); err != nil {
+	s.names, err = rows.Columns()
+	if err = cmp.Or(err, rows.Err(), rows.Close()); err != nil {
 		return nil, err
 	}
 	return frame.WithContext(ctx, s), nil
@@ -75,7 +76,7 @@ type source struct {
 	names []string
 
 	mu    sync.Mutex
-	kinds map[string]frame.Kind // of the columns that have been surveyed
+	kinds map[frame.Field]frame.Kind // what each surveyed request is read as
 }
 
 func (s *source) Names() []string { return slices.Clone(s.names) }
@@ -117,23 +118,24 @@ func (s *source) pass(fields []frame.Field, read func(*reader) error) error {
 func (s *source) survey(want []frame.Field) ([]frame.Field, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var unknown []frame.Field
-	for _, field := range want {
-		if _, surveyed := s.kinds[field.Name]; !surveyed && field.Kind == frame.KindUnknown {
-			unknown = append(unknown, field)
-		}
-	}
-	if unknown != nil {
-		if err := s.pass(unknown, (*reader).findKinds); err != nil {
+	// KindInt admits any number, so it too leaves the kind open.
+	open := slices.DeleteFunc(slices.Clone(want), func(field frame.Field) bool {
+		_, surveyed := s.kinds[field]
+		return surveyed || field.Kind != frame.KindUnknown && field.Kind != frame.KindInt
+	})
+	if len(open) > 0 {
+		found := slices.Clone(open)
+		if err := s.pass(found, (*reader).findKinds); err != nil {
 			return nil, err
 		}
-	}
-	for _, field := range unknown {
-		s.kinds[field.Name] = cmp.Or(field.Kind, frame.KindFloat)
+		for j, field := range found {
+			field.Kind = cmp.Or(field.Kind, frame.KindFloat)
+			s.kinds[open[j]], s.kinds[field] = field.Kind, field.Kind
+		}
 	}
 	fields := slices.Clone(want)
 	for j, field := range fields {
-		fields[j].Kind = cmp.Or(field.Kind, s.kinds[field.Name])
+		fields[j].Kind = cmp.Or(s.kinds[field], field.Kind)
 	}
 	return fields, nil
 }
