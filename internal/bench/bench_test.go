@@ -30,13 +30,13 @@ func run(b *testing.B, name string, w work) {
 
 // BenchmarkJobs runs each job and, after a dense one, the mere filling of its output.
 func BenchmarkJobs(b *testing.B) {
-	factors, text, err := newTables()
+	data, err := newTable()
 	if err != nil {
 		b.Fatal(err)
 	}
 	for _, j := range jobs() {
 		b.Run(j.kind+" "+j.formula, func(b *testing.B) {
-			w := reference.Must(j.prepare(factors, text))
+			w := reference.Must(j.prepare(data))
 			run(b, j.kind, w)
 			if cells := reference.Must(w()); cells > 0 {
 				run(b, "fill", fill(cells))

@@ -8,16 +8,16 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/termwise/termwise/frame"
 )
 
 const rows = 1_000_000
 
-// newTables returns the data with factors, and two of those again as text.
-func newTables() (factors, text *frame.Frame, err error) {
+func newTable() (*frame.Frame, error) {
 	random := rand.New(rand.NewPCG(1, 2))
-	var columns, texts []frame.Column
+	var columns []frame.Column
 	signal := make([]float64, rows)
 	for _, name := range []string{"a", "b", "c"} {
 		values := make([]float64, rows)
@@ -35,23 +35,33 @@ func newTables() (factors, text *frame.Frame, err error) {
 		for i := range levels {
 			levels[i] = fmt.Sprintf("%s%04d", name, i)
 		}
-		codes, strings := make([]int32, rows), make([]string, rows)
+		codes := make([]int32, rows)
 		for i := range codes {
 			codes[i] = random.Int32N(int32(len(levels)))
-			strings[i] = levels[codes[i]]
 			signal[i] += float64(codes[i]%3-1) / 4
 		}
-		columns, texts = append(columns, frame.Factor(name, codes, levels)), append(texts, frame.Strings(name, strings))
+		columns = append(columns, frame.Factor(name, codes, levels))
 	}
 	y, won := make([]float64, rows), make([]float64, rows)
 	for i, s := range signal {
 		y[i], won[i] = s+random.NormFloat64(), frame.Bool(random.Float64() < 1/(1+math.Exp(-s))).Float()
 	}
-	if factors, err = frame.New(append(columns, frame.Floats("y", y), frame.Floats("won", won))...); err != nil {
-		return nil, nil, err
+	return frame.New(append(columns, frame.Floats("y", y), frame.Floats("won", won))...)
+}
+
+// asText returns the factors A and B as text.
+func asText(table *frame.Frame) (*frame.Frame, error) {
+	var texts []frame.Column
+	for _, c := range table.Columns() {
+		if codes, levels := c.Codes(); c.Name() == "A" || c.Name() == "B" {
+			values := make([]string, len(codes))
+			for i, code := range codes {
+				values[i] = strings.Clone(levels[code]) // so that comparing them is not just comparing pointers
+			}
+			texts = append(texts, frame.Strings(c.Name(), values))
+		}
 	}
-	text, err = frame.New(texts[:2]...)
-	return factors, text, err
+	return frame.New(texts...)
 }
 
 // writeColumns writes each column's raw values, for the peers to read.

@@ -34,13 +34,14 @@ type work func() (cells int, err error)
 
 // prepare returns the work of a job, which starts from the string. Only the
 // encoder for single rows is made beforehand, as patsy's design is.
-func (j job) prepare(factors, text *frame.Frame) (work, error) {
+func (j job) prepare(data *frame.Frame) (_ work, err error) {
 	if j.kind == "row" {
-		return prepareRow(j.formula, factors)
+		return prepareRow(j.formula, data)
 	}
-	data := factors
 	if j.kind == "text" {
-		data = text
+		if data, err = asText(data); err != nil {
+			return nil, err
+		}
 	}
 	return func() (int, error) {
 		f, err := patsycompat.Parse(j.formula)

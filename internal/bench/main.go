@@ -42,7 +42,7 @@ func main() {
 }
 
 func compare(python, rscript string) error {
-	factors, text, err := newTables()
+	data, err := newTable()
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func compare(python, rscript string) error {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	if err := writeColumns(folder, factors); err != nil {
+	if err := writeColumns(folder, data); err != nil {
 		return err
 	}
 	inPython, err := timePeer(python, pythonScript, folder)
@@ -65,7 +65,7 @@ func compare(python, rscript string) error {
 	fmt.Println("| Job | Formula | termwise | Python | R | Speed-up | Time / fill | Peak memory | / output |\n|---|---|--:|--:|--:|--:|--:|--:|--:|")
 	var speedUps []float64
 	for i, j := range jobs() {
-		w, err := j.prepare(factors, text)
+		w, err := j.prepare(data)
 		if err != nil {
 			return err
 		}
@@ -122,8 +122,8 @@ type measurement struct {
 	cells          int
 }
 
-// measure returns the median of several runs, with memory returned to the
-// system before each. A tiny job is repeated within a run.
+// measure returns the fastest of several runs, as the peers' scripts do, with
+// memory returned to the system before each. A tiny job is repeated within a run.
 func measure(w work, tiny bool) (measurement, error) {
 	calls := 1
 	if tiny {
@@ -143,8 +143,7 @@ func measure(w work, tiny bool) (measurement, error) {
 		runs[i].seconds = time.Since(start).Seconds() / float64(calls)
 		runs[i].bytes = peakMemory() - before
 	}
-	slices.SortFunc(runs, func(a, b measurement) int { return cmp.Compare(a.seconds, b.seconds) })
-	return runs[len(runs)/2], nil
+	return slices.MinFunc(runs, func(a, b measurement) int { return cmp.Compare(a.seconds, b.seconds) }), nil
 }
 
 // resetPeakMemory returns the process's resident bytes, and makes that its peak.

@@ -8,15 +8,15 @@ text <- data.frame(A = as.character(data$A), B = as.character(data$B))
 input <- file("stdin"); jobs <- readLines(input); close(input)
 center <- function(x) x - mean(x)
 
-median_seconds <- function(job) {
+best_seconds <- function(job) {
   times <- c()
-  while (length(times) < 3 || length(times) < 7 && sum(times) < 3) {
+  while (length(times) < 3 || length(times) < 7 && sum(times) < 6) {
     gc()
     start <- Sys.time()
     job()
     times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
   }
-  median(times)
+  min(times)
 }
 
 for (line in jobs) {
@@ -24,10 +24,10 @@ for (line in jobs) {
   formula <- sub("^\\S+ ", "", line)
   right <- function() as.formula(paste("~", formula))
   cat(switch(kind,
-    dense = median_seconds(function() model.matrix(right(), data)),
-    text = median_seconds(function() model.matrix(right(), text)),
-    sparse = median_seconds(function() sparse.model.matrix(right(), data)),
-    ols = median_seconds(function() vcov(lm(as.formula(formula), data))),
-    logistic = median_seconds(function() vcov(glm(as.formula(formula), binomial, data))),
+    dense = best_seconds(function() model.matrix(right(), data)),
+    text = best_seconds(function() model.matrix(right(), text)),
+    sparse = best_seconds(function() sparse.model.matrix(right(), data)),
+    ols = best_seconds(function() vcov(lm(as.formula(formula), data))),
+    logistic = best_seconds(function() vcov(glm(as.formula(formula), binomial, data))),
     NaN), "\n")
 }

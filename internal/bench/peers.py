@@ -1,6 +1,5 @@
 """Times patsy and statsmodels. It reads a job a line, and prints its seconds."""
 import gc
-import statistics
 import sys
 import time
 
@@ -17,29 +16,29 @@ for name in "ABCDG":
 text = data[["A", "B"]].astype(object)
 
 
-def median_seconds(job, calls=1):
+def best_seconds(job, calls=1):
     times = []
-    while len(times) < 3 or len(times) < 7 and sum(times) < 3:
+    while len(times) < 3 or len(times) < 7 and sum(times) < 6:
         gc.collect()
         start = time.perf_counter()
         for _ in range(calls):
             job()
         times.append(time.perf_counter() - start)
-    return statistics.median(times) / calls
+    return min(times) / calls
 
 
 def seconds(kind, formula):
     if kind == "row":
         design = patsy.dmatrix(formula, data).design_info
         row = {"a": [0.5], "b": [1.5], "A": ["A0001"], "B": ["B0002"]}
-        return median_seconds(lambda: patsy.build_design_matrices([design], row), 100)
+        return best_seconds(lambda: patsy.build_design_matrices([design], row), 100)
     if kind == "ols":
-        return min(median_seconds(lambda: smf.ols(formula, data).fit(method=method).bse) for method in ["pinv", "qr"])
+        return min(best_seconds(lambda: smf.ols(formula, data).fit(method=method).bse) for method in ["pinv", "qr"])
     if kind == "logistic":
-        return median_seconds(lambda: smf.logit(formula, data).fit(disp=0).bse)
+        return best_seconds(lambda: smf.logit(formula, data).fit(disp=0).bse)
     if kind == "sparse":
         return float("nan")
-    return median_seconds(lambda: patsy.dmatrix(formula, text if kind == "text" else data))
+    return best_seconds(lambda: patsy.dmatrix(formula, text if kind == "text" else data))
 
 
 for line in sys.stdin:
