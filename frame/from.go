@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -42,7 +43,7 @@ func FromMaps[V any](rows []map[string]V) (*Frame, error) {
 
 // FromMatrix returns a copy of a matrix, with a name for each column.
 func FromMatrix(m mat.Matrix, names ...string) (*Frame, error) {
-	if m == nil {
+	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, errors.New("the matrix is nil")
 	}
 	rows, width := m.Dims()

@@ -2,14 +2,15 @@ package frame
 
 import (
 	"cmp"
-	"database/sql/driver"
 	"fmt"
 	"reflect"
 	"slices"
+	"time"
 )
 
 // FromStructs returns a copy of a slice of structs, or of pointers to them,
-// with a column for each exported field. Those of embedded structs count too.
+// with a column for each exported field. Those of embedded structs count too,
+// unless a less deeply embedded field has the same column name.
 //
 // The tag `termwise:"name"` renames a field, and `termwise:"-"` leaves it out.
 // [ValueOf] converts the values, so nil pointers and the invalid values of the
@@ -20,17 +21,12 @@ func FromStructs[T any](rows []T) (*Frame, error) {
 		return nil, fmt.Errorf("%v is not a struct", rowType)
 	}
 	var fields []Field
-	var paths, closed [][]int // closed holds the fields whose own fields are not columns
-	for _, field := range reflect.VisibleFields(rowType) {
-		inside := func(path []int) bool {
-			return len(path) < len(field.Index) && slices.Equal(path, field.Index[:len(path)])
-		}
-		name, t := field.Tag.Get("termwise"), indirect(field.Type)
-		if slices.ContainsFunc(closed, inside) || field.Anonymous && name == "" && t.Kind() == reflect.Struct && !t.Implements(valuerType) {
-			continue
-		}
-		if closed = append(closed, field.Index); name != "-" && field.IsExported() {
-			fields, paths = append(fields, Field{cmp.Or(name, field.Name), kindOf(t)}), append(paths, field.Index)
+	var paths [][]int
+	found := structColumns(rowType, nil, nil)
+	for _, column := range found {
+		hides := func(other structColumn) bool { return other.Name == column.Name && len(other.path) < len(column.path) }
+		if !slices.ContainsFunc(found, hides) {
+			fields, paths = append(fields, column.Field), append(paths, column.path)
 		}
 	}
 	all := reflect.ValueOf(rows)
@@ -44,7 +40,35 @@ func FromStructs[T any](rows []T) (*Frame, error) {
 	})
 }
 
-var valuerType = reflect.TypeFor[driver.Valuer]()
+type structColumn struct {
+	Field
+	path []int // as for reflect.Value.FieldByIndex
+}
+
+// structColumns lists the columns of t, which is embedded at path in the structs outer.
+func structColumns(t reflect.Type, path []int, outer []reflect.Type) []structColumn {
+	if slices.Contains(outer, t) {
+		return nil
+	}
+	var columns []structColumn
+	for i := range t.NumField() {
+		field, at := t.Field(i), append(slices.Clip(path), i)
+		name, held := field.Tag.Get("termwise"), indirect(field.Type)
+		switch {
+		case field.Anonymous && name == "" && !isOneCell(held):
+			columns = append(columns, structColumns(held, at, append(outer, t))...)
+		case name != "-" && field.IsExported():
+			columns = append(columns, structColumn{Field{cmp.Or(name, field.Name), kindOf(held)}, at})
+		}
+	}
+	return columns
+}
+
+// isOneCell reports whether t stands for one value, rather than a group of fields.
+func isOneCell(t reflect.Type) bool {
+	return t.Kind() != reflect.Struct || t == reflect.TypeFor[time.Time]() || t == reflect.TypeFor[Value]() ||
+		reflect.PointerTo(t).Implements(valuerType)
+}
 
 func indirect(t reflect.Type) reflect.Type {
 	if t.Kind() == reflect.Pointer {
@@ -55,8 +79,11 @@ func indirect(t reflect.Type) reflect.Type {
 
 // kindOf returns the kind of a field's values, as far as its type shows it.
 func kindOf(t reflect.Type) Kind {
-	if t.PkgPath() == "database/sql" && t.Kind() == reflect.Struct && t.Implements(valuerType) {
+	if isSQLNull(t) {
 		t = t.Field(0).Type
+	}
+	if reflect.PointerTo(t).Implements(valuerType) {
+		return KindUnknown
 	}
 	zero, _ := valueOf(reflect.Zero(t))
 	return zero.Kind()
