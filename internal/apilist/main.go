@@ -55,7 +55,36 @@ func list() ([]string, error) {
 	return lines, nil
 }
 
-func spell(t types.Type) string { return types.TypeString(t, (*types.Package).Name) }
+// spell leaves out the names of parameters and results, which no caller depends on.
+func spell(t types.Type) string {
+	var parts []string
+	switch t := t.(type) {
+	case *types.Signature:
+		for parameter := range t.TypeParams().TypeParams() {
+			parts = append(parts, "["+parameter.String()+" "+spell(parameter.Constraint())+"]")
+		}
+		return strings.TrimSuffix("func"+strings.Join(parts, "")+spellTuple(t.Params(), t.Variadic())+" "+spellTuple(t.Results(), false), " ()")
+	case *types.Interface:
+		if t.IsMethodSet() {
+			for method := range t.Methods() {
+				parts = append(parts, method.Name()+strings.TrimPrefix(spell(method.Type()), "func"))
+			}
+			return "interface{" + strings.Join(parts, "; ") + "}"
+		}
+	}
+	return types.TypeString(t, (*types.Package).Name)
+}
+
+func spellTuple(tuple *types.Tuple, variadic bool) string {
+	var parts []string
+	for v := range tuple.Variables() {
+		parts = append(parts, spell(v.Type()))
+	}
+	if last := len(parts) - 1; variadic {
+		parts[last] = "..." + strings.TrimPrefix(parts[last], "[]")
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
 
 func describe(object types.Object) []string {
 	name := object.Pkg().Name() + "." + object.Name()
