@@ -155,7 +155,7 @@ func (m message) load(batch flat) (*ipc.Message, error) {
 			return nil, errCutShort
 		}
 	}
-	body, end := make([]byte, total), int64(0)
+	body, end, inflated := make([]byte, total), int64(0), total
 	for buffer := range slices.Chunk(buffers, bufferSize) {
 		at, size := place(buffer)
 		if size == 0 {
@@ -164,6 +164,7 @@ func (m message) load(batch flat) (*ipc.Message, error) {
 		err := fill(body[end:end+size], m.body, at)
 		if err == nil && batch.has(batchCompression) {
 			err = checkInflation(body[end : end+size])
+			inflated += int64(little.Uint64(body[end:]))
 		}
 		if err != nil {
 			return nil, err
@@ -171,7 +172,22 @@ func (m message) load(batch flat) (*ipc.Message, error) {
 		little.PutUint64(buffer, uint64(end))
 		end += aligned(size)
 	}
+	if err := checkRows(batch, inflated); err != nil {
+		return nil, err
+	}
 	return m.encode(body), nil
+}
+
+// checkRows checks that the bytes of a batch could hold its arrays, at a bit a
+// row. Arrays of the null type take no bytes, hence the allowance.
+func checkRows(batch flat, size int64) error {
+	const allowance = 1 << 20
+	for node := range slices.Chunk(batch.vector(batchNodes, nodeSize), nodeSize) {
+		if little.Uint64(node) > uint64(max(8*size, allowance)) {
+			return errCutShort
+		}
+	}
+	return nil
 }
 
 // checkInflation checks the size that a compressed buffer claims in its first 8 bytes.
