@@ -47,8 +47,9 @@ func LikelihoodTolerance(shortfall float64) CompareOption {
 // larger, or from larger to smaller.
 //
 // The models must have one family and link, and have been fitted to the same
-// rows of data, which [CompleteIn] can see to. Each must span the columns of its smaller neighbour. That is
-// checked on the numbers, so y ~ x is nested in y ~ bs(x, df=4).
+// rows of data, which [CompleteIn] can see to. Each must span the columns of
+// its smaller neighbour. That is checked on the numbers, so y ~ x is nested in
+// y ~ bs(x, df=4).
 func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Comparison, error) {
 	var s compareSettings
 	options.Apply(&s, opts)

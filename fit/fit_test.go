@@ -266,6 +266,14 @@ func TestPredictorMatchesPredictWithoutAllocating(t *testing.T) {
 	reference.NoAllocations(t, func() { reference.Must(p.Predict(row)) })
 }
 
+func TestMissingFactorWithoutColumnsPredictsNaN(t *testing.T) {
+	m := reference.Must(fit.OLS(parse("y ~ g"), csv("y,g 1,a 3,a")))
+	p := reference.Must(m.NewPredictor())
+	got := []float64{reference.Must(p.Predict(frame.Values("a"))), reference.Must(p.Predict([]frame.Value{{}}))}
+	reference.Close(t, "rows", got, []float64{2, math.NaN()}, 1e-15)
+	reference.Close(t, "table", reference.Must(m.Predict(csv("g,x a,1 NA,1"))).Mean, got, 0)
+}
+
 // unstable is a source whose second pass differs from its first, or fails.
 type unstable struct {
 	*frame.Frame

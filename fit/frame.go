@@ -50,11 +50,15 @@ func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ..
 		return nil, err
 	}
 	if mf.settings.complete != nil {
-		all := term.Expand(term.Sum(mf.settings.complete...), data.Names())
-		if err := term.Err(all); err != nil {
-			return nil, err
+		var factors []term.Term
+		for _, t := range mf.settings.complete {
+			t = traits.Rewrite(term.Expand(t, data.Names()), model)
+			if err := term.Err(t); err != nil {
+				return nil, err
+			}
+			factors = append(factors, term.Factors(t)...)
 		}
-		mf.formula = mf.formula.WithSides(f.Response(), term.Sum(mf.formula.Predictors(), term.Auxiliary(CompleteRole, term.Factors(all)...)))
+		mf.formula = mf.formula.WithSides(f.Response(), term.Sum(mf.formula.Predictors(), term.Auxiliary(CompleteRole, term.Factors(term.Sum(factors...))...)))
 	}
 	return mf.learn()
 }

@@ -49,8 +49,8 @@ func Weights(t term.Term) Option { return func(s *settings) { s.extras.Weights =
 // repeated so many times.
 func Counts(t term.Term) Option { return func(s *settings) { s.extras.Counts = t } }
 
-// CompleteIn also drops the rows in which a factor of the given terms is
-// missing, so that models of different terms can be fitted to the same rows.
+// CompleteIn also drops the rows in which a factor of the given terms or
+// formulas is missing, so that different models can be fitted to the same rows.
 func CompleteIn(terms ...term.Term) Option {
 	return func(s *settings) { s.complete = append(s.complete, terms...) }
 }

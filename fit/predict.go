@@ -121,7 +121,7 @@ func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {
 }
 
 func (m *Model) predictPart(columns *modelcols.Columns, s predictSettings, warned *bool) (*Prediction, error) {
-	start, end := columns.Span()
+	start, end := columns.RowRange()
 	rows := columns.Rows()
 	spread := func(values []float64) []float64 {
 		all := slices.Repeat([]float64{math.NaN()}, end-start)

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"errors"
+	"math"
 	"sync"
 
 	"github.com/termwise/termwise/frame"
@@ -49,12 +50,15 @@ func (p *Predictor) Predict(row []frame.Value) (float64, error) {
 	}
 	defer p.rows.Put(scratch)
 	linear, x := (*scratch)[:1], (*scratch)[1:]
-	offset, err := p.encoder.Encode(x, row)
+	encoded, err := p.encoder.Encode(x, row)
 	if err != nil {
 		return 0, err
 	}
+	if encoded.Incomplete {
+		return math.NaN(), nil
+	}
 	qr.MulVec(linear, x, coef)
-	mean, _ := p.model.link.Mean(linear[0] + offset)
+	mean, _ := p.model.link.Mean(linear[0] + encoded.Offset)
 	if !p.model.estimable(x) {
 		return mean, ErrNotEstimable
 	}

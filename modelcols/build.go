@@ -21,8 +21,8 @@ func BuildTo(dst []float64, design *apply.Design, data frame.Source, opts ...Opt
 	return buildOne(dst, design, data, opts, newMatrix)
 }
 
-// Build32 is [BuildTo] with the predictors rounded to float32.
-func Build32(dst []float32, design *apply.Design, data frame.Source, opts ...Option) (*Output[*Matrix32], error) {
+// BuildTo32 is [BuildTo] with the predictors rounded to float32.
+func BuildTo32(dst []float32, design *apply.Design, data frame.Source, opts ...Option) (*Output[*Matrix32], error) {
 	return buildOne(dst, design, data, opts, func(d dense[float32]) *Matrix32 { return &Matrix32{d} })
 }
 

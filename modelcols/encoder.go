@@ -66,13 +66,18 @@ func (e *Encoder) Fields() []frame.Field { return slices.Clone(e.plan.program.Fi
 // Layout returns the layout of the columns.
 func (e *Encoder) Layout() *apply.Layout { return e.plan.designs[0].predictors.layout }
 
+// Encoded is what an [Encoder] finds in a row besides its predictors.
+type Encoded struct {
+	Offset     float64 // the sum of any offsets
+	Incomplete bool    // whether a factor is missing, so that [Drop] would leave the row out
+}
+
 // Encode sets dst, whose length must be the layout's width, to the predictors
-// of a row with a value for each of [Encoder.Fields]. It returns the sum of
-// the row's offsets. On an error dst is unchanged.
-func (e *Encoder) Encode(dst []float64, row []frame.Value) (offset float64, err error) {
+// of a row with a value for each of [Encoder.Fields]. On an error dst is unchanged.
+func (e *Encoder) Encode(dst []float64, row []frame.Value) (Encoded, error) {
 	m := e.plan.designs[0].predictors
 	if len(dst) != m.width {
-		return 0, fmt.Errorf("the buffer has length %d, but the design has %d columns", len(dst), m.width)
+		return Encoded{}, fmt.Errorf("the buffer has length %d, but the design has %d columns", len(dst), m.width)
 	}
 	s, _ := e.scratch.Get().(*rowScratch)
 	if s == nil {
@@ -80,15 +85,16 @@ func (e *Encoder) Encode(dst []float64, row []frame.Value) (offset float64, err 
 	}
 	defer e.scratch.Put(s)
 	if err := s.row.Set(row); err != nil {
-		return 0, err
+		return Encoded{}, err
 	}
 	if _, err := s.block.load(&s.row.Window, 0, 1, nil); err != nil {
-		return 0, err
+		return Encoded{}, err
 	}
 	clear(dst)
 	fillDense(dst, s.block, m)
+	encoded := Encoded{Incomplete: s.block.incomplete}
 	for _, f := range e.offsets {
-		offset += s.block.values[f].Numbers[0][0]
+		encoded.Offset += s.block.values[f].Numbers[0][0]
 	}
-	return offset, nil
+	return encoded, nil
 }

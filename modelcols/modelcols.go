@@ -1,7 +1,7 @@
 // Package modelcols is the third stage: it turns a design and data into columns.
 //
 // [Build] gives dense matrices. The same compiled plan gives sparse ones
-// ([BuildCSR], [BuildCSC]), fills memory of the caller's ([BuildTo], [Build32]),
+// ([BuildCSR], [BuildCSC]), fills memory of the caller's ([BuildTo], [BuildTo32]),
 // works through more rows than memory holds ([Stream], [Fold]), and codes
 // single rows ([Encoder]). [ModelMatrix] and [Response] run all three stages.
 //
@@ -68,9 +68,9 @@ func (o *Output[M]) Rows() []int {
 	return kept
 }
 
-// Span returns the table's rows that the output covers, kept or dropped: from
+// RowRange returns the table's rows that the output covers, kept or dropped: from
 // start up to but not including end.
-func (o *Output[M]) Span() (start, end int) { return o.rows.start, o.rows.end }
+func (o *Output[M]) RowRange() (start, end int) { return o.rows.start, o.rows.end }
 
 // Offset returns the sum of the design's offsets, or nil if it has none.
 func (o *Output[M]) Offset() []float64 {

@@ -137,7 +137,7 @@ func TestEveryFormOnALargeTable(t *testing.T) {
 	csr := reference.Must(modelcols.BuildCSR(design, data)).Predictors
 	for name, m := range map[string]mat.Matrix{
 		"buffered": dense.Predictors, "dense": reference.Must(modelcols.Build(design, data)).Predictors,
-		"float32": reference.Must(modelcols.Build32(nil, design, data)).Predictors,
+		"float32": reference.Must(modelcols.BuildTo32(nil, design, data)).Predictors,
 		"CSR":     csr, "CSC": reference.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
 	} {
 		reference.Close(t, name, mat.DenseCopyOf(m).RawMatrix().Data, want, 0)
@@ -178,14 +178,16 @@ func TestEncoder(t *testing.T) {
 	for i := range 8 {
 		wg.Go(func() {
 			dst, x := make([]float64, 4), float64(i)
-			offset, err := e.Encode(dst, []frame.Value{frame.Text("b"), frame.Float(x), frame.Int(4)})
-			reference.Close(t, fmt.Sprint("row, with the error ", err), append(dst, offset), []float64{1, -1, x - 2, 2 - x, 8}, 0)
+			encoded, err := e.Encode(dst, []frame.Value{frame.Text("b"), frame.Float(x), frame.Int(4)})
+			reference.Close(t, fmt.Sprint("row, with the error ", err), append(dst, encoded.Offset), []float64{1, -1, x - 2, 2 - x, 8}, 0)
 		})
 	}
 	wg.Wait()
 	dst, row := make([]float64, 4), []frame.Value{frame.Text("a"), {}, frame.Float(0)}
 	reference.NoAllocations(t, func() { reference.Must(e.Encode(dst, row)) })
-	reference.Must(e.Encode(dst, row))
+	if !reference.Must(e.Encode(dst, row)).Incomplete {
+		t.Error("a row with a missing value passes for complete")
+	}
 	reference.Close(t, "missing", dst, []float64{1, 1, nan, nan}, 0)
 	for word, row := range map[string][]frame.Value{"reads 3": row[:2], `level "c"`: {frame.Text("c"), row[2], row[2]}, "learned as": frame.Values(1, 2, 3)} {
 		_, err := e.Encode(dst, row)

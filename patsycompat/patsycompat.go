@@ -147,9 +147,14 @@ func (env Env) DMatrices(formula string, data frame.Source, opts ...modelcols.Op
 // IncrDBuilder learns the design of a formula from data in chunks, without
 // building a matrix. A design has both sides, so it is also patsy's incr_dbuilders.
 func IncrDBuilder(formula string, data frame.Source, opts ...modelcols.Option) (*apply.Design, error) {
-	f, err := Parse(formula)
+	return Env{}.IncrDBuilder(formula, data, opts...)
+}
+
+// IncrDBuilder is [IncrDBuilder] with the names in env.
+func (env Env) IncrDBuilder(formula string, data frame.Source, opts ...modelcols.Option) (*apply.Design, error) {
+	f, err := env.Parse(formula)
 	if err != nil {
 		return nil, err
 	}
-	return modelcols.Learn(f, data, opts...)
+	return modelcols.Learn(f, data, env.options(opts)...)
 }

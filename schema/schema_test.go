@@ -144,3 +144,17 @@ func TestErrors(t *testing.T) {
 		reference.Mentions(t, err, c.word)
 	}
 }
+
+func TestContrastMatricesShareOneLimit(t *testing.T) {
+	ids := make([]int, 3_500) // Helmert coding has over 6,000,000 cells
+	for i := range ids {
+		ids[i] = i
+	}
+	data := table(frame.Ints("x", ids), frame.Ints("g", ids), frame.Ints("k", ids))
+	coded := func(coding contrasts.Coding) term.Term {
+		return term.Sum(term.C(x, coding), term.C(g, coding), term.C(k, coding))
+	}
+	_, err := schema.Infer(coded(contrasts.Helmert{}), data)
+	reference.Mentions(t, err, "limit", "all the contrast matrices", "C(k")
+	reference.Must(schema.Infer(coded(contrasts.Effects{}), data))
+}

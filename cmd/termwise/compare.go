@@ -4,16 +4,21 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/term"
 )
 
 type compareCommand struct {
 	Operands []string `arg:"" name:"formulas-and-data" sep:"none" help:"Two or more formulas, from smallest to largest or the reverse, and then a CSV file."`
 
 	modelFlags
+	SameRows  bool    `help:"Leave a row out of every model if any model has a missing value in it."`
 	Tolerance float64 `default:"0" help:"How far a larger model's log-likelihood may fall short of a smaller's."`
 	outputFlags
 	inputFlags
@@ -35,20 +40,42 @@ func (cmd *compareCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	models := make([]*fit.Regression, len(formulas))
-	for i, formula := range formulas {
-		if models[i], err = cmd.fit(formula, data); err != nil {
-			return fmt.Errorf("model %d: %w", i+1, err)
-		}
-		for _, w := range models[i].Warnings() {
+	models, err := cmd.fitAll(formulas, data)
+	if err != nil {
+		return err
+	}
+	for i, m := range models {
+		for _, w := range m.Warnings() {
 			c.report("warning", fmt.Sprintf("model %d: %v", i+1, w))
 		}
 	}
 	comparison, err := fit.Compare(models, data, fit.LikelihoodTolerance(cmd.Tolerance))
 	if err != nil {
+		if slices.ContainsFunc(models, func(m *fit.Regression) bool { return m.Dropped() != models[0].Dropped() }) {
+			err = fmt.Errorf("%w (--same-rows)", err)
+		}
 		return err
 	}
 	return c.emit(cmd.Output, func(w io.Writer) error { return writeComparison(w, cmd.Format, formulas, comparison) })
+}
+
+func (cmd *compareCommand) fitAll(texts []string, data frame.Source) (_ []*fit.Regression, err error) {
+	formulas, models := make([]term.FormulaTerm, len(texts)), make([]*fit.Regression, len(texts))
+	var opts []fit.Option
+	for i, text := range texts {
+		if formulas[i], err = patsycompat.Parse(text); err != nil {
+			return nil, fmt.Errorf("model %d: %w", i+1, err)
+		}
+		if cmd.SameRows {
+			opts = append(opts, fit.CompleteIn(formulas[i]))
+		}
+	}
+	for i, f := range formulas {
+		if models[i], err = cmd.fit(f, data, opts...); err != nil {
+			return nil, fmt.Errorf("model %d: %w", i+1, err)
+		}
+	}
+	return models, nil
 }
 
 type comparedJSON struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/atomicfile"
+	"github.com/termwise/termwise/patsycompat"
 )
 
 type fitCommand struct {
@@ -44,7 +45,11 @@ func (f *fitCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	model, err := f.fit(f.Formula, data, fit.Robust(fit.HC(strings.ToUpper(f.Cov))), fit.Cluster(column(f.Cluster)))
+	formula, err := patsycompat.Parse(f.Formula)
+	if err != nil {
+		return err
+	}
+	model, err := f.fit(formula, data, fit.Robust(fit.HC(strings.ToUpper(f.Cov))), fit.Cluster(column(f.Cluster)))
 	if err != nil {
 		return err
 	}

@@ -90,6 +90,15 @@ func TestThreeTestsOfOneTermAgree(t *testing.T) {
 	reference.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
 }
 
+func TestCompareOnTheSameRows(t *testing.T) {
+	const gappy = "y,g\n1,a\n3,a\n5,b\n7,b\n100,NA\n"
+	if o := termwise(t.Context(), gappy, "compare", "y ~ 1", "y ~ .", "-"); !strings.Contains(o.stderr, "--same-rows") {
+		t.Errorf("without the flag: %+v", o)
+	}
+	compared := decoded[struct{ Models []struct{ Deviance float64 } }](t, termwise(t.Context(), gappy, "compare", "--same-rows", "--format", "json", "y ~ 1", "y ~ .", "-"))
+	reference.Close(t, "deviances", []float64{compared.Models[0].Deviance, compared.Models[1].Deviance}, []float64{20, 4}, 1e-12)
+}
+
 func TestExplain(t *testing.T) {
 	o := termwise(t.Context(), points, "explain", "0 + g + g:center(x)", "-")
 	for _, want := range []string{"levels: 'a', 'b'", "full rank, since no earlier column spans Intercept", `learned {"mean":[3.8]`} {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 )
 
@@ -20,11 +19,7 @@ type modelFlags struct {
 	MaxIterations int    `default:"100" help:"The most steps that a GLM may take."`
 }
 
-func (m modelFlags) fit(formula string, data frame.Source, opts ...fit.Option) (*fit.Regression, error) {
-	f, err := patsycompat.Parse(formula)
-	if err != nil {
-		return nil, err
-	}
+func (m modelFlags) fit(f term.FormulaTerm, data frame.Source, opts ...fit.Option) (*fit.Regression, error) {
 	family, err := choose("--family", m.Family, fit.Families())
 	if err != nil {
 		return nil, err

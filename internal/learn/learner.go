@@ -181,12 +181,16 @@ func (l *Learner) Advance(p *Pass) error {
 // Concrete returns the concrete form of each factor, once no pass is left.
 func (l *Learner) Concrete() ([]term.Concrete, error) {
 	var program eval.Program
+	var budget contrastBudget
 	concrete := make([]term.Concrete, len(l.config.Factors))
 	for i := range concrete {
 		f := l.factor(i)
 		step, err := program.Add(f.source, f.source)
 		if err == nil {
 			concrete[i], err = l.concrete(i, f, program.Type(step))
+		}
+		if err == nil {
+			err = budget.spend(concrete[i])
 		}
 		if err != nil {
 			return nil, err

@@ -117,7 +117,7 @@ func (d Digest) String() string { return fmt.Sprintf("%016x", uint64(d)) }
 // Digest returns the digest of the batch.
 func (b *Batch) Digest() Digest {
 	var rows []int
-	start, _ := b.Columns.Span()
+	start, _ := b.Columns.RowRange()
 	if b.Columns.Dropped() > 0 {
 		rows = b.Columns.Rows()
 	}
