@@ -8,8 +8,10 @@ package apply
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/modeltype"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -22,6 +24,9 @@ import (
 // name. So applying a schema of one variable to [Design.Formula] recodes that
 // variable alone.
 func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error) {
+	if err := modeltype.Check(model); err != nil {
+		return nil, err
+	}
 	t = traits.Rewrite(term.Expand(term.AsFormula(t), sch.Columns()), model)
 	if err := term.Err(t); err != nil {
 		return nil, err
@@ -56,7 +61,7 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	if err := d.lay(f.WithSides(response, predictors), nil); err != nil {
 		return nil, err
 	}
-	d.warnings = append(d.warnings, levelWarnings(d.formula)...)
+	d.warnings = slices.Concat(d.warnings, responseWarnings(d.formula), levelWarnings(d.formula))
 	return d, nil
 }
 

@@ -3,6 +3,7 @@ package apply_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -136,5 +137,44 @@ func TestErrors(t *testing.T) {
 		if _, err := apply.Schema(term.Interact(factors...), nil, traits.Statistical{}); !errors.As(err, new(*limits.Error)) {
 			t.Errorf("got %v, want a limit", err)
 		}
+	}
+}
+
+type byPointer struct{}
+
+func (*byPointer) DropIntercept() bool { return true }
+
+func TestWhatServesAsAModel(t *testing.T) {
+	if got := design(parse("0 + a"), traits.FullRank).Predictors().Names(); !slices.Equal(got, []string{"a[a1]", "a[a2]"}) {
+		t.Errorf("a rule of promotion gives %v", got)
+	}
+	for word, model := range map[string]traits.Model{"string": "ols", "Frame": demo(), "pointer receiver": byPointer{}} {
+		_, err := apply.Schema(term.Const(1), nil, model)
+		reference.Mentions(t, err, word)
+	}
+}
+
+func TestWarningsOfUnmeantFactors(t *testing.T) {
+	kinds := func(formula string, values ...string) (kinds []diag.WarningKind) {
+		data := reference.Must(frame.New(frame.Strings("g", values)))
+		for _, w := range reference.Must(modelcols.Learn(parse(formula), data)).Warnings() {
+			kinds = append(kinds, w.Kind)
+		}
+		return kinds
+	}
+	for pattern, unread := range map[string]bool{
+		"CHF 10%d.50": true, "R$ 10%d.50": true, "11%d,50 kr.": true, "%d%%": true, "2024-01-0%d": true, "1%d:30": true, "0%d.01.2024": true,
+		"a%d": false, "Q%d": false, "site %d": false, "%dth": false, "0%d": false, "%d0-%[1]d9": false,
+	} {
+		var values []string
+		for i := 1; i <= 5; i++ {
+			values = append(values, fmt.Sprintf(pattern, i))
+		}
+		if got := kinds("g", values...); slices.Contains(got, diag.UnreadValues) != unread || kinds("C(g)", values...) != nil {
+			t.Errorf("%v has the warnings %v", values, got)
+		}
+	}
+	if got := kinds("g ~ g", "a", "b"); !slices.Equal(got, []diag.WarningKind{diag.SuspectTerm}) {
+		t.Errorf("a response among the predictors has the warnings %v", got)
 	}
 }

@@ -87,7 +87,8 @@ func (d *Design) Predictors() *Layout { return d.predictors }
 // Auxiliary returns the non-matrix terms, with concrete operands.
 func (d *Design) Auxiliary() []term.AuxiliaryTerm { return slices.Clone(d.auxiliary) }
 
-// Variables returns the columns that the design reads, with the kinds it learned.
+// Variables returns the columns that the design reads, in order of
+// appearance in the formula, with the kinds that it learned.
 func (d *Design) Variables() []frame.Field { return term.Variables(d.formula) }
 
 // Warnings returns what was noticed about the formula and its factors.
@@ -110,9 +111,14 @@ func (d *Design) WithoutPredictors() *Design {
 }
 
 // Subset returns the design of just the given predictors and non-matrix terms,
-// in the given order, which reads only their variables. They keep the coding
-// that they have in d. A sum stands for its terms.
+// with no response, which reads only their variables. Their columns come in the
+// given order, with the coding that they have in d. A sum or a formula stands
+// for its [term.Terms].
 func (d *Design) Subset(terms ...term.Term) (*Design, error) {
+	terms = slices.Clone(terms)
+	for i, t := range terms {
+		terms[i] = term.AsFormula(t).Predictors()
+	}
 	all := term.Sum(terms...)
 	if err := term.Err(all); err != nil {
 		return nil, err
@@ -134,7 +140,12 @@ func (d *Design) Subset(terms ...term.Term) (*Design, error) {
 		kept = append(kept, d.predictors.terms[i])
 	}
 	subset := &Design{promotion: d.promotion}
-	f := d.formula.WithSides(nil, term.Sum(kept...))
+	isKept := make(map[string]bool)
+	for _, t := range kept {
+		isKept[term.Key(t)] = true
+	}
+	written := slices.DeleteFunc(term.Terms(d.formula), func(t term.Term) bool { return !isKept[term.Key(t)] })
+	f := d.formula.WithSides(nil, term.Sum(written...))
 	if err := subset.lay(f, slices.DeleteFunc(kept, makesNoColumns)); err != nil {
 		return nil, err
 	}

@@ -43,6 +43,8 @@ type savedExpression struct {
 	Custom bool              `json:"custom,omitempty"` // not built in
 	State  json.RawMessage   `json:"state,omitempty"`  // of a transform; a custom function's parameters
 	Args   []savedExpression `json:"args,omitempty"`
+
+	Parameters string `json:"parameters,omitempty"` // of a transform, as its name shows them
 }
 
 const (

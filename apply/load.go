@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
@@ -32,6 +33,9 @@ func Transforms(transforms ...term.Transform) LoadOption {
 // Load reads a design that [Design.Save] wrote. A file that is truncated,
 // edited, or from a newer version is an error. So is one that needs a function
 // which was not offered; that error is a [*diag.UnknownError].
+//
+// The loaded factors have the saved names and give the saved columns. They
+// need not be [term.Equal] to those of the formula that was written.
 func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
 	saved, err := savefile.Read[savedDesign](r, savefile.Design)
 	if err != nil {
@@ -189,8 +193,8 @@ func (l *loader) expression(saved savedExpression) term.Term {
 	case saved.Op == opConstant:
 		return term.Literal(saved.Value)
 	case saved.Op == opProduct:
-		// Calls that differed only in their parameters have one name now, and
-		// an interaction would take them for one factor.
+		// Factors that differed only in the names that they were given are
+		// alike now, and an interaction would take them for one.
 		for i, arg := range args {
 			args[i] = term.Named(fmt.Sprintf("%s #%d", term.Name(arg), i+1), arg)
 		}
@@ -211,10 +215,21 @@ func (l *loader) call(saved savedExpression, args []term.Term) term.Term {
 	if f := builtin.Function(saved.Name, len(args)); f != nil && !saved.Custom {
 		return term.Call(f, args...)
 	}
+	var found term.Function
 	for _, f := range l.functions {
-		if f != nil && f.Name() == saved.Name && bytes.Equal(parametersOf(f), saved.State) {
-			return term.Call(f, args...)
+		if f == nil || f.Name() != saved.Name {
+			continue
 		}
+		if parameters, err := parametersOf(f); err != nil || !bytes.Equal(parameters, saved.State) {
+			continue
+		}
+		if _, isTerm := f.(term.Term); found != nil && !isTerm && !reflect.DeepEqual(found, f) {
+			return term.Invalid(fmt.Errorf("two different functions have the name %q; offer one when you %w", saved.Name, errNotOffered))
+		}
+		found = f
+	}
+	if found != nil {
+		return term.Call(found, args...)
 	}
 	name := saved.Name
 	if saved.State != nil {
@@ -236,7 +251,7 @@ func (l *loader) statefulCall(saved savedExpression, args []term.Term) term.Term
 	if err != nil {
 		return term.Invalid(fmt.Errorf("the state of %s: %w", saved.Name, err))
 	}
-	t := term.Stateful(transform, args...)
+	t := term.Stateful(loadedTransform{transform, saved.Parameters}, args...)
 	if call, ok := t.(term.FunctionTerm); ok {
 		return call.WithState(state)
 	}

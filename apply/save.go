@@ -4,11 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/atomicfile"
-	"github.com/termwise/termwise/internal/builtin"
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/internal/savefile"
 	"github.com/termwise/termwise/term"
@@ -117,44 +115,4 @@ func saveExpression(t term.Term) (saved savedExpression, err error) {
 		err = fmt.Errorf("a term of type %T cannot be saved", t)
 	}
 	return saved, err
-}
-
-func saveCall(saved *savedExpression, call term.FunctionTerm) (err error) {
-	saved.Name = call.Callee()
-	function, transform := call.Function(), call.Transform()
-	if function == nil {
-		return errors.New("it has not learned from data, so there is nothing to save")
-	}
-	if transform == nil {
-		saved.Op = opFunction
-		if saved.Custom = reflect.TypeOf(function) != reflect.TypeOf(builtin.Function(saved.Name, len(saved.Args))); saved.Custom {
-			saved.State = parametersOf(function)
-		}
-		return nil
-	}
-	saved.Op, saved.Custom = opTransform, reflect.TypeOf(transform) != reflect.TypeOf(builtin.Transform(saved.Name))
-	if saved.State, err = savefile.Marshal(function); err != nil {
-		return fmt.Errorf("the state of %s cannot be saved: %w", saved.Name, err)
-	}
-	// A state that lost a field on the way would give wrong columns in silence.
-	if loaded, err := transform.Load(saved.State); err != nil {
-		return fmt.Errorf("the state of %s does not load: %w", saved.Name, err)
-	} else if !reflect.DeepEqual(loaded, function) {
-		return fmt.Errorf("the state of %s changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish", saved.Name)
-	}
-	return nil
-}
-
-// parametersOf tells a user's function from others of its name, as far as can be seen.
-func parametersOf(f term.Function) []byte {
-	var parameters []byte
-	if parameterized, ok := f.(term.Parameterized); ok {
-		parameters, _ = savefile.Marshal(parameterized.Parameters())
-	} else if _, isTerm := f.(term.Term); !isTerm {
-		parameters, _ = savefile.Marshal(f) // what JSON cannot show is left to the name
-	}
-	if s := string(parameters); s == `""` || s == "{}" {
-		return nil
-	}
-	return parameters
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -52,6 +54,13 @@ func TestSavingChangesNoBit(t *testing.T) {
 	}
 }
 
+func TestLoadedDesignExplainsItsOwnParameters(t *testing.T) {
+	d := reference.Must(modelcols.Learn(parse("center(bs(x, df=6)) + standardize(w, ddof=1)"), reference.Table()))
+	if got := reload(d).Explain(); got != d.Explain() || !strings.Contains(got, "bs(x, df=6) learned") {
+		t.Errorf("got\n%s\nwant\n%s", got, d.Explain())
+	}
+}
+
 func TestDamagedFiles(t *testing.T) {
 	file := string(saved(design(parse("y ~ a + center(x)"), traits.Statistical{})))
 	for word, damaged := range map[string]string{
@@ -78,6 +87,21 @@ type times struct {
 	By            float64
 }
 
+// hinge is a function whose parameter nothing shows.
+type hinge struct {
+	term.Function
+	knot float64
+}
+
+// hingeTerm is one that is a term as well.
+type hingeTerm struct {
+	term.Function
+	Knot float64
+}
+
+func (h hingeTerm) String() string      { return fmt.Sprint("hinge at ", h.Knot) }
+func (hingeTerm) Operands() []term.Term { return []term.Term{x} }
+
 // forgetful learns a state that JSON cannot see.
 type forgetful struct{ term.Transform }
 
@@ -97,6 +121,12 @@ func TestUsersCodeIsNeverSwappedInSilence(t *testing.T) {
 		}
 	}
 	reference.Close(t, "loaded", cells(reload(d, apply.Functions(times{log, 2}, log)), demo()), cells(d, demo()), 0)
+
+	_, err := apply.Load(bytes.NewReader(saved(d)), apply.Functions(log, times{log, 2}, term.Func("log", math.Log10)))
+	reference.Mentions(t, err, "two different functions")
+	for _, hidden := range []term.Term{term.Call(hinge{log, 1}, x), hingeTerm{log, 1}} {
+		reference.Mentions(t, design(hidden, nil).Save(io.Discard), "not be saved", "Parameterized")
+	}
 
 	center := transform.Center(x).(term.FunctionTerm).Transform()
 	path := filepath.Join(t.TempDir(), "design.json")

@@ -2,6 +2,7 @@ package apply
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -11,6 +12,20 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
+
+// responseWarnings reports a response that predicts itself.
+func responseWarnings(f term.FormulaTerm) (warnings []diag.Warning) {
+	responses := make(map[string]bool)
+	for _, factor := range term.Factors(f.Response()) {
+		responses[term.Key(factor)] = true
+	}
+	for _, t := range term.Terms(f) {
+		if responses[term.Key(t)] {
+			warnings = append(warnings, diag.Warning{Kind: diag.SuspectTerm, Message: fmt.Sprintf("the response %q is also a predictor", term.Name(t))})
+		}
+	}
+	return warnings
+}
 
 // levelWarnings reports factors whose levels suggest a fault in the data.
 func levelWarnings(f term.FormulaTerm) []diag.Warning {
@@ -27,6 +42,13 @@ func levelWarnings(f term.FormulaTerm) []diag.Warning {
 				Message: fmt.Sprintf("the factor %q has only one level, %q, so it has no contrasts", term.Name(factor), levels[0]),
 			})
 		}
+		if example, found := unreadValues(factor, levels); found {
+			warnings = append(warnings, diag.Warning{
+				Kind: diag.UnreadValues,
+				Message: fmt.Sprintf("%q is text, and so a factor of %d levels, though they look like numbers or dates, such as %q; convert it, or write C(...) if levels are meant",
+					term.Name(factor), len(levels), example),
+			})
+		}
 		if a, b, found := similarLevels(levels); found {
 			warnings = append(warnings, diag.Warning{
 				Kind:    diag.SimilarLevels,
@@ -35,6 +57,33 @@ func levelWarnings(f term.FormulaTerm) []diag.Warning {
 		}
 	}
 	return warnings
+}
+
+// measurement matches a number with a currency or a unit, a date, or a time.
+// Labels such as a1, codes such as 07 and bands such as 20-29 do not match.
+var measurement = func() *regexp.Regexp {
+	const number = `[-+]?\d[\d.,' ]*`
+	return regexp.MustCompile(`^(` + strings.Join([]string{
+		`-?(\pL{0,2}\p{Sc} ?|[A-Z]{3} |\pL{1,3}\. )` + number,
+		number + `([%\p{Sc}]| \pL{1,3}\.?)`,
+		`\d{1,4}[-./]\d\d?[-./]\d{1,4}([T ].*)?`,
+		`\d\d?:\d\d(:[\d.]+)?`,
+	}, "|") + `)$`)
+}()
+
+// unreadValues reports whether a plain column of text has several levels, nearly all measurements.
+func unreadValues(factor term.Term, levels []frame.Value) (example frame.Value, found bool) {
+	const fewest, sampled = 5, 100
+	if _, plain := factor.(term.Concrete).Source().(term.VariableTerm); !plain || len(levels) < fewest || levels[0].Kind() != frame.KindText {
+		return example, false
+	}
+	matches, levels := 0, levels[:min(len(levels), sampled)]
+	for _, level := range levels {
+		if measurement.MatchString(level.String()) {
+			matches, example = matches+1, level
+		}
+	}
+	return example, 5*matches >= 4*len(levels)
 }
 
 func similarLevels(levels []frame.Value) (a, b frame.Value, found bool) {

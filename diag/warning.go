@@ -5,13 +5,15 @@ type WarningKind string
 
 // The kinds of warning.
 const (
-	IdlePower     WarningKind = "idle-power"      // x**2 as a term, which is x
+	SuspectTerm   WarningKind = "suspect-term"    // a term that was probably meant otherwise, such as x**2 for I(x**2)
 	OneLevel      WarningKind = "one-level"       // a factor with a single level
 	SimilarLevels WarningKind = "similar-levels"  // levels that differ only in case or spacing
+	UnreadValues  WarningKind = "unread-values"   // levels that look like numbers or dates
 	Aliased       WarningKind = "aliased"         // columns that earlier columns determine
 	Separation    WarningKind = "separation"      // estimates that grow without bound
 	NotConverged  WarningKind = "not-converged"   // an iterative fit that ran out of steps
 	NoResidualDOF WarningKind = "no-residual-dof" // as many coefficients as observations
+	FewClusters   WarningKind = "few-clusters"    // no more clusters than coefficients
 	NotWhole      WarningKind = "not-whole"       // counts that are not whole numbers
 )
 

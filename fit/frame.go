@@ -9,6 +9,7 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/learn"
 	"github.com/termwise/termwise/internal/steady"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/schema"
@@ -52,8 +53,7 @@ func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ..
 	if mf.settings.complete != nil {
 		var factors []term.Term
 		for _, t := range mf.settings.complete {
-			t = traits.Rewrite(term.Expand(t, data.Names()), model)
-			if err := term.Err(t); err != nil {
+			if t, err = learn.Prepare(t, data.Names(), mf.model); err != nil {
 				return nil, err
 			}
 			factors = append(factors, term.Factors(t)...)

@@ -36,7 +36,7 @@ func (m *Model) NewPredictor(opts ...PredictOption) (*Predictor, error) {
 	return &Predictor{model: m, encoder: encoder}, nil
 }
 
-// Fields returns the values that a row must have, in order.
+// Fields returns the values that a row must have, in order of appearance in the formula.
 func (p *Predictor) Fields() []frame.Field { return p.encoder.Fields() }
 
 // Predict returns the mean response for a row with a value for each of

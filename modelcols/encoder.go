@@ -60,7 +60,7 @@ func NewEncoder(design *apply.Design, opts ...Option) (*Encoder, error) {
 	return e, nil
 }
 
-// Fields returns the values that a row must have, in order.
+// Fields returns the values that a row must have, in order of appearance in the formula.
 func (e *Encoder) Fields() []frame.Field { return slices.Clone(e.plan.program.Fields()) }
 
 // Layout returns the layout of the columns.

@@ -23,6 +23,7 @@ import (
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
 )
 
 var nan = math.NaN()
@@ -195,6 +196,23 @@ func TestEncoder(t *testing.T) {
 	}
 	_, err := modelcols.NewEncoder(learn("lag(x)", csv("x 1 2")))
 	reference.Mentions(t, err, "lag")
+}
+
+func TestEncoderTakesValuesAsWritten(t *testing.T) {
+	e := reference.Must(modelcols.NewEncoder(learn("x + offset(w) + I(z > 0)", csv("z,w,x 1,1,1 -1,2,2"))))
+	dst := make([]float64, 3)
+	encoded := reference.Must(e.Encode(dst, frame.Values(5, 7, -1)))
+	reference.Close(t, "Intercept, z > 0, x, offset", append(dst, encoded.Offset), []float64{1, 0, 5, 7}, 0)
+}
+
+func TestMistakesWithNewData(t *testing.T) {
+	design := learn("y ~ I(k & 1) + I(~k)", csv("y,k 1,2"))
+	_, err := modelcols.Build(design, csv("k 1"))
+	reference.Mentions(t, err, `"y"`, "WithoutResponse")
+	_, err = modelcols.Build(design, csv("y,k 1,2 1,2.5"))
+	reference.Mentions(t, err, "row 2", "2.5 is not an integer")
+	_, err = modelcols.Build(design, csv("y,k 1,2"), modelcols.Model(traits.OneHot{}))
+	reference.Mentions(t, err, "Learn")
 }
 
 func TestPlainMatrix(t *testing.T) {

@@ -3,6 +3,7 @@ package modelcols
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
@@ -37,7 +38,7 @@ func BuildTerm(t term.Term, data frame.Source, opts ...Option) (*Columns, error)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := Build(design, data, opts...)
+	columns, err := Build(design, data, append(slices.Clip(opts), func(s *settings) { s.unlearned = false })...)
 	if err == nil && columns.Len() == 0 {
 		return nil, fmt.Errorf("%w: every row has a missing value in a term of the formula", diag.ErrNoRows)
 	}

@@ -26,6 +26,7 @@ type settings struct {
 	maxCells      int
 	model         traits.Model
 	hints         []schema.Option
+	unlearned     bool // whether Model or Hints has been given, and not yet used
 }
 
 func newSettings(opts []Option) settings {
@@ -44,14 +45,13 @@ func UnseenAsMissing() Option { return func(s *settings) { s.unseenMissing = tru
 // MaxCells replaces [limits.Cells] as the most cells that a matrix may store.
 func MaxCells(n int) Option { return func(s *settings) { s.maxCells = n } }
 
-// Model sets the type of model, otherwise [traits.Statistical], for the
-// functions that start from a term and not from a design.
-func Model(m traits.Model) Option { return func(s *settings) { s.model = m } }
+// Model sets the type of model, otherwise [traits.Statistical]. It is for the
+// functions that start from a term, and an error with a design.
+func Model(m traits.Model) Option { return func(s *settings) { s.model, s.unlearned = m, true } }
 
-// Hints passes options to the schema stage, for the functions that start from
-// a term and not from a design.
+// Hints passes options to the schema stage. Like [Model], it is an error with a design.
 func Hints(hints ...schema.Option) Option {
-	return func(s *settings) { s.hints = append(s.hints, hints...) }
+	return func(s *settings) { s.hints, s.unlearned = append(s.hints, hints...), true }
 }
 
 func (s settings) tooManyCells(remedy string) error {

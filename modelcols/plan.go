@@ -42,6 +42,9 @@ func compile(s settings, designs ...*apply.Design) (*plan, error) {
 	if s.policy > Keep {
 		return nil, fmt.Errorf("unknown missing-value policy %d", s.policy)
 	}
+	if s.unlearned {
+		return nil, errors.New("the options Model and Hints cannot change a design; give them to Learn")
+	}
 	p := &plan{settings: s}
 	for _, d := range designs {
 		if d == nil || d.Predictors() == nil {
@@ -152,7 +155,11 @@ func compileFor(data frame.Source, opts []Option, designs ...*apply.Design) (*pl
 	for i, f := range p.factors {
 		terms[i] = f.term
 	}
-	_, err = eval.Wanted(terms, data.Names())
+	if _, err = eval.Wanted(terms, data.Names()); err != nil && len(designs) == 1 {
+		if _, other := eval.Wanted([]term.Term{designs[0].Formula().Predictors()}, data.Names()); other == nil {
+			err = fmt.Errorf("the data lacks the response, which Design.WithoutResponse does not need: %w", err)
+		}
+	}
 	return p, err
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
@@ -41,11 +40,12 @@ func (p *parser) formula() term.FormulaTerm {
 	if next := p.peek(); next.kind != endToken && !next.is("~") {
 		right = p.sum()
 	}
-	if left := p.since(0); p.take("~") {
+	if left, arithmetic := p.since(0), p.arithmetic; p.take("~") {
 		if response = right.with(max(right.intercept, unsaid)); len(term.Terms(response)) == 0 {
 			response = nil
 		}
 		p.check(left, term.Formula(response, term.Sum()))
+		p.checkResponse(left, arithmetic)
 		right = p.sum()
 	}
 	switch next := p.peek(); {
@@ -69,9 +69,11 @@ func (p *parser) sum() part {
 	// Runs of one operator are combined at once, so that long sums take linear time.
 	for operator := p.peek(); operator.is("+", "-"); operator = p.peek() {
 		var run []term.Term
+		var places []span
 		for p.take(operator.text) {
+			start := p.at
 			right := p.product()
-			run = append(run, right.terms)
+			run, places = append(run, right.terms), append(places, p.since(start))
 			if says := right.intercept; says == present || right.bare {
 				if result.intercept = says; operator.is("-") {
 					result.intercept = -says
@@ -81,6 +83,8 @@ func (p *parser) sum() part {
 		if operator.is("+") {
 			result.terms = term.Sum(append([]term.Term{result.terms}, run...)...)
 		} else {
+			p.arithmetic = true
+			p.checkRemovals(result.terms, run, places)
 			result.terms = term.Remove(result.terms, run...)
 		}
 		result.bare = false
@@ -95,6 +99,7 @@ func (p *parser) product() part {
 	result := p.interaction()
 	for operator := p.peek(); p.take("*", "/"); operator = p.peek() {
 		right := p.interaction()
+		p.arithmetic = true
 		result = p.join(first, result, right, func(a, b term.Term) term.Term {
 			if operator.is("/") {
 				return term.Nest(a, b)
@@ -149,10 +154,7 @@ func (p *parser) power() part {
 		}
 		if _, sum := result.terms.(term.SumTerm); n > 1 && !sum && !usesOthers(result.terms) {
 			name := p.origin(base).Text()
-			p.warnings = append(p.warnings, diag.Warning{
-				Kind:    diag.IdlePower,
-				Message: fmt.Sprintf("%q as a term is just %q; for a power of its values, write %q", p.origin(p.since(first)).Text(), name, fmt.Sprintf("I(%s**%d)", name, n)),
-			})
+			p.suspect(p.since(first), "as a term is just %q; for a power of its values, write %q", name, fmt.Sprintf("I(%s**%d)", name, n))
 		}
 		width := len(term.Terms(result.terms))
 		result = part{terms: p.made(first, term.Power(result.terms, n))}
@@ -274,6 +276,7 @@ func (p *parser) factor(end int) term.Term {
 	if p.stop = outer; p.err != nil {
 		return term.Sum()
 	}
+	p.checkBar(e)
 	t := p.named(e)
 	if term.IsMatrix(t) && len(term.Variables(t)) == 0 {
 		p.fail(e.span, errors.New("this term uses no column; to quote a column's name, use backticks or Q(...)"))

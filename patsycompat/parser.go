@@ -21,6 +21,8 @@ type parser struct {
 	work     int
 	warnings []diag.Warning
 	err      error
+
+	arithmetic bool // whether -, * or / has stood between terms
 }
 
 // span is the tokens from first up to but not including end.

@@ -84,11 +84,23 @@ func TestParsedTermsAreGoTerms(t *testing.T) {
 	}
 }
 
-func TestIdlePowerWarns(t *testing.T) {
-	for formula, want := range map[string]int{"x**2": 1, "log(x)^3 + (z)**2": 2, "(x + z)**2": 0, "x**1": 0, ".^2": 0, "I(x**2)": 0} {
+func TestSuspectTermsWarn(t *testing.T) {
+	for formula, want := range map[string]int{
+		"x**2": 1, "log(x)^3 + (z)**2": 2, "(x + z)**2": 0, "x**1": 0, ".^2": 0, "I(x**2)": 0,
+		"s/n ~ x": 1, "y*w ~ x": 1, "y - 1 ~ x": 1, "s + (n - s) ~ x": 2, "s + f ~ a*b - a": 0, "I(s/n) ~ x - 1": 0,
+		"a*b - a:B": 1, "a*b - b:a": 0, "(a + b + c)**2 - a*d": 0, "y ~ . - x": 0,
+		"y ~ (1 + k | g)": 1, "I(k | g)": 0,
+	} {
 		if got := parse(formula).Warnings(); len(got) != want || want > 0 && !strings.Contains(got[0].Message, "I(") {
 			t.Errorf("%s has the warnings %v, want %d", formula, got, want)
 		}
+	}
+}
+
+func TestHabitsFromRGetARemedy(t *testing.T) {
+	for formula, remedy := range map[string]string{"y ~ x + (1 | g)": "random effects", "factor(g)": "C(x)", "cbind(s, f) ~ x": "successes + failures"} {
+		_, err := patsycompat.Parse(formula)
+		reference.Mentions(t, err, remedy)
 	}
 }
 

@@ -2,6 +2,7 @@ package patsycompat
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -96,6 +97,9 @@ func (p *parser) call(e *expression) term.Term {
 		name := span{e.span.first, e.span.first + 1}
 		for !p.tokens[name.end].is("(") || p.tokens[name.end-1].is("(") {
 			name.end++
+		}
+		if ours := foreign[e.name]; ours != "" {
+			p.fail(name, fmt.Errorf("%w; here it is written %s", diag.Unknown("function", e.name, nil), ours))
 		}
 		p.fail(name, diag.Unknown("function", e.name, known))
 		return term.Invalid(p.err)

@@ -13,14 +13,14 @@ import (
 	"github.com/termwise/termwise/internal/options"
 	"github.com/termwise/termwise/internal/steady"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/traits"
 )
 
 // Infer learns the factors of a formula, or of any other term, from data.
 //
 // Numbers are continuous; text and Booleans are categorical. Levels come from
 // the rows in which no factor is missing. Transforms and summary statistics
-// learn from all their own non-missing values.
+// learn from all their own non-missing values. A factor that is concrete
+// already, as in the formula of a design, is not learned again.
 //
 // Infer makes one pass over the data, and another for each depth at which
 // transforms nest. Levels cost one more only when it takes a learned state to
@@ -45,8 +45,7 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 	columns := slices.Clone(data.Names())
 	var factors []term.Term
 	for _, t := range terms {
-		t = traits.Rewrite(term.Expand(t, columns), s.model)
-		if err := term.Err(t); err != nil {
+		if t, err = learn.Prepare(t, columns, s.model); err != nil {
 			return nil, err
 		}
 		factors = append(factors, learn.Factors(t)...)

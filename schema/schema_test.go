@@ -145,16 +145,29 @@ func TestErrors(t *testing.T) {
 	}
 }
 
+// readyCoding gives one matrix to every factor, which spares the test their memory.
+type readyCoding struct{ matrix *contrasts.Matrix }
+
+func (c readyCoding) Contrast([]frame.Value) (*contrasts.Matrix, error) { return c.matrix, nil }
+
 func TestContrastMatricesShareOneLimit(t *testing.T) {
-	ids := make([]int, 3_500) // Helmert coding has over 6,000,000 cells
+	ids := make([]int, 1_000)
 	for i := range ids {
 		ids[i] = i
 	}
-	data := table(frame.Ints("x", ids), frame.Ints("g", ids), frame.Ints("k", ids))
-	coded := func(coding contrasts.Coding) term.Term {
-		return term.Sum(term.C(x, coding), term.C(g, coding), term.C(k, coding))
+	million := readyCoding{reference.Must(contrasts.Simple{}.Contrast(frame.Values(ids...)))}
+	var factors []term.Term
+	for i := range 17 {
+		factors = append(factors, term.Named(fmt.Sprint("f", i+1), term.C(k, million)))
 	}
-	_, err := schema.Infer(coded(contrasts.Helmert{}), data)
-	reference.Mentions(t, err, "limit", "all the contrast matrices", "C(k")
-	reference.Must(schema.Infer(coded(contrasts.Effects{}), data))
+	data := table(frame.Ints("k", ids))
+	reference.Must(schema.InferAll(factors[:16], data))
+	_, err := schema.InferAll(factors, data)
+	reference.Mentions(t, err, "limit", "all the contrast matrices", "f17")
+}
+
+func TestRemovingAnUnknownColumnFromTheOthersIsAnError(t *testing.T) {
+	data := table(frame.Floats("x", []float64{1}), frame.Floats("leak", []float64{1}))
+	_, err := schema.Infer(term.Formula(x, term.Remove(term.Others(), term.Var("leek"))), data)
+	reference.Mentions(t, err, `"leek"`, `"leak"`)
 }

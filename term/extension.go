@@ -13,8 +13,9 @@ type Type struct {
 type Block struct {
 	Type
 
-	// Numbers has a slice per column, unless the kind is KindText. Integers
-	// are whole floats, Booleans are 0 and 1, and NaN is missing.
+	// Numbers has a slice per column, unless the kind is KindText. Booleans
+	// are 0 and 1, and NaN is missing. KindInt is the kind that was learned:
+	// new data may have fractions there.
 	Numbers [][]float64
 
 	// Text and Missing have an element per row if the kind is KindText.
@@ -33,8 +34,9 @@ func (b Block) Len() int {
 // Function computes a factor from others, row by row. [Func] and [FuncN] make
 // one from a plain Go function.
 //
-// A Function is identified by its name, under which a design saves it. It must
-// be immutable, since many goroutines call it at once.
+// A Function is identified by its name and parameters, under which a design
+// saves it. To be saved, one with parameters has them in exported fields or is
+// [Parameterized]. It must be immutable, since many goroutines call it at once.
 type Function interface {
 	// Name returns the function's name, as in "log".
 	Name() string

@@ -10,7 +10,8 @@ import (
 )
 
 // Func returns f as a [Function] of one number. It applies to each column of
-// its argument, and is not called on a missing value.
+// its argument, and is not called on a missing value. It is known by its name
+// alone, so give different functions different names.
 func Func(name string, f func(x float64) float64) Function {
 	if f == nil {
 		return nil

@@ -19,8 +19,8 @@ type FunctionTerm struct {
 // Call returns the [FunctionTerm] f(args...).
 //
 // An argument is a factor, a constant, or an interaction, which stands for
-// the product of its factors. It is not a [Sum], which would drop a repeated
-// term: package transform has addition.
+// the product of its factors. The combinators drop repeats, so that Sum(x, x),
+// Interact(x, x) and Power(x, 2) are all x: package transform has arithmetic.
 func Call(f Function, args ...Term) Term {
 	if f == nil {
 		return Invalid(errors.New("the function is nil"))

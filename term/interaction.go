@@ -78,7 +78,7 @@ func Nest(outer, inner Term) Term {
 }
 
 // Power returns t crossed with itself n times: the terms of t, and the
-// interactions of up to n of them. It does not raise a variable to a power.
+// interactions of up to n of them. To raise a variable to a power, use transform.Pow.
 func Power(t Term, n int) Term {
 	if n < 1 {
 		return Invalid(errors.New("the power of a term must be a positive integer"))

@@ -29,7 +29,8 @@ import (
 // [Auxiliary] would.
 type Term interface {
 	// String shows the term and what is known of it, as in "a(unknown)".
-	// Terms of one type that differ must differ in their strings or operands.
+	// Terms of one type that differ must differ in their strings or operands;
+	// to be in one formula, also in the names that [Name] gives them.
 	String() string
 	// Operands returns the terms that this one is made of.
 	Operands() []Term

@@ -41,6 +41,9 @@ const (
 	Always                    // every factor has an indicator per level
 )
 
+// Promotion returns p, so that a rule can serve as a [Model] with no other trait.
+func (p Promotion) Promotion() Promotion { return p }
+
 // Rewriter is a model with syntax of its own.
 type Rewriter interface {
 	// Syntax returns, by name, what each [term.Syntax] call stands for.

@@ -61,12 +61,11 @@ func (j job) parse() (*parsed, error) {
 		return nil, err
 	}
 	names := fieldNames(j.Fields)
-	expanded := term.Expand(f, names)
-	rewritten := traits.Rewrite(expanded, p.model)
-	if err := term.Err(rewritten); err != nil {
+	rewritten, err := learn.Prepare(f, names, p.model)
+	if err != nil {
 		return nil, err
 	}
-	p.formula, p.factors = term.AsFormula(expanded), learn.Factors(rewritten)
+	p.formula, p.factors = term.AsFormula(term.Expand(f, names)), learn.Factors(rewritten)
 	want, err := eval.Wanted(p.factors, names)
 	if err != nil {
 		return nil, err

@@ -64,7 +64,7 @@ func conform(column frame.Column, learned frame.Kind) (frame.Column, error) {
 
 // WrongKind returns the error for a column that is not of the kind learned.
 func WrongKind(column string, learned, found frame.Kind) error {
-	return &diag.Error{Column: column, Err: fmt.Errorf("its kind is %v, but was learned as %v; read the data with the learned kinds", found, learned)}
+	return &diag.Error{Column: column, Err: fmt.Errorf("its kind is %v, but was learned as %v; give it that kind, or read it with csvframe.Open, which does", found, learned)}
 }
 
 // Windows makes one pass over src. A window is valid until the next is asked for.

@@ -15,7 +15,7 @@ import (
 
 // Indicators returns a column of zeros and ones for each value of the text x,
 // in order of code point. These are plain numbers, which can be a function's
-// argument, alone or in an interaction. An unseen value is an error.
+// argument, alone or in an interaction. An unseen value is always an error.
 func Indicators(x term.Term) term.Term { return term.Stateful(indicating{}, x) }
 
 type indicating struct{}
@@ -25,7 +25,6 @@ func (indicating) KeepsMissing() bool                       { return true }
 func (indicating) Load(state []byte) (term.Function, error) { return kit.Load[indicated](state) }
 
 func (indicating) NewLearner(args []term.Type) (term.Learner, error) {
-
 	return new(textLearner), oneText(args)
 }
 

@@ -3,7 +3,9 @@ package transform
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
@@ -40,13 +42,35 @@ func GreaterEqual(a, b term.Term) term.Term {
 // And returns a & b, for two Booleans or, bit by bit, two integers.
 func And(a, b term.Term) term.Term {
 	and := func(a, b float64) float64 { return float64(int64(a) & int64(b)) }
-	return term.Call(infix{binary{"&", bitwise, each(and), true}, conjoining}, a, b)
+	return term.Call(logical{infix{binary{"&", bitwise, each(and), true}, conjoining}}, a, b)
 }
 
 // Or returns a | b, for two Booleans or, bit by bit, two integers.
 func Or(a, b term.Term) term.Term {
 	or := func(a, b float64) float64 { return float64(int64(a) | int64(b)) }
-	return term.Call(infix{binary{"|", bitwise, each(or), true}, disjoining}, a, b)
+	return term.Call(logical{infix{binary{"|", bitwise, each(or), true}, disjoining}}, a, b)
+}
+
+type logical struct{ infix }
+
+func (f logical) Eval(dst term.Block, args []term.Block) error {
+	if err := checkWhole(args); err != nil {
+		return err
+	}
+	return f.infix.Eval(dst, args)
+}
+
+// checkWhole refuses a fraction, which new data may have in a column that was
+// learned as integers.
+func checkWhole(args []term.Block) error {
+	for _, arg := range args {
+		for j := 0; arg.Kind == frame.KindInt && j < arg.Width; j++ {
+			if i := slices.IndexFunc(arg.Numbers[j], func(v float64) bool { return math.Abs(v-math.Trunc(v)) > 0 || math.IsInf(v, 0) }); i >= 0 {
+				return &diag.Error{Row: i + 1, Err: fmt.Errorf("%v is not an integer, so it has no bits", arg.Numbers[j][i])}
+			}
+		}
+	}
+	return nil
 }
 
 // Not returns ~x: the opposite of a Boolean, or an integer with its bits flipped.
@@ -57,6 +81,9 @@ func Not(x term.Term) term.Term {
 type complement struct{ prefix }
 
 func (f complement) Eval(dst term.Block, args []term.Block) error {
+	if err := checkWhole(args); err != nil {
+		return err
+	}
 	if dst.Kind == frame.KindBool {
 		f.f = func(x float64) float64 { return 1 - x }
 	}
