@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/termwise/termwise/fit/internal/solve"
@@ -23,7 +22,8 @@ const (
 	// TypeII adjusts for all the terms that do not contain the term.
 	TypeII
 	// TypeIII adjusts for all other columns. With interactions its results
-	// depend on the codings, which should sum to zero.
+	// depend on the codings, which should sum to zero. Least squares tests the
+	// intercept too.
 	TypeIII
 )
 
@@ -31,6 +31,8 @@ const (
 type ANOVA struct {
 	Terms                      []TermTest
 	ResidualDOF, ResidualSumSq float64
+
+	ofDeviance bool
 }
 
 // TermTest is a row of an [ANOVA].
@@ -40,11 +42,23 @@ type TermTest struct {
 	Test
 }
 
-// ANOVA tests each term of a least squares fit. It needs classical errors.
-func (r *Regression) ANOVA(kind ANOVAType) (*ANOVA, error) {
-	if !r.IsLeastSquares() {
-		return nil, errors.New("the terms of a GLM are tested by AnalysisOfDeviance")
+// ANOVA tests each term, by the fall in deviance that it brings. The tests are
+// likelihood-ratio tests if the dispersion is fixed, and otherwise F tests.
+// They assume classical errors.
+//
+// A GLM fits the smaller models to its training data. Least squares does not
+// read data, which may then be nil.
+func (r *Regression) ANOVA(kind ANOVAType, data frame.Source) (*ANOVA, error) {
+	if r.IsLeastSquares() {
+		return r.analyzeVariance(kind)
 	}
+	if err := r.replay(data, func(*solve.Batch) {}); err != nil {
+		return nil, err
+	}
+	return r.analyzeDeviance(kind, data)
+}
+
+func (r *Regression) analyzeVariance(kind ANOVAType) (*ANOVA, error) {
 	triangle := r.triangle()
 	return r.analyze(kind, func(given, added []int) (fall float64, dof int, err error) {
 		solution := triangle.Solve(slices.Concat(given, added))
@@ -57,13 +71,7 @@ func (r *Regression) ANOVA(kind ANOVAType) (*ANOVA, error) {
 	})
 }
 
-// AnalysisOfDeviance is [Regression.ANOVA] for any family. It fits the smaller
-// models to the training data. The tests are likelihood-ratio tests if the
-// dispersion is fixed, and otherwise F tests.
-func (r *Regression) AnalysisOfDeviance(kind ANOVAType, data frame.Source) (*ANOVA, error) {
-	if r.IsLeastSquares() {
-		return r.ANOVA(kind)
-	}
+func (r *Regression) analyzeDeviance(kind ANOVAType, data frame.Source) (*ANOVA, error) {
 	fits := make(map[string]solve.Result)
 	refit := func(columns []int) (result solve.Result, err error) {
 		columns = append([]int{}, slices.Sorted(slices.Values(columns))...)
@@ -77,10 +85,10 @@ func (r *Regression) AnalysisOfDeviance(kind ANOVAType, data frame.Source) (*ANO
 		}
 		switch {
 		case err != nil:
-		case !r.fittedTo(result.Digest):
-			err = errOtherRows
+		case !r.result.HasDigest(result.Digest):
+			err = solve.ErrOtherRows
 		case !settled(result):
-			err = errors.New("one of the smaller models did not converge")
+			err = errors.New("a smaller model did not converge")
 		}
 		result.Root, result.Triangle = nil, nil
 		fits[fmt.Sprint(columns)] = result
@@ -107,9 +115,9 @@ func (r *Regression) analyze(kind ANOVAType, gain func(given, added []int) (fall
 		return nil, errors.New("a type III ANOVA is not defined when columns are aliased; use type II")
 	}
 	terms := r.termsInOrder()
-	a := &ANOVA{ResidualDOF: r.ResidualDOF(), ResidualSumSq: r.Deviance()}
+	a := &ANOVA{ResidualDOF: r.ResidualDOF(), ResidualSumSq: r.Deviance(), ofDeviance: !r.IsLeastSquares()}
 	for i, tested := range terms {
-		if len(tested.factors) == 0 && kind != TypeIII {
+		if len(tested.factors) == 0 && (kind != TypeIII || a.ofDeviance) {
 			continue
 		}
 		var given []int
@@ -120,7 +128,7 @@ func (r *Regression) analyze(kind ANOVAType, gain func(given, added []int) (fall
 		}
 		fall, dof, err := gain(given, tested.columns)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("testing %q: %w", tested.name, err)
 		}
 		a.Terms = append(a.Terms, TermTest{tested.name, fall, newTest(fall/float64(dof)/r.Dispersion(), dof, float64(r.result.DOF))})
 	}
@@ -167,12 +175,14 @@ func (t laidTerm) contains(other laidTerm) bool {
 // String lays the table out for a terminal.
 func (a *ANOVA) String() string {
 	rows := [][]string{{"", "Dof", "Sum of squares", "F", "p"}}
+	if a.ofDeviance {
+		rows[0][2] = "Deviance"
+	}
 	for _, t := range a.Terms {
-		f := t.F
-		if math.IsInf(t.DenominatorDOF, 1) {
-			rows[0][2], rows[0][3], f = "Deviance", "χ²", t.SumSq
+		if t.isChiSquare() {
+			rows[0][3] = "χ²"
 		}
-		rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.SumSq), number(f), pValue(t.PValue)})
+		rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.SumSq), number(t.Statistic), pValue(t.PValue)})
 	}
 	return display.Table(append(rows, []string{"Residual", number(a.ResidualDOF), number(a.ResidualSumSq)}), 1)
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/display"
@@ -24,8 +23,8 @@ type ComparedModel struct {
 	Parameters              int
 	Deviance, LogLikelihood float64
 
-	ChiSquare float64 // twice the gain in log-likelihood
-	PValue    float64 // of the likelihood-ratio test
+	// LikelihoodRatio is the chi-squared test of twice the gain in log-likelihood.
+	LikelihoodRatio Test
 
 	// F is the F test of the fall in deviance, with the dispersion of the
 	// largest model. If that is fixed, it is the likelihood-ratio test again.
@@ -46,10 +45,10 @@ func LikelihoodTolerance(shortfall float64) CompareOption {
 // Compare runs likelihood-ratio and F tests on models that go from smaller to
 // larger, or from larger to smaller.
 //
-// The models must have one family and link, and have been fitted to the same
-// rows of data, which [CompleteIn] can see to. Each must span the columns of
-// its smaller neighbour. That is checked on the numbers, so y ~ x is nested in
-// y ~ bs(x, df=4).
+// The models must have one family and link, and classical errors. They must
+// have been fitted to the same rows of data, which [CompleteIn] can see to.
+// Each must span the columns of its smaller neighbour. That is checked on the
+// numbers, so y ~ x is nested in y ~ bs(x, df=4).
 func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Comparison, error) {
 	var s compareSettings
 	options.Apply(&s, opts)
@@ -66,7 +65,13 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Co
 		if !settled(m.result) {
 			return nil, fmt.Errorf("model %d did not converge", i+1)
 		}
-		row := ComparedModel{m.Parameters(), m.Deviance(), m.LogLikelihood(), math.NaN(), math.NaN(), newTest(0, 0, math.NaN())}
+		if m.result.Covariance != solve.Classical {
+			return nil, fmt.Errorf("model %d has robust errors, which these tests would ignore; use a Wald test", i+1)
+		}
+		if err := m.replay(data, func(*solve.Batch) {}); err != nil {
+			return nil, fmt.Errorf("model %d: %w", i+1, err)
+		}
+		row := ComparedModel{m.Parameters(), m.Deviance(), m.LogLikelihood(), newTest(0, 0, math.NaN()), newTest(0, 0, math.NaN())}
 		if i > 0 {
 			small, large := models[i-1], m
 			if !growing {
@@ -84,9 +89,10 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Co
 func (row *ComparedModel) test(data frame.Source, tolerance float64, small, large, largest *Regression) error {
 	dof := large.Rank() - small.Rank()
 	switch {
-	case small.family.Name() != large.family.Name() || small.link.Name() != large.link.Name():
+	case small.family.Name() != large.family.Name() || !small.result.CustomFamily.Matches(large.result.CustomFamily),
+		small.link.Name() != large.link.Name() || !small.result.CustomLink.Matches(large.result.CustomLink):
 		return errors.New("they are not nested: their families or links differ")
-	case !small.fittedTo(large.result.Digest) || small.Observations() != large.Observations():
+	case !small.result.HasDigest(large.result.Digest) || small.Observations() != large.Observations():
 		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); if missing values are the cause, leave those rows out of all the models",
 			small.Observations(), large.Observations())
 	case dof <= 0:
@@ -99,8 +105,7 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	if rounding := 1e-8 * (1 + math.Abs(small.LogLikelihood())); gain < -tolerance-rounding {
 		return fmt.Errorf("the larger has a log-likelihood lower by %v, which is beyond the tolerance for nested models", -gain)
 	}
-	row.ChiSquare = 2 * max(gain, 0)
-	row.PValue = dist.ChiSquareTail(row.ChiSquare, float64(dof))
+	row.LikelihoodRatio = newTest(2*max(gain, 0)/float64(dof), dof, math.Inf(1))
 	denominator := largest.ResidualDOF()
 	if largest.family.FixedDispersion() {
 		denominator = math.Inf(1)
@@ -108,14 +113,6 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	row.F = newTest(max(0, small.Deviance()-large.Deviance())/float64(dof)/largest.Dispersion(), dof, denominator)
 	return nil
 }
-
-// fittedTo reports whether the model was fitted to the rows with a digest, as far
-// as is known: rows with no order have none.
-func (r *Regression) fittedTo(digest string) bool {
-	return r.result.Digest == "" || digest == "" || r.result.Digest == digest
-}
-
-var errOtherRows = errors.New("this is not the data that the model was fitted to")
 
 // checkNested factors the columns of both models side by side, with the
 // difference of their offsets. All beyond the larger model's must be aliased.
@@ -127,13 +124,11 @@ func checkNested(data frame.Source, small, large *Regression) error {
 	own := len(large.result.Coef)
 	width := own + len(small.result.Coef) + 1
 	triangle := qr.New(width)
-	var digest solve.Digest
 	for parts, err := range modelcols.StreamAll([]*apply.Design{large.design, small.design}, data) {
 		if err != nil {
 			return err
 		}
 		b, offset := reader.Read(parts[0]), parts[1].Offset()
-		digest += b.Digest()
 		x, scale := make([]float64, 0, len(b.Y)*width), make([]float64, len(b.Y))
 		for i := range b.Y {
 			x = append(append(x, parts[0].Predictors.RawRowView(i)...), parts[1].Predictors.RawRowView(i)...)
@@ -143,9 +138,6 @@ func checkNested(data frame.Source, small, large *Regression) error {
 			}
 		}
 		triangle.Add(x, make([]float64, len(b.Y)), scale)
-	}
-	if !large.fittedTo(digest.String()) || !small.fittedTo(digest.String()) {
-		return errOtherRows
 	}
 	all := make([]int, width)
 	for j := range all {
@@ -177,15 +169,15 @@ func offsetGap(a, b []float64, i int) float64 {
 
 // String lays the comparison out for a terminal.
 func (c Comparison) String() string {
-	rows := [][]string{{"Model", "Dof", "Deviance", "Log-likelihood", "χ²", "p"}}
-	withF := len(c) > 1 && !math.IsInf(c[1].F.DenominatorDOF, 1)
+	rows := [][]string{{"Model", "Parameters", "Deviance", "Log-likelihood", "χ²", "p"}}
+	withF := len(c) > 1 && !c[1].F.isChiSquare()
 	if withF {
 		rows[0] = append(rows[0], "F", "p")
 	}
 	for i, m := range c {
 		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), number(m.Deviance), number(m.LogLikelihood)}
 		if i > 0 {
-			row = append(row, number(m.ChiSquare), pValue(m.PValue), number(m.F.F), pValue(m.F.PValue))[:len(rows[0])]
+			row = append(row, number(m.LikelihoodRatio.Statistic), pValue(m.LikelihoodRatio.PValue), number(m.F.Statistic), pValue(m.F.PValue))[:len(rows[0])]
 		}
 		rows = append(rows, row)
 	}

@@ -5,11 +5,11 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/modelcols"
 )
 
 // Diagnostics describes each row that a model was fitted to. With [Counts],
-// it describes one of the observations that the row stands for.
+// it describes one of the observations that the row stands for. A row of weight
+// or count zero has no leverage, and NaN for Standardized and Cook.
 type Diagnostics struct {
 	Rows      []int     // the table's number for each, counted from 0
 	Fitted    []float64 // the means
@@ -22,13 +22,8 @@ type Diagnostics struct {
 }
 
 // Diagnose returns the fitted values, residuals and influence of the training
-// rows. Data with other rows, responses or weights is an error; for new data,
-// use [Model.Predict].
+// rows. Other data is an error; for that, use [Model.Predict].
 func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
-	reader, err := solve.NewReader(r.design, r.family)
-	if err != nil {
-		return nil, err
-	}
 	var kept []int
 	for j, c := range r.Coef() {
 		if !math.IsNaN(c) {
@@ -37,17 +32,8 @@ func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
 	}
 	root := solve.Root(r.triangle().Solve(kept), len(r.result.Coef))
 	d := new(Diagnostics)
-	var digest solve.Digest
-	for columns, err := range modelcols.Stream(r.design, data) {
-		if err != nil {
-			return nil, err
-		}
-		b := reader.Read(columns)
-		digest += b.Digest()
-		r.diagnose(d, &b, root)
-	}
-	if !r.fittedTo(digest.String()) {
-		return nil, errOtherRows
+	if err := r.replay(data, func(b *solve.Batch) { r.diagnose(d, b, root) }); err != nil {
+		return nil, err
 	}
 	return d, nil
 }
@@ -64,6 +50,9 @@ func (r *Regression) diagnose(d *Diagnostics, b *solve.Batch, root [][]float64) 
 		spare := 1 - leverage
 		if spare < 1e-10 { // the fit passes through the row, whatever its response
 			leverage, spare = 1, math.NaN()
+		}
+		if b.Weight(i)*b.Count(i) == 0 {
+			leverage, spare = 0, math.NaN()
 		}
 		deviance := b.Weight(i) * max(0, r.family.Deviance(y, mean))
 		d.Fitted, d.Residuals, d.Leverage = append(d.Fitted, mean), append(d.Residuals, y-mean), append(d.Leverage, leverage)

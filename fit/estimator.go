@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,7 +15,6 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/traits"
 )
 
 // Estimator fits a model to matrices. Its value may also have the traits of
@@ -28,6 +28,7 @@ type Estimator interface {
 // Estimate is what an estimator found. Only Coef is required.
 type Estimate struct {
 	// Coef has a coefficient per column, NaN for one that has no estimate.
+	// A prediction takes that as zero, and warns if its column is not.
 	Coef []float64
 	// Cov is their covariance. Without it there are no standard errors.
 	Cov mat.Symmetric
@@ -46,12 +47,10 @@ type Estimate struct {
 // offsets and other non-matrix terms are an error, since it would ignore them;
 // to use those, start from [NewFrame].
 func With(estimator Estimator, f term.FormulaTerm, data frame.Source, opts ...Option) (*Model, error) {
-	if s := newSettings(opts); estimator == nil {
+	if estimator == nil {
 		return nil, errors.New("the estimator is nil")
-	} else if s.link != nil || s.covariance != "" || s.maxIterations != 0 || s.tolerance != 0 {
-		return nil, errors.New("the options for a link, a covariance and convergence are for OLS and GLM alone")
 	}
-	mf, err := NewFrame(f, data, statistical{estimator}, opts...)
+	mf, err := NewFrame(f, data, estimator, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -67,30 +66,6 @@ func With(estimator Estimator, f term.FormulaTerm, data frame.Source, opts ...Op
 		return nil, err
 	}
 	return NewModel(mf, estimate)
-}
-
-// statistical gives a model the usual traits where it has none of its own.
-type statistical struct{ model traits.Model }
-
-func (s statistical) ImplicitIntercept() bool {
-	_, own := s.model.(traits.InterceptImplier)
-	return !own || traits.ImplicitIntercept(s.model)
-}
-
-func (s statistical) DropIntercept() bool { return traits.DropIntercept(s.model) }
-
-func (s statistical) Promotion() traits.Promotion {
-	if _, own := s.model.(traits.Promoter); own {
-		return traits.PromotionOf(s.model)
-	}
-	return traits.FullRank
-}
-
-func (s statistical) Syntax() map[string]func([]term.Term) term.Term {
-	if rewriter, ok := s.model.(traits.Rewriter); ok {
-		return rewriter.Syntax()
-	}
-	return nil
 }
 
 // NewModel ties an estimate to the frame that it was fitted on. The model
@@ -109,7 +84,7 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 		e.DOF = math.Inf(1)
 	}
 	result := solve.Result{
-		Coef: slices.Clone(e.Coef), DOF: solve.Number(e.DOF), Link: e.Link.Name(), CustomLink: !solve.IsBuiltin(e.Link),
+		Coef: slices.Clone(e.Coef), DOF: solve.Number(e.DOF), Link: e.Link.Name(), CustomLink: solve.LinkProbe(e.Link),
 		Warnings: append(mf.design.Warnings(), e.Warnings...),
 	}
 	for j, c := range e.Coef {
@@ -119,7 +94,7 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 			return nil, fmt.Errorf("the estimate for %q is infinite", mf.design.Predictors().Names()[j])
 		}
 	}
-	if e.Cov != nil {
+	if cov := reflect.ValueOf(e.Cov); e.Cov != nil && !(cov.Kind() == reflect.Pointer && cov.IsNil()) {
 		var err error
 		if result.Root, err = covarianceRoot(e.Cov, e.Coef); err != nil {
 			return nil, err

@@ -96,9 +96,9 @@ func TestOwnFamily(t *testing.T) {
 	plain, quasi := reference.Must(fit.GLM(f, reference.Table(), fit.Poisson{})), reference.Must(fit.GLM(f, reference.Table(), quasiPoisson{}))
 	var saved bytes.Buffer
 	reference.Must(0, quasi.Save(&saved))
-	_, err := fit.Load(bytes.NewReader(saved.Bytes()))
+	_, err := fit.LoadRegression(bytes.NewReader(saved.Bytes()))
 	reference.Mentions(t, err, "quasipoisson", "OwnFamily")
-	quasi = reference.Must(fit.Load(&saved, fit.OwnFamily(quasiPoisson{})))
+	quasi = reference.Must(fit.LoadRegression(&saved, fit.OwnFamily(quasiPoisson{})))
 
 	d, pearson := reference.Must(plain.Diagnose(reference.Table())), 0.0
 	for i, r := range d.Residuals {

@@ -39,7 +39,7 @@ func ExampleGLM() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	drug := model.Table(0.95).Rows[1]
+	drug := model.CoefTable(0.95).Rows[1]
 	fmt.Printf("%s: odds ratio %.1f (%.1f to %.1f)\n", drug.Name, math.Exp(drug.Estimate), math.Exp(drug.Lower), math.Exp(drug.Upper))
 	// Output: drug[T.True]: odds ratio 9.0 (3.3 to 24.8)
 }

@@ -3,11 +3,13 @@ package fit
 import (
 	"fmt"
 	"math"
+
+	"github.com/termwise/termwise/fit/internal/solve"
 )
 
 // Family is the distribution of a GLM's response about its mean.
 type Family interface {
-	// Name identifies the family in a saved model.
+	// Name identifies the family, in a saved model too.
 	Name() string
 	// DefaultLink returns the link that is used without [WithLink].
 	DefaultLink() Link
@@ -66,7 +68,9 @@ func (Gaussian) FixedDispersion() bool { return false }
 // Binomial is the family of successes out of trials. The response is 0 or 1;
 // a Boolean or a factor of two levels, whose last is a success; a proportion,
 // with the trials as [Weights]; or two columns, successes + failures.
-type Binomial struct{}
+type Binomial struct{ trials }
+
+type trials = solve.Trials
 
 // Name returns "binomial".
 func (Binomial) Name() string { return "binomial" }

@@ -11,6 +11,7 @@ package fit
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
@@ -45,7 +46,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	if s.link == nil {
 		return nil, errors.New("the family has no default link; give one with WithLink")
 	}
-	mf, err := NewFrame(f, data, traits.Statistical{}, opts...)
+	mf, err := NewFrame(f, data, traits.Statistical{}, append(slices.Clip(opts), func(s *settings) { s.solving = solving{} })...)
 	if err != nil {
 		return nil, err
 	}

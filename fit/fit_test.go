@@ -68,8 +68,8 @@ func TestRefinementRecoversDigits(t *testing.T) {
 
 func TestR2IsCentredWhenTheColumnsSpanAConstant(t *testing.T) {
 	with, without := ols("y ~ a + x"), ols("y ~ 0 + a + x")
-	reference.Close(t, "R²", []float64{without.R2(), without.AdjustedR2(), reference.Must(without.OverallF()).F},
-		[]float64{with.R2(), with.AdjustedR2(), reference.Must(with.OverallF()).F}, 1e-12)
+	reference.Close(t, "R²", []float64{without.R2(), without.AdjustedR2(), reference.Must(without.OverallTest()).Statistic},
+		[]float64{with.R2(), with.AdjustedR2(), reference.Must(with.OverallTest()).Statistic}, 1e-12)
 
 	data := csv("x,y 1,1 2,3 3,2")
 	through0, empty := reference.Must(fit.OLS(parse("y ~ 0 + x"), data)), reference.Must(fit.OLS(parse("y ~ 0"), data))
@@ -89,7 +89,7 @@ func TestAliasedColumns(t *testing.T) {
 	}
 	_, err := m.Wald(reference.Must(constraint.FromMap(m.Names(), map[int]float64{3: 0})))
 	reference.Mentions(t, err, "aliased")
-	_, err = m.ANOVA(fit.TypeIII)
+	_, err = m.ANOVA(fit.TypeIII, nil)
 	reference.Mentions(t, err, "aliased")
 }
 
@@ -203,7 +203,7 @@ func TestCompare(t *testing.T) {
 	line, curve := ols("y ~ x"), ols("y ~ bs(x, df=4) + a")
 	up, down := reference.Must(compare(data, line, curve)), reference.Must(compare(data, curve, line))
 	want := 60 * math.Log(line.Deviance()/curve.Deviance())
-	reference.CloseRatio(t, "statistic", []float64{up[1].ChiSquare, down[1].ChiSquare}, []float64{want, want}, 1e-12)
+	reference.CloseRatio(t, "statistic", []float64{up[1].LikelihoodRatio.Statistic, down[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
 	if _, err := compare(data, ols("y ~ offset(x)"), line); err != nil {
 		t.Errorf("an offset is nested in its column, but: %v", err)
 	}

@@ -75,7 +75,7 @@ func runFixture(path string) fixtureResult {
 		m := reference.Must(modelcols.Build(reference.Must(apply.Load(file)), data, modelcols.Missing(modelcols.Keep))).Predictors
 		return fixtureResult{m.Names(), frame.Values(m.RawMatrix().Data...)}
 	}
-	m := reference.Must(fit.Load(file))
+	m := reference.Must(fit.LoadRegression(file))
 	p := reference.Must(m.Predict(data, fit.ConfidenceInterval(0.95)))
 	return fixtureResult{m.Names(), frame.Values(slices.Concat(p.Mean, p.Lower, p.Upper, m.Coef(), m.StdErr(), []float64{m.AIC(), m.R2()})...)}
 }

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/learn"
+	"github.com/termwise/termwise/internal/modeltype"
 	"github.com/termwise/termwise/internal/steady"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/schema"
@@ -17,7 +19,8 @@ import (
 	"github.com/termwise/termwise/traits"
 )
 
-// The roles of the non-matrix terms that options add to the design of a [Frame].
+// The roles of the non-matrix terms that [Weights], [Counts], [Cluster] and
+// [CompleteIn] add to the design of a [Frame].
 const (
 	WeightsRole  = solve.WeightsRole
 	CountsRole   = solve.CountsRole
@@ -37,10 +40,15 @@ type Frame struct {
 }
 
 // NewFrame learns the schema of a formula from data, and applies it for a type
-// of model. A Boolean or two-level response becomes the indicator of its last level.
+// of model. The traits that model lacks are as in [traits.Statistical]. A
+// Boolean or two-level response becomes the indicator of its last level.
+//
+// [WithLink], [Robust], [MaxIterations] and [Tolerance] are an error, since
+// they direct a fit and not its frame.
 func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ...Option) (*Frame, error) {
-	mf := Frame{model: model, settings: newSettings(opts)}
-	err := mf.settings.err
+	mf := Frame{model: statistical{model}, settings: newSettings(opts)}
+	mf.settings.require(mf.settings.solving == solving{}, "the options for a link, a covariance and convergence are for OLS and GLM alone")
+	err := cmp.Or(mf.settings.err, modeltype.Check(model))
 	if err == nil {
 		mf.formula, err = mf.settings.extras.AddTo(f)
 	}
@@ -123,4 +131,28 @@ func (mf *Frame) Matrices() (*Matrices, error) {
 		return nil, err
 	}
 	return &Matrices{columns, b.Y, b.Weights, b.Counts}, nil
+}
+
+// statistical gives a model the usual traits where it has none of its own.
+type statistical struct{ model traits.Model }
+
+func (s statistical) ImplicitIntercept() bool {
+	_, own := s.model.(traits.InterceptImplier)
+	return !own || traits.ImplicitIntercept(s.model)
+}
+
+func (s statistical) DropIntercept() bool { return traits.DropIntercept(s.model) }
+
+func (s statistical) Promotion() traits.Promotion {
+	if _, own := s.model.(traits.Promoter); own {
+		return traits.PromotionOf(s.model)
+	}
+	return traits.FullRank
+}
+
+func (s statistical) Syntax() map[string]func([]term.Term) term.Term {
+	if rewriter, ok := s.model.(traits.Rewriter); ok {
+		return rewriter.Syntax()
+	}
+	return nil
 }

@@ -75,14 +75,14 @@ func (m *Model) Cov() *mat.SymDense {
 	return cov
 }
 
-// Table is a coefficient table.
-type Table struct {
+// CoefTable is a coefficient table.
+type CoefTable struct {
 	Rows  []Coefficient
 	Level float64 // of the intervals
 	DOF   float64 // of the t statistics; infinite if they are z statistics
 }
 
-// Coefficient is a row of a [Table]. What the model cannot give is NaN.
+// Coefficient is a row of a [CoefTable]. What the model cannot give is NaN.
 type Coefficient struct {
 	Name             string
 	Estimate, StdErr float64
@@ -91,10 +91,10 @@ type Coefficient struct {
 	Lower, Upper     float64 // the Wald interval
 }
 
-// Table returns the coefficient table, with intervals at a level such as 0.95.
+// CoefTable returns the coefficient table, with intervals at a level such as 0.95.
 // They are NaN unless the level is between 0 and 1.
-func (m *Model) Table(level float64) Table {
-	t := Table{Level: level, DOF: float64(m.result.DOF)}
+func (m *Model) CoefTable(level float64) CoefTable {
+	t := CoefTable{Level: level, DOF: float64(m.result.DOF)}
 	critical := math.NaN()
 	if checkLevel(level) == nil {
 		critical = dist.Critical(level, t.DOF)
@@ -115,7 +115,7 @@ func checkLevel(level float64) error {
 }
 
 // String lays the table out for a terminal.
-func (t Table) String() string {
+func (t CoefTable) String() string {
 	statistic, percent := "t", display.Number(100*t.Level)+"%"
 	if math.IsInf(t.DOF, 1) {
 		statistic = "z"
@@ -128,7 +128,7 @@ func (t Table) String() string {
 }
 
 // String gives the coefficient table.
-func (m *Model) String() string { return m.Table(0.95).String() }
+func (m *Model) String() string { return m.CoefTable(0.95).String() }
 
 func number(v float64) string {
 	if math.IsNaN(v) {

@@ -14,15 +14,20 @@ import (
 type Option func(*settings)
 
 type settings struct {
-	extras        solve.Extras
-	hints         []schema.Option
-	complete      []term.Term
-	policy        modelcols.Policy
+	extras   solve.Extras
+	hints    []schema.Option
+	complete []term.Term
+	policy   modelcols.Policy
+	solving
+	err error
+}
+
+// solving is the settings that only OLS and GLM use.
+type solving struct {
 	link          Link
 	covariance    HC
 	maxIterations int
 	tolerance     float64
-	err           error
 }
 
 func newSettings(opts []Option) (s settings) {
@@ -105,6 +110,12 @@ const (
 func Robust(estimate HC) Option { return func(s *settings) { s.covariance = estimate } }
 
 // Cluster makes a [Regression] use standard errors that are clustered by the
-// values of t. For G clusters they have the factor G/(G-1)·(n-1)/(n-p), and t
-// tests have G-1 degrees of freedom.
-func Cluster(t term.Term) Option { return func(s *settings) { s.extras.Cluster = t } }
+// values of t, or by their combinations if t is an interaction. For G clusters
+// they have the factor G/(G-1)·(n-1)/(n-p). A family with t tests then has G-1
+// degrees of freedom, and one with z tests keeps them.
+func Cluster(t term.Term) Option {
+	return func(s *settings) {
+		s.require(s.extras.Cluster == nil, "Cluster may be given only once; there is no multi-way clustering")
+		s.extras.Cluster = t
+	}
+}

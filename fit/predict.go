@@ -104,7 +104,7 @@ func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {
 		return nil, checkLevel(s.level)
 	case s.interval && (m.predict != nil || m.result.Root == nil && len(m.result.Coef) > 0):
 		return nil, errors.New("an interval needs a linear predictor with a covariance, which this model does not have")
-	case s.forNewRow && (m.result.Family != Gaussian{}.Name() || m.result.CustomFamily || m.link != Link(Identity{})):
+	case s.forNewRow && (m.result.Family != Gaussian{}.Name() || m.result.CustomFamily != nil || m.link != Link(Identity{})):
 		return nil, errors.New("a prediction interval is defined only for least squares; ask for a confidence interval")
 	}
 	terms := m.design.Predictors().Terms()
@@ -164,14 +164,14 @@ func (m *Model) predictPart(columns *modelcols.Columns, s predictSettings, warne
 var ErrNotEstimable = errors.New("the prediction depends on the coefficient of an aliased column, which was taken as zero")
 
 // estimable reports whether the aliased columns follow from the others in x,
-// as they did in the training rows.
+// as they did in the training rows. Where that is not known, they must be zero.
 func (m *Model) estimable(x []float64) bool {
 	for _, alias := range m.result.Aliases {
 		gap, size := x[alias.Column], math.Abs(x[alias.Column])
 		for j, weight := range alias.Weights {
 			gap, size = gap-weight*x[j], size+math.Abs(weight*x[j])
 		}
-		if alias.Weights != nil && math.Abs(gap) > 1e-6*size {
+		if math.Abs(gap) > 1e-6*size {
 			return false
 		}
 	}

@@ -23,7 +23,7 @@ func ols(formula string, opts ...fit.Option) *fit.Regression {
 func weights(name string) fit.Option { return fit.Weights(term.Var(name)) }
 
 func pValues(m *fit.Model) (values []float64) {
-	for _, row := range m.Table(0.95).Rows {
+	for _, row := range m.CoefTable(0.95).Rows {
 		values = append(values, row.PValue)
 	}
 	return values
@@ -65,24 +65,24 @@ func TestLeastSquaresIsRs(t *testing.T) {
 		"coef": m.Coef(), "cov": mat.DenseCopyOf(m.Cov()).RawMatrix().Data, "r2": {m.R2(), m.AdjustedR2()},
 		"confidence": predicted(m, fit.ConfidenceInterval(0.95)), "prediction": predicted(m, fit.PredictionInterval(0.8)),
 	}
-	for _, row := range m.Table(0.9).Rows {
+	for _, row := range m.CoefTable(0.9).Rows {
 		got["interval"] = append(got["interval"], row.Lower, row.Upper)
 	}
-	overall := reference.Must(m.OverallF())
-	got["f"] = []float64{overall.F, float64(overall.DOF), overall.DenominatorDOF}
+	overall := reference.Must(m.OverallTest())
+	got["f"] = []float64{overall.Statistic, float64(overall.DOF), overall.DenominatorDOF}
 	for _, kind := range []fit.ANOVAType{fit.TypeI, fit.TypeII, fit.TypeIII} {
 		field := fmt.Sprint("anova", kind)
-		for _, row := range reference.Must(m.ANOVA(kind)).Terms {
-			got[field] = append(got[field], float64(row.DOF), row.SumSq, row.F, row.PValue)
+		for _, row := range reference.Must(m.ANOVA(kind, nil)).Terms {
+			got[field] = append(got[field], float64(row.DOF), row.SumSq, row.Statistic, row.PValue)
 		}
 	}
 	for _, row := range reference.Must(m.GVIF()) {
 		got["gvif"] = append(got["gvif"], row.Factor)
 	}
 	wald := reference.Must(m.Wald(reference.Must(constraint.Parse(m.Names(), "x = 0.4, a[T.mid] = 2*a[T.top]"))))
-	got["wald"] = []float64{wald.F, wald.PValue}
+	got["wald"] = []float64{wald.Statistic, wald.PValue}
 	for _, row := range reference.Must(compare(reference.Table(), ols("y ~ 1"), ols("y ~ x"), m))[1:] {
-		got["ftest"] = append(got["ftest"], row.F.F, row.F.PValue)
+		got["ftest"] = append(got["ftest"], row.F.Statistic, row.F.PValue)
 	}
 	for field, values := range got {
 		reference.CloseRatio(t, field, values, reference.Numbers("ols", field), 1e-10)
@@ -103,7 +103,9 @@ func TestWeightsOffsetsAndRobustErrorsAreRs(t *testing.T) {
 	}
 	clustered := ols(formula, weights("w"), fit.Cluster(term.Var("k")))
 	reference.CloseRatio(t, "cluster", clustered.StdErr(), reference.Numbers(record, "cluster"), 1e-11)
-	if dof := clustered.Table(0.95).DOF; dof != 3 {
+	combined := ols(formula, weights("w"), fit.Cluster(term.Interact(term.Var("k"), term.Var("n"))))
+	reference.CloseRatio(t, "combined", combined.StdErr(), reference.Numbers(record, "combined"), 1e-11)
+	if dof := clustered.CoefTable(0.95).DOF; dof != 3 {
 		t.Errorf("4 clusters give %v degrees of freedom", dof)
 	}
 }
@@ -124,7 +126,17 @@ func TestGLMsAreRs(t *testing.T) {
 		}
 	}
 	checkModel(t, "binomial logit", reference.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), fit.Binomial{})), 1e-6)
+	checkModel(t, "weighted trials", reference.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), fit.Binomial{}, weights("w"))), 1e-6)
 	checkModel(t, "gaussian log with zeros", reference.Must(fit.GLM(parse("events ~ a + x"), reference.Table(), fit.Gaussian{}, fit.WithLink(fit.Log{}))), 1e-5)
+}
+
+func TestTypeIIIAnalysisOfDevianceIsCars(t *testing.T) {
+	m := reference.Must(fit.GLM(parse("size ~ a + x"), reference.Table(), fit.Gamma{}))
+	var got []float64
+	for _, row := range reference.Must(m.ANOVA(fit.TypeIII, reference.Table())).Terms {
+		got = append(got, float64(row.DOF), row.Statistic, row.PValue)
+	}
+	reference.CloseRatio(t, "tests", got, reference.Numbers("gamma", "anova3"), 1e-6)
 }
 
 func TestPoissonWithAnOffsetIsRs(t *testing.T) {
@@ -138,7 +150,7 @@ func TestPoissonWithAnOffsetIsRs(t *testing.T) {
 	}
 	for _, kind := range []fit.ANOVAType{fit.TypeI, fit.TypeII} {
 		field := fmt.Sprint("anova", kind)
-		for _, row := range reference.Must(m.AnalysisOfDeviance(kind, data)).Terms {
+		for _, row := range reference.Must(m.ANOVA(kind, data)).Terms {
 			got[field] = append(got[field], float64(row.DOF), row.SumSq, row.PValue)
 		}
 	}

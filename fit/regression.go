@@ -1,14 +1,13 @@
 package fit
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
 
@@ -117,55 +116,22 @@ func (r *Regression) triangle() *qr.Triangle {
 	return t
 }
 
-// String is [Regression.Summary] with 95% intervals.
-func (r *Regression) String() string { return r.Summary(0.95) }
-
-// Summary lays out the coefficient table, with intervals at the given level,
-// and the statistics of the fit.
-func (r *Regression) Summary(level float64) string {
-	var b strings.Builder
-	if r.IsLeastSquares() {
-		b.WriteString("Least squares")
-	} else {
-		fmt.Fprintf(&b, "GLM, %s family, %s link", display.Safe(r.family.Name()), display.Safe(r.link.Name()))
+// replay visits the training rows, and fails if data is not those.
+func (r *Regression) replay(data frame.Source, visit func(*solve.Batch)) error {
+	reader, err := solve.NewReader(r.design, r.family)
+	if err != nil {
+		return err
 	}
-	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.describe()), r.Table(level))
-	rows := [][]string{
-		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", number(r.Observations()), r.Dropped())},
-		{"Residual dof", number(r.ResidualDOF())},
-	}
-	if r.IsLeastSquares() {
-		rows = append(rows, []string{"Residual std. error", number(math.Sqrt(r.Dispersion()))},
-			[]string{"R²", format("%.4f", r.R2()) + " (adjusted " + format("%.4f", r.AdjustedR2()) + ")"})
-		if test, err := r.OverallF(); err == nil {
-			rows = append(rows, []string{"Overall test", test.String()})
+	witness := solve.Witness{Result: &r.result, Family: r.family, Link: r.link}
+	for columns, err := range modelcols.Stream(r.design, data) {
+		if err != nil {
+			return err
 		}
-	} else {
-		iterations := fmt.Sprint(r.Iterations())
-		if !r.Converged() {
-			iterations += " (not converged)"
-		}
-		rows = append(rows, []string{"Deviance", number(r.Deviance())}, []string{"Dispersion", number(r.Dispersion())}, []string{"Iterations", iterations})
+		b := reader.Read(columns)
+		witness.Add(&b)
+		visit(&b)
 	}
-	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
-	if r.result.Covariance == solve.Clustered {
-		rows = append(rows, []string{"Standard errors", fmt.Sprintf("clustered, %d clusters", r.result.Clusters)})
-	} else if r.result.Covariance != solve.Classical {
-		rows = append(rows, []string{"Standard errors", string(r.result.Covariance)})
-	}
-	return b.String() + display.Table(rows, 2)
-}
-
-// describe gives the formula as it was coded.
-func (m *Model) describe() string {
-	terms := []string{m.design.Predictors().String()}
-	if !term.HasIntercept(m.design.Formula()) {
-		terms[0] = strings.TrimSuffix("0 + "+terms[0], " + ")
-	}
-	for _, a := range m.design.Auxiliary() {
-		terms = append(terms, term.Name(a))
-	}
-	return m.design.Response().String() + " ~ " + strings.Join(terms, " + ")
+	return witness.Check()
 }
 
 // settled refuses a fit whose likelihood is not at its maximum. Under

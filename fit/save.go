@@ -53,8 +53,8 @@ func OwnFamily(family Family) LoadOption {
 // OwnLink offers a loader a user's link.
 func OwnLink(link Link) LoadOption { return func(l *loader) { l.links = append(l.links, link) } }
 
-// Load reads a saved [Regression]. It fails as [apply.Load] does.
-func Load(r io.Reader, opts ...LoadOption) (*Regression, error) {
+// LoadRegression reads a saved [Regression]. It fails as [apply.Load] does.
+func LoadRegression(r io.Reader, opts ...LoadOption) (*Regression, error) {
 	l := newLoader(opts)
 	m, err := l.model(r)
 	if err != nil {
@@ -63,7 +63,7 @@ func Load(r io.Reader, opts ...LoadOption) (*Regression, error) {
 	if m.result.Family == "" {
 		return nil, errors.New("the model is from another estimator than OLS or GLM; use LoadModel")
 	}
-	family, err := findCode("family", m.result.Family, m.result.CustomFamily, Families(), l.families)
+	family, err := findCode("family", m.result.Family, m.result.CustomFamily, slices.Concat(Families(), l.families), func(f Family) solve.Probe { return solve.FamilyProbe(f) })
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func (l *loader) model(r io.Reader) (*Model, error) {
 	if design.Response() == nil || !consistent(saved.Fit, design.Predictors().Width()) {
 		return nil, savefile.Invalid(errors.New("the coefficients do not suit the design"))
 	}
-	link, err := findCode("link", saved.Fit.Link, saved.Fit.CustomLink, Links(), l.links)
+	link, err := findCode("link", saved.Fit.Link, saved.Fit.CustomLink, slices.Concat(Links(), l.links), func(l Link) solve.Probe { return solve.LinkProbe(l) })
 	if err != nil {
 		return nil, err
 	}
@@ -120,14 +120,17 @@ func consistent(r solve.Result, width int) bool {
 	return len(r.Coef) == width && !slices.ContainsFunc(r.Root, func(v []float64) bool { return len(v) != width })
 }
 
-func findCode[T interface{ Name() string }](what, name string, custom bool, builtin, own []T) (found T, err error) {
-	if !custom {
-		own = builtin
-	}
-	for _, candidate := range own {
-		if any(candidate) != nil && candidate.Name() == name {
+func findCode[T interface{ Name() string }](what, name string, saved solve.Probe, offered []T, probe func(T) solve.Probe) (found T, err error) {
+	remedy := "load it from Go, with fit.OwnFamily or fit.OwnLink"
+	for _, candidate := range offered {
+		if any(candidate) == nil || candidate.Name() != name {
+			continue
+		}
+		if own := probe(candidate); own.Matches(saved) {
 			return candidate, nil
+		} else if own != nil {
+			remedy = "the one offered under that name gives other values"
 		}
 	}
-	return found, fmt.Errorf("the model needs the %w; load it from Go, with fit.OwnFamily or fit.OwnLink", diag.Unknown(what, name, nil))
+	return found, fmt.Errorf("the model needs the %w; %s", diag.Unknown(what, name, nil), remedy)
 }

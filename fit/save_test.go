@@ -30,7 +30,7 @@ func savedModels() []*fit.Regression {
 
 func TestSavedModelsLoadWhole(t *testing.T) {
 	for _, m := range savedModels() {
-		loaded := reference.Must(fit.Load(bytes.NewReader(saved(m))))
+		loaded := reference.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
 		if loaded.String() != m.String() || !bytes.Equal(saved(loaded), saved(m)) {
 			t.Errorf("got\n%v\nwant\n%v", loaded, m)
 		}
@@ -65,7 +65,7 @@ func FuzzLoad(f *testing.F) {
 		if savefile.Write(file, savefile.Model, map[string]json.RawMessage{"design": designs[int(design)%len(designs)], "fit": result}) != nil {
 			file = bytes.NewBuffer(result)
 		}
-		m, err := fit.Load(file)
+		m, err := fit.LoadRegression(file)
 		if err != nil {
 			return
 		}
@@ -75,9 +75,9 @@ func FuzzLoad(f *testing.F) {
 		if p, err := m.Predict(data, fit.ConfidenceInterval(0.9)); err == nil && len(p.Lower) != data.Len() {
 			t.Errorf("%d rows have %d limits", data.Len(), len(p.Lower))
 		}
-		_, _ = m.ANOVA(fit.TypeII)
+		_, _ = m.ANOVA(fit.TypeII, nil)
 		_, _ = m.GVIF()
 		_, _ = m.Diagnose(data)
-		reference.Must(fit.Load(bytes.NewReader(saved(m))))
+		reference.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
 	})
 }

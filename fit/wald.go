@@ -14,28 +14,38 @@ import (
 	"github.com/termwise/termwise/internal/qr"
 )
 
-// Test is the result of an F test. If DenominatorDOF is infinite it is a
-// chi-squared test, whose statistic is F times DOF.
+// Test is the result of an F test or, if DenominatorDOF is infinite, of a
+// chi-squared test.
 type Test struct {
-	F              float64
+	Statistic      float64 // F or χ²
 	DOF            int
 	DenominatorDOF float64
 	PValue         float64
 }
 
+// newTest takes F, which is χ² over its degrees of freedom.
 func newTest(f float64, dof int, denominator float64) Test {
 	if dof == 0 {
 		f = math.NaN()
 	}
-	return Test{f, dof, denominator, dist.FTail(f, float64(dof), denominator)}
+	t := Test{f, dof, denominator, dist.FTail(f, float64(dof), denominator)}
+	if t.isChiSquare() {
+		t.Statistic *= float64(dof)
+	}
+	return t
 }
+
+func (t Test) isChiSquare() bool { return math.IsInf(t.DenominatorDOF, 1) }
 
 // String gives the statistic and its p-value.
 func (t Test) String() string {
-	if math.IsInf(t.DenominatorDOF, 1) {
-		return fmt.Sprintf("χ²(%d) = %s, p %s", t.DOF, number(t.F*float64(t.DOF)), pValue(t.PValue))
+	switch {
+	case t.DOF == 0:
+		return "no test"
+	case t.isChiSquare():
+		return fmt.Sprintf("χ²(%d) = %s, p %s", t.DOF, number(t.Statistic), pValue(t.PValue))
 	}
-	return fmt.Sprintf("F(%d, %s) = %s, p %s", t.DOF, number(t.DenominatorDOF), number(t.F), pValue(t.PValue))
+	return fmt.Sprintf("F(%d, %s) = %s, p %s", t.DOF, number(t.DenominatorDOF), number(t.Statistic), pValue(t.PValue))
 }
 
 // Wald tests linear constraints on the coefficients, with the model's
@@ -84,7 +94,7 @@ func (m *Model) wald(gaps []float64, project func(dst, coef []float64)) (Test, e
 	triangle := qr.New(q)
 	triangle.Add(projected, make([]float64, len(m.result.Root)), nil)
 	solution := triangle.Solve(all)
-	if len(solution.Kept) < q {
+	if len(solution.Kept) < q || m.result.Covariance == solve.Clustered && q >= m.result.Clusters {
 		return Test{}, errUntestable
 	}
 	var statistic [1]float64
@@ -92,10 +102,10 @@ func (m *Model) wald(gaps []float64, project func(dst, coef []float64)) (Test, e
 	return newTest(statistic[0]/float64(q), q, float64(m.result.DOF)), nil
 }
 
-// OverallF tests all the coefficients but the intercept. For least squares with
+// OverallTest tests all the coefficients but the intercept. For least squares with
 // classical errors it compares with the model of [Regression.R2]; otherwise it
 // is a Wald test.
-func (r *Regression) OverallF() (Test, error) {
+func (r *Regression) OverallTest() (Test, error) {
 	total, rank := r.nullFit()
 	var tested []int
 	for j, c := range r.Coef() {

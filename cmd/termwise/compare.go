@@ -95,9 +95,9 @@ func writeComparison(w io.Writer, format string, formulas []string, comparison f
 	var legend strings.Builder
 	for i, m := range comparison {
 		models = append(models, comparedJSON{
-			formulas[i], m.Parameters, number(m.Deviance), number(m.LogLikelihood), number(m.ChiSquare), number(m.PValue), number(m.F.F), number(m.F.PValue),
+			formulas[i], m.Parameters, number(m.Deviance), number(m.LogLikelihood), number(m.LikelihoodRatio.Statistic), number(m.LikelihoodRatio.PValue), number(asF(m.F)), number(m.F.PValue),
 		})
-		rows = append(rows, namedRow{formulas[i], []float64{float64(m.Parameters), m.Deviance, m.LogLikelihood, m.ChiSquare, m.PValue, m.F.F, m.F.PValue}})
+		rows = append(rows, namedRow{formulas[i], []float64{float64(m.Parameters), m.Deviance, m.LogLikelihood, m.LikelihoodRatio.Statistic, m.LikelihoodRatio.PValue, asF(m.F), m.F.PValue}})
 		fmt.Fprintf(&legend, "%d: %s\n", i+1, display.Safe(formulas[i]))
 	}
 	switch format {

@@ -76,7 +76,7 @@ func (f *fitCommand) Run(c *console) error {
 func (f *fitCommand) analyze(model *fit.Regression, data frame.Source) (r report, err error) {
 	r = report{model: model, level: f.Level}
 	if f.ANOVA != nil {
-		if r.anova, err = model.AnalysisOfDeviance(fit.ANOVAType(*f.ANOVA), data); err != nil {
+		if r.anova, err = model.ANOVA(fit.ANOVAType(*f.ANOVA), data); err != nil {
 			return r, err
 		}
 	}

@@ -144,7 +144,7 @@ func quantilePlot(d *fit.Diagnostics) *plot.Plot {
 // coefficientPlot leaves out the intercept, whose scale would hide the rest.
 func coefficientPlot(r report) *plot.Plot {
 	p := newPlot("Coefficients with "+display.Number(100*r.level)+"% intervals", "Estimate", "")
-	rows := r.model.Table(r.level).Rows
+	rows := r.model.CoefTable(r.level).Rows
 	if len(rows) > 1 && term.HasIntercept(r.model.Design().Formula()) {
 		rows, p.Title.Text = rows[1:], p.Title.Text+", without the intercept"
 	}

@@ -49,7 +49,7 @@ func (r report) write(w io.Writer, format string) error {
 // writeCSV writes the coefficients, and each further table after an empty line.
 func (r report) writeCSV(w io.Writer) error {
 	var coefficients, terms, inflation []namedRow
-	for _, c := range r.model.Table(r.level).Rows {
+	for _, c := range r.model.CoefTable(r.level).Rows {
 		coefficients = append(coefficients, namedRow{c.Name, []float64{c.Estimate, c.StdErr, c.Statistic, c.PValue, c.Lower, c.Upper}})
 	}
 	err := writeCSV(w, []string{"column", "coef", "stderr", "statistic", "pvalue", "lower", "upper"}, coefficients)
@@ -59,13 +59,13 @@ func (r report) writeCSV(w io.Writer) error {
 	}
 	if r.anova != nil {
 		for _, t := range r.anova.Terms {
-			terms = append(terms, namedRow{t.Name, []float64{float64(t.DOF), t.SumSq, t.F, t.PValue}})
+			terms = append(terms, namedRow{t.Name, []float64{float64(t.DOF), t.SumSq, asF(t.Test), t.PValue}})
 		}
 		residual := namedRow{"Residual", []float64{r.anova.ResidualDOF, r.anova.ResidualSumSq, math.NaN(), math.NaN()}}
 		further([]string{"term", "dof", "sum_sq", "f", "pvalue"}, append(terms, residual))
 	}
 	if t := r.test; t != nil {
-		further([]string{"test", "dof", "f", "pvalue"}, []namedRow{{r.hypothesis, []float64{float64(t.DOF), t.F, t.PValue}}})
+		further([]string{"test", "dof", "f", "pvalue"}, []namedRow{{r.hypothesis, []float64{float64(t.DOF), asF(*t), t.PValue}}})
 	}
 	for _, v := range r.inflation {
 		inflation = append(inflation, namedRow{v.Name, []float64{float64(v.DOF), v.Factor, v.Adjusted}})
@@ -113,12 +113,20 @@ type testJSON struct {
 	PValue number  `json:"pvalue"`
 }
 
+// asF returns the statistic of an F test, or that of a chi-squared test over its degrees of freedom.
+func asF(t fit.Test) float64 {
+	if math.IsInf(t.DenominatorDOF, 1) {
+		return t.Statistic / float64(t.DOF)
+	}
+	return t.Statistic
+}
+
 func newTestJSON(t fit.Test) *testJSON {
-	return &testJSON{DOF: t.DOF, F: number(t.F), PValue: number(t.PValue)}
+	return &testJSON{DOF: t.DOF, F: number(asF(t)), PValue: number(t.PValue)}
 }
 
 func (r report) forJSON() fitJSON {
-	m, rows := r.model, r.model.Table(r.level).Rows
+	m, rows := r.model, r.model.CoefTable(r.level).Rows
 	list := func(of func(fit.Coefficient) float64) []number {
 		values := make([]number, len(rows))
 		for j, row := range rows {
@@ -142,14 +150,14 @@ func (r report) forJSON() fitJSON {
 	}
 	if m.IsLeastSquares() {
 		out.R2, out.AdjustedR2 = new(number(m.R2())), new(number(m.AdjustedR2()))
-		if overall, err := m.OverallF(); err == nil {
+		if overall, err := m.OverallTest(); err == nil {
 			out.Overall = newTestJSON(overall)
 		}
 	}
 	if r.anova != nil {
 		out.ANOVA = make(map[string]testJSON)
 		for _, t := range r.anova.Terms {
-			out.ANOVA[t.Name] = testJSON{t.DOF, new(number(t.SumSq)), number(t.F), number(t.PValue)}
+			out.ANOVA[t.Name] = testJSON{t.DOF, new(number(t.SumSq)), number(asF(t.Test)), number(t.PValue)}
 		}
 	}
 	if r.test != nil {

@@ -39,11 +39,11 @@ func run(path string) error {
 	}
 
 	// The loader needs the transform's code. The coding was saved as its matrix.
-	loaded, err := fit.Load(&file, fit.DesignCode(apply.Transforms(unitRange{})))
+	loaded, err := fit.LoadRegression(&file, fit.DesignCode(apply.Transforms(unitRange{})))
 	if err != nil {
 		return err
 	}
-	for _, c := range loaded.Table(0.95).Rows {
+	for _, c := range loaded.CoefTable(0.95).Rows {
 		fmt.Printf("%-26s %7.1f\n", c.Name, c.Estimate)
 	}
 	for _, m := range []*fit.Regression{model, loaded} {

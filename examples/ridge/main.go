@@ -56,7 +56,7 @@ func run(path string) error {
 	if err != nil {
 		return err
 	}
-	for _, c := range model.Table(0.95).Rows {
+	for _, c := range model.CoefTable(0.95).Rows {
 		fmt.Printf("%-32s %7.1f\n", c.Name, c.Estimate)
 	}
 	predicted, err := model.Predict(penguins.Slice(0, 4))

@@ -20,7 +20,7 @@ func Learn(s beam.Scope, formula string, rows beam.PCollection, opts ...Option) 
 }
 
 // OLS fits a linear model by least squares, as [fit.OLS] does. It returns a
-// PCollection of one []byte: the saved model, for [fit.Load].
+// PCollection of one []byte: the saved model, for [fit.LoadRegression].
 func OLS(s beam.Scope, formula string, rows beam.PCollection, opts ...Option) (beam.PCollection, error) {
 	if newSettings(opts).link != nil {
 		return beam.PCollection{}, errors.New("least squares has no link; use GLM with the Gaussian family")
@@ -34,7 +34,7 @@ func OLS(s beam.Scope, formula string, rows beam.PCollection, opts ...Option) (b
 
 // GLM fits a generalized linear model, as [fit.GLM] does, for one of
 // [fit.Families]. It returns a PCollection of one []byte: the saved model, for
-// [fit.Load]. Separation and a failure to converge give a model with a warning.
+// [fit.LoadRegression]. Separation and a failure to converge give a model with a warning.
 func GLM(s beam.Scope, formula string, rows beam.PCollection, family fit.Family, opts ...Option) (beam.PCollection, error) {
 	if family == nil {
 		return beam.PCollection{}, errors.New("the family is nil")

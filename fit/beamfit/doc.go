@@ -4,7 +4,7 @@
 // It runs the code that one machine runs. Each bundle of rows gives a partial
 // state, such as the levels that it has or its QR triangle, and a combiner
 // merges these. The results are the saved forms that [apply.Load] and
-// [fit.Load] open, and agree with those of one machine up to rounding.
+// [fit.LoadRegression] open, and agree with those of one machine up to rounding.
 //
 // # Rows and formulas
 //

@@ -179,7 +179,7 @@ func (s *sink) only(t *testing.T) []byte {
 
 func (s *sink) model(t *testing.T, opts ...fit.LoadOption) *fit.Regression {
 	t.Helper()
-	return must(fit.Load(bytes.NewReader(s.only(t)), opts...))
+	return must(fit.LoadRegression(bytes.NewReader(s.only(t)), opts...))
 }
 
 // counted returns the total of a counter in each pass that did any work.

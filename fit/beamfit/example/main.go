@@ -58,7 +58,7 @@ func simulate(customers int, emit func(Customer)) {
 // report runs on a worker, so on a cluster it prints to that worker's log.
 // There you would write the saved model to a file.
 func report(saved []byte) error {
-	model, err := fit.Load(bytes.NewReader(saved))
+	model, err := fit.LoadRegression(bytes.NewReader(saved))
 	if err == nil {
 		_, err = fmt.Println(model)
 	}

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// ChiSquareTail returns P(X > x) for dof degrees of freedom.
-func ChiSquareTail(x, dof float64) float64 {
+// chiSquareTail returns P(X > x) for dof degrees of freedom.
+func chiSquareTail(x, dof float64) float64 {
 	switch {
 	case !(dof > 0 && x >= 0):
 		return math.NaN()
@@ -29,7 +29,7 @@ func FTail(f, numerator, denominator float64) float64 {
 	case !(numerator > 0 && denominator > 0 && f >= 0):
 		return math.NaN()
 	case denominator > asGoodAsInfinite:
-		return ChiSquareTail(f*numerator, numerator)
+		return chiSquareTail(f*numerator, numerator)
 	}
 	return mathext.RegIncBeta(denominator/2, numerator/2, denominator/(denominator+numerator*f))
 }

@@ -21,7 +21,7 @@ func TestTailsAreRs(t *testing.T) {
 			reference.CloseRatio(t, fmt.Sprint(field, " at ", dof), []float64{f(dof)}, reference.Numbers("tails", field)[i:i+1], tolerance)
 		}
 	}
-	got := []float64{ChiSquareTail(0.5, 1), TTails(30, math.Inf(1)), ChiSquareTail(900, 7)}
+	got := []float64{chiSquareTail(0.5, 1), TTails(30, math.Inf(1)), chiSquareTail(900, 7)}
 	reference.CloseRatio(t, "chi-squared", got, reference.Numbers("tails", "chisq"), 1e-12)
 }
 

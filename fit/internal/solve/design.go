@@ -40,11 +40,26 @@ func (e Extras) AddTo(f term.FormulaTerm) (term.FormulaTerm, error) {
 		terms = append(terms, term.Auxiliary(CountsRole, e.Counts))
 	}
 	if e.Cluster != nil {
-		// Under a name of its own, so that neither a hint nor a predictor shares it.
-		terms = append(terms, term.Auxiliary(ClusterRole, term.Named("clusters of "+term.Name(e.Cluster), term.C(e.Cluster, contrasts.Dummy{}))))
+		terms = append(terms, clusterTerm(e.Cluster))
 	}
 	f = f.WithSides(f.Response(), term.Sum(terms...))
 	return f, term.Err(f)
+}
+
+// clusterTerm has an operand for each factor of t.
+func clusterTerm(t term.Term) term.Term {
+	if err := term.Err(t); err != nil {
+		return term.Invalid(err)
+	}
+	factors := term.Factors(t)
+	if !term.Equal(t, term.Interact(factors...)) || len(factors) == 0 {
+		return term.Invalid(errors.New("clusters are one factor, or an interaction for the combinations of several; there is no multi-way clustering"))
+	}
+	for i, factor := range factors {
+		// Under a name of its own, so that neither a hint nor a predictor shares it.
+		factors[i] = term.Named("clusters of "+term.Name(factor), term.C(factor, contrasts.Dummy{}))
+	}
+	return term.Auxiliary(ClusterRole, factors...)
 }
 
 // Apply is apply.Schema for a fit, in which a response of two levels is the

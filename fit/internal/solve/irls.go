@@ -38,7 +38,7 @@ func Working(family Family, link Link, y, linear float64) (mean, weight, residua
 // start regresses the working response at the family's starting means.
 func (p *Pass) start(b *Batch) error {
 	family, link, search := p.solver.config.Family, p.solver.config.Link, &p.solver.state.Search
-	trials, counts := is(family, "binomial"), is(family, "poisson")
+	trials, counts := hasTrials(family), is(family, "poisson")
 	response, scale := p.vector(0, len(b.Y)), p.vector(1, len(b.Y))
 	for i, y := range b.Y {
 		linear := link.Linear(family.Start(y, b.Weight(i)))
@@ -53,7 +53,7 @@ func (p *Pass) start(b *Batch) error {
 			response[i], scale[i] = 0, 0
 			p.Sums.Unstarted++
 		}
-		if successes := y * b.Weight(i); trials && math.Abs(successes-math.Round(successes)) > 1e-3 || counts && y != math.Round(y) {
+		if successes := y * b.trials(i); trials && math.Abs(successes-math.Round(successes)) > 1e-3 || counts && y != math.Round(y) {
 			p.Sums.Fractional++
 		}
 	}
@@ -219,7 +219,8 @@ func (s *Solver) warnOfSeparation(step []float64) {
 	s.warn(diag.Separation, "%s separation: %s predicted perfectly, so the estimates for %s grow without bound and their standard errors mean nothing", kind, which, s.nameColumns(growing))
 }
 
-// score sums the log-likelihood, with the dispersion that R takes for it.
+// score sums the deviance at the final coefficients, and the log-likelihood
+// with the dispersion that R takes for it.
 func (p *Pass) score(b *Batch) {
 	s := p.solver
 	family, dispersion := s.config.Family, 1.0
@@ -228,13 +229,15 @@ func (p *Pass) score(b *Batch) {
 	} else if !family.FixedDispersion() {
 		dispersion = deviance / s.state.Weight
 	}
-	linear, sum := p.vector(0, len(b.Y)), 0.0
+	linear, likelihood, deviance := p.vector(0, len(b.Y)), 0.0, 0.0
 	b.Linear(linear, s.state.Result.Coef)
 	for i, y := range b.Y {
 		if weight, count := b.Weight(i), b.Count(i); weight*count > 0 {
 			mean, _ := s.config.Link.Mean(linear[i])
-			sum += count * family.LogLikelihood(y, mean, weight, dispersion)
+			likelihood += count * (weight / b.trials(i)) * family.LogLikelihood(y, mean, b.trials(i), dispersion)
+			deviance += count * weight * family.Deviance(y, mean)
 		}
 	}
-	p.Sums.LogLikelihood += sum
+	p.Sums.LogLikelihood += likelihood
+	p.Sums.Deviance += deviance
 }

@@ -25,7 +25,7 @@ type gathered struct {
 	Sums     sums
 	Triangle *qr.Triangle
 	Gradient *qr.Gradient
-	Clusters map[int32][]float64 // the sum of each cluster's scores
+	Clusters map[int64][]float64 // the sum of each cluster's scores
 }
 
 type sums struct {

@@ -22,12 +22,12 @@ type Result struct {
 	Root       [][]float64    `json:"root"` // vectors whose outer products sum to the covariance, or nil
 	DOF        Number         `json:"dof"`  // of the coefficients' t distribution
 	Link       string         `json:"link"`
-	CustomLink bool           `json:"custom_link,omitempty"`
+	CustomLink Probe          `json:"custom_link,omitempty"`
 	Warnings   []diag.Warning `json:"warnings,omitempty"`
 
 	// The rest is empty for a user's estimator.
 	Family        string     `json:"family,omitempty"`
-	CustomFamily  bool       `json:"custom_family,omitempty"`
+	CustomFamily  Probe      `json:"custom_family,omitempty"`
 	Covariance    Covariance `json:"covariance,omitempty"`
 	Clusters      int        `json:"clusters,omitempty"`
 	Observations  float64    `json:"observations,omitempty"`

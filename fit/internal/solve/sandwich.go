@@ -48,9 +48,9 @@ func (p *Pass) sandwich(b *Batch) error {
 	return nil
 }
 
-func (p *Pass) cluster(code int32) []float64 {
+func (p *Pass) cluster(code int64) []float64 {
 	if p.Clusters == nil {
-		p.Clusters = make(map[int32][]float64)
+		p.Clusters = make(map[int64][]float64)
 	}
 	if p.Clusters[code] == nil {
 		p.Clusters[code] = make([]float64, p.solver.width)
@@ -71,6 +71,9 @@ func (s *Solver) sandwiched(p *Pass) error {
 		if !s.config.Family.FixedDispersion() {
 			r.DOF = Number(groups - 1)
 		}
+		if r.Clusters <= len(kept) {
+			s.warn(diag.FewClusters, "there are only %d clusters for %d coefficients, so the covariance is singular and standard errors may be far too small", r.Clusters, len(kept))
+		}
 		addClusters(p.Triangle, p.Clusters)
 	}
 	solution, meat := r.triangle().Solve(kept), TriangleColumns(p.Triangle)
@@ -90,7 +93,7 @@ func (s *Solver) sandwiched(p *Pass) error {
 	return nil
 }
 
-func addClusters(meat *qr.Triangle, clusters map[int32][]float64) {
+func addClusters(meat *qr.Triangle, clusters map[int64][]float64) {
 	for codes := range slices.Chunk(slices.Sorted(maps.Keys(clusters)), 256) {
 		var rows []float64
 		for _, code := range codes {

@@ -11,7 +11,6 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"github.com/termwise/termwise/apply"
@@ -21,41 +20,6 @@ import (
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
-
-// Family is the part of fit.Family that fitting needs.
-type Family interface {
-	Name() string
-	Check(y float64) error
-	Start(y, weight float64) float64
-	Variance(mean float64) float64
-	Deviance(y, mean float64) float64
-	LogLikelihood(y, mean, weight, dispersion float64) float64
-	FixedDispersion() bool
-}
-
-// Link is fit.Link.
-type Link interface {
-	Name() string
-	Linear(mean float64) float64
-	Mean(linear float64) (mean, slope float64)
-}
-
-// IsBuiltin reports whether a family or a link is one of package fit's. A
-// user's own may have the same name.
-func IsBuiltin(v interface{ Name() string }) bool {
-	t := reflect.TypeOf(v)
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	return t.PkgPath()+"/internal/solve" == reflect.TypeFor[Config]().PkgPath()
-}
-
-func is(v interface{ Name() string }, name string) bool { return v.Name() == name && IsBuiltin(v) }
-
-// IsLeastSquares reports whether a family and a link amount to least squares.
-func IsLeastSquares(family Family, link Link) bool {
-	return is(family, "gaussian") && is(link, "identity")
-}
 
 // Config says what to fit.
 type Config struct {
@@ -151,7 +115,7 @@ func New(config Config) (*Solver, error) {
 	}
 	s.state.Result = Result{
 		Family: config.Family.Name(), Link: config.Link.Name(), Covariance: config.Covariance,
-		CustomFamily: !IsBuiltin(config.Family), CustomLink: !IsBuiltin(config.Link),
+		CustomFamily: FamilyProbe(config.Family), CustomLink: LinkProbe(config.Link),
 	}
 	return s, nil
 }
@@ -189,7 +153,7 @@ func (s *Solver) Advance(p *Pass) error {
 	case iterating:
 		return s.iterated(p)
 	case scoring:
-		s.state.Result.LogLikelihood = Number(p.Sums.LogLikelihood)
+		s.state.Result.LogLikelihood, s.state.Result.Deviance = Number(p.Sums.LogLikelihood), Number(p.Sums.Deviance)
 		s.conclude()
 	case sandwiching:
 		return s.sandwiched(p)

@@ -47,7 +47,7 @@ record("ols", coef = coef(m)[order], cov = vcov(m)[order, order], interval = t(c
 record("vif", values = vif(lm(y ~ x + z + size, d)))
 m <- lm(y ~ a + x + offset(z / 10), d, weights = w)
 model("weighted ols", m, HC0 = robust(m, "HC0"), HC1 = robust(m, "HC1"), HC2 = robust(m, "HC2"), HC3 = robust(m, "HC3"),
-  cluster = sqrt(diag(vcovCL(m, ~k, type = "HC1"))))
+  cluster = sqrt(diag(vcovCL(m, ~k, type = "HC1"))), combined = sqrt(diag(vcovCL(m, interaction(d$k, d$n), type = "HC1"))))
 
 exact <- glm.control(epsilon = 1e-15, maxit = 200)
 # A second fit from the solution, so that the weights are those at the coefficients.
@@ -62,6 +62,8 @@ model("gaussian log", settle(glm(size ~ a + x, gaussian("log"), d, weights = n, 
 model("inverse-gaussian log", settle(glm(size ~ a + x, inverse.gaussian("log"), d, weights = n, control = exact)))
 model("inverse-gaussian inverse-square", settle(glm(size ~ a + x, inverse.gaussian(), d, weights = n, control = exact, start = c(0.15, 0, 0, 0))))
 model("gaussian log with zeros", settle(glm(events ~ a + x, gaussian("log"), d, control = exact, start = c(1, 0, 0, 0))))
+model("weighted trials", settle(glm(cbind(wins, n - wins) ~ a + x, binomial, d, weights = w, control = exact)))
+record("gamma", anova3 = tests(Anova(glm(size ~ a + x, Gamma, d, control = exact), type = 3, test.statistic = "F"), 1:2, c("Df", "F values", "Pr(>F)")))
 m <- settle(glm(events ~ a + b + x + offset(log(w)), poisson, d, control = exact))
 link <- predict(m, new, se.fit = TRUE)
 model("poisson offset", m, HC3 = robust(m, "HC3"),

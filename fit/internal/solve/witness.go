@@ -1,0 +1,88 @@
+package solve
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/termwise/termwise/internal/steady"
+)
+
+// Digest identifies some rows by their numbers, responses and weights. The
+// digests of parts add up to that of the whole.
+type Digest uint64
+
+// String returns the form that a Result keeps.
+func (d Digest) String() string { return fmt.Sprintf("%016x", uint64(d)) }
+
+// Digest returns the digest of the batch.
+func (b *Batch) Digest() Digest {
+	var rows []int
+	start, _ := b.Columns.RowRange()
+	if b.Columns.Dropped() > 0 {
+		rows = b.Columns.Rows()
+	}
+	var sum uint64
+	for i, y := range b.Y {
+		word := uint64(start + i)
+		if rows != nil {
+			word = uint64(rows[i])
+		}
+		if weight, count := b.Weight(i), b.Count(i); weight != 1 || count != 1 {
+			word = steady.Mix(steady.Mix(word, math.Float64bits(weight)), math.Float64bits(count))
+		}
+		sum += steady.Mix(word*0x9e3779b97f4a7c15, math.Float64bits(y))
+	}
+	return Digest(sum)
+}
+
+// ErrOtherRows reports data that is not what a model was fitted to.
+var ErrOtherRows = errors.New("this is not the data that the model was fitted to")
+
+// HasDigest reports whether the fit was to the rows with a digest, as far as is
+// known: rows with no order have none.
+func (r *Result) HasDigest(digest string) bool {
+	return r.Digest == "" || digest == "" || r.Digest == digest
+}
+
+// Witness checks that some rows are those of a fit. The digest vouches for all
+// but the predictors, whose last bits differ between machines; for those, the
+// rows must give the fit's deviance.
+type Witness struct {
+	Result *Result
+	Family Family
+	Link   Link
+
+	digest             Digest
+	deviance, rounding float64
+}
+
+// Add takes in more rows.
+func (w *Witness) Add(b *Batch) {
+	w.digest += b.Digest()
+	coef, linear := w.Result.Coef, make([]float64, len(b.Y))
+	b.Linear(linear, coef)
+	for i, y := range b.Y {
+		prior := b.Weight(i) * b.Count(i)
+		if prior == 0 {
+			continue
+		}
+		size := math.Abs(at(b.Offset, i, 0))
+		for j, c := range coef {
+			size += math.Abs(c * b.X[i*len(coef)+j])
+		}
+		mean, weight, residual, _ := Working(w.Family, w.Link, y, linear[i])
+		slip := 1e-12 * size // of the linear predictor
+		w.deviance += prior * w.Family.Deviance(y, mean)
+		w.rounding += prior * (weight*slip*(2*math.Abs(residual)+slip) + 1e-13*(1+math.Abs(y)))
+	}
+}
+
+// Check returns ErrOtherRows unless the rows so far are all those of the fit.
+func (w *Witness) Check() error {
+	deviance := float64(w.Result.Deviance)
+	if !w.Result.HasDigest(w.digest.String()) || !(math.Abs(w.deviance-deviance) <= 1e-8*deviance+w.rounding) {
+		return ErrOtherRows
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/term"
+)
+
+// String is [Regression.Summary] with 95% intervals.
+func (r *Regression) String() string { return r.Summary(0.95) }
+
+// Summary lays out the coefficient table, with intervals at the given level,
+// and the statistics of the fit.
+func (r *Regression) Summary(level float64) string {
+	var b strings.Builder
+	if r.IsLeastSquares() {
+		b.WriteString("Least squares")
+	} else {
+		fmt.Fprintf(&b, "GLM, %s family, %s link", display.Safe(r.family.Name()), display.Safe(r.link.Name()))
+	}
+	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.describe()), r.CoefTable(level))
+	rows := [][]string{
+		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", number(r.Observations()), r.Dropped())},
+		{"Residual dof", number(r.ResidualDOF())},
+	}
+	if r.IsLeastSquares() {
+		rows = append(rows, []string{"Residual std. error", number(math.Sqrt(r.Dispersion()))},
+			[]string{"R²", format("%.4f", r.R2()) + " (adjusted " + format("%.4f", r.AdjustedR2()) + ")"})
+		if test, err := r.OverallTest(); err == nil {
+			rows = append(rows, []string{"Overall test", test.String()})
+		}
+	} else {
+		iterations := fmt.Sprint(r.Iterations())
+		if !r.Converged() {
+			iterations += " (not converged)"
+		}
+		rows = append(rows, []string{"Deviance", number(r.Deviance())}, []string{"Dispersion", number(r.Dispersion())}, []string{"Iterations", iterations})
+	}
+	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
+	if r.result.Covariance == solve.Clustered {
+		rows = append(rows, []string{"Standard errors", fmt.Sprintf("clustered, %d clusters", r.result.Clusters)})
+	} else if r.result.Covariance != solve.Classical {
+		rows = append(rows, []string{"Standard errors", string(r.result.Covariance)})
+	}
+	return b.String() + display.Table(rows, 2)
+}
+
+// describe gives the formula as it was coded.
+func (m *Model) describe() string {
+	terms := []string{m.design.Predictors().String()}
+	if !term.HasIntercept(m.design.Formula()) {
+		terms[0] = strings.TrimSuffix("0 + "+terms[0], " + ")
+	}
+	for _, a := range m.design.Auxiliary() {
+		terms = append(terms, term.Name(a))
+	}
+	return strings.Join(m.design.Response().Names(), " + ") + " ~ " + strings.Join(terms, " + ")
+}
