@@ -163,7 +163,7 @@ func TestWarningsOfUnmeantFactors(t *testing.T) {
 		return kinds
 	}
 	for pattern, unread := range map[string]bool{
-		"CHF 10%d.50": true, "R$ 10%d.50": true, "11%d,50 kr.": true, "%d%%": true, "2024-01-0%d": true, "1%d:30": true, "0%d.01.2024": true,
+		"%d.5": true, "CHF 10%d.50": true, "R$ 10%d.50": true, "11%d,50 kr.": true, "%d%%": true, "2024-01-0%d": true, "1%d:30": true, "0%d.01.2024": true,
 		"a%d": false, "Q%d": false, "site %d": false, "%dth": false, "0%d": false, "%d0-%[1]d9": false,
 	} {
 		var values []string

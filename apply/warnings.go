@@ -59,11 +59,12 @@ func levelWarnings(f term.FormulaTerm) []diag.Warning {
 	return warnings
 }
 
-// measurement matches a number with a currency or a unit, a date, or a time.
-// Labels such as a1, codes such as 07 and bands such as 20-29 do not match.
+// measurement matches a number, bare or with a currency or a unit, a date, or a
+// time. Labels such as a1, codes such as 07 and bands such as 20-29 do not match.
 var measurement = func() *regexp.Regexp {
 	const number = `[-+]?\d[\d.,' ]*`
 	return regexp.MustCompile(`^(` + strings.Join([]string{
+		`[-+]?([1-9]\d*|0)([.,]\d+)*`,
 		`-?(\pL{0,2}\p{Sc} ?|[A-Z]{3} |\pL{1,3}\. )` + number,
 		number + `([%\p{Sc}]| \pL{1,3}\.?)`,
 		`\d{1,4}[-./]\d\d?[-./]\d{1,4}([T ].*)?`,
@@ -74,7 +75,7 @@ var measurement = func() *regexp.Regexp {
 // unreadValues reports whether a plain column of text has several levels, nearly all measurements.
 func unreadValues(factor term.Term, levels []frame.Value) (example frame.Value, found bool) {
 	const fewest, sampled = 5, 100
-	if _, plain := factor.(term.Concrete).Source().(term.VariableTerm); !plain || len(levels) < fewest || levels[0].Kind() != frame.KindText {
+	if variable, _ := factor.(term.Concrete).Source().(term.VariableTerm); variable.Field().Kind != frame.KindText || len(levels) < fewest {
 		return example, false
 	}
 	matches, levels := 0, levels[:min(len(levels), sampled)]

@@ -6,6 +6,7 @@ type WarningKind string
 // The kinds of warning.
 const (
 	SuspectTerm   WarningKind = "suspect-term"    // a term that was probably meant otherwise, such as x**2 for I(x**2)
+	Guessed       WarningKind = "guessed"         // a file that was read in the likelier of two ways
 	OneLevel      WarningKind = "one-level"       // a factor with a single level
 	SimilarLevels WarningKind = "similar-levels"  // levels that differ only in case or spacing
 	UnreadValues  WarningKind = "unread-values"   // levels that look like numbers or dates

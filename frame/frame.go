@@ -11,8 +11,10 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/display"
 )
 
 // Frame is an immutable table in memory. It is a [Table] and a [Source].
@@ -111,4 +113,18 @@ func (f *Frame) Slice(from, to int) *Frame {
 // Chunks yields the wanted columns of f as one chunk.
 func (f *Frame) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return tables{f}.Chunks(want)
+}
+
+// String shows the first rows and columns, under their names and kinds.
+func (f *Frame) String() string {
+	const mostRows, mostColumns = 10, 12
+	columns := f.Columns()
+	rows := make([][]string, 2+min(f.Len(), mostRows))
+	for _, c := range columns[:min(len(columns), mostColumns)] {
+		rows[0], rows[1] = append(rows[0], c.Name()), append(rows[1], c.Kind().String())
+		for i := range rows[2:] {
+			rows[i+2] = append(rows[i+2], c.At(i).String())
+		}
+	}
+	return strings.TrimRight(fmt.Sprintf("%d×%d table\n%s", f.Len(), len(columns), display.Table(rows, 0)), "\n")
 }

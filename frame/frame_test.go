@@ -2,6 +2,7 @@ package frame_test
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -98,5 +99,25 @@ func TestCollectJoinsChunks(t *testing.T) {
 		} else if got := texts(table.Columns()[0]); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestString(t *testing.T) {
+	f := reference.Must(frame.New(frame.Floats("x", []float64{1.5, math.NaN()}), frame.Strings("g", []string{"a", "\x1b"})))
+	if want := "2×2 table\n    x     g\nfloat  text\n  1.5     a\n   NA  \\x1b"; f.String() != want {
+		t.Errorf("got\n%s\nwant\n%s", f, want)
+	}
+}
+
+func TestContextStopsALongChunk(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	rows, last := 0, error(nil)
+	for chunk, err := range frame.WithContext(ctx, frame.Blank(1_000_000)).Chunks(nil) {
+		rows, last = rows+chunk.Len(), err
+		cancel()
+	}
+	if rows > 100_000 || !errors.Is(last, context.Canceled) {
+		t.Errorf("%d rows came before %v", rows, last)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 // FromRecords returns a copy of rows that each have a value for every name.
 // [ValueOf] converts the values, and [ColumnOf] finds each column's kind.
+// Strings stay text; package csvframe reads numbers from them.
 func FromRecords(names []string, records [][]any) (*Frame, error) {
 	for i, record := range records {
 		if len(record) != len(names) {
@@ -23,8 +24,9 @@ func FromRecords(names []string, records [][]any) (*Frame, error) {
 	return fromCells(len(records), unknownKinds(names), func(i, j int) (Value, error) { return ValueOf(records[i][j]) })
 }
 
-// FromMaps is [FromRecords] for rows that are maps, as decoded JSON gives. An
-// absent key is missing. The columns are in order of name.
+// FromMaps is [FromRecords] for rows that are maps, as decoded JSON gives. The
+// columns are the keys of any row, in order of name, and are missing in the
+// rows that lack them. For columns that every row may lack, use FromRecords.
 func FromMaps[V any](rows []map[string]V) (*Frame, error) {
 	keys := make(map[string]bool)
 	for _, row := range rows {

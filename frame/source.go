@@ -85,7 +85,7 @@ func pick(t Table, want []Field) (*Frame, error) {
 }
 
 // WithContext returns a source that fails with the context's error, between
-// two chunks, once ctx is done.
+// two chunks, once ctx is done. It cuts long chunks, so that one ends soon.
 func WithContext(ctx context.Context, src Source) Source { return cancellable{src, ctx} }
 
 type cancellable struct {
@@ -96,6 +96,12 @@ type cancellable struct {
 func (c cancellable) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return func(yield func(*Frame, error) bool) {
 		for chunk, err := range c.Source.Chunks(want) {
+			const most = 1 << 16
+			for ; err == nil && c.ctx.Err() == nil && chunk.Len() > most; chunk = chunk.Slice(most, chunk.Len()) {
+				if !yield(chunk.Slice(0, most), nil) {
+					return
+				}
+			}
 			if c.ctx.Err() != nil {
 				break
 			}

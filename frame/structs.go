@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -13,6 +14,7 @@ import (
 // unless a less deeply embedded field has the same column name.
 //
 // The tag `termwise:"name"` renames a field, and `termwise:"-"` leaves it out.
+// A name has no comma.
 // [ValueOf] converts the values, so nil pointers and the invalid values of the
 // sql.Null types are missing.
 func FromStructs[T any](rows []T) (*Frame, error) {
@@ -27,6 +29,14 @@ func FromStructs[T any](rows []T) (*Frame, error) {
 		hides := func(other structColumn) bool { return other.Name == column.Name && len(other.path) < len(column.path) }
 		if !slices.ContainsFunc(found, hides) {
 			fields, paths = append(fields, column.Field), append(paths, column.path)
+		}
+	}
+	if len(fields) == 0 {
+		return nil, fmt.Errorf("%v has no exported fields", rowType)
+	}
+	for _, field := range fields {
+		if strings.Contains(field.Name, ",") { // so that options can follow one in a later version
+			return nil, fmt.Errorf("the tag %q has a comma, but there are no options", field.Name)
 		}
 	}
 	all := reflect.ValueOf(rows)

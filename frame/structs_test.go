@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/reference"
 )
 
 func TestEmbeddedFieldsGoByTheirColumnNames(t *testing.T) {
@@ -86,4 +87,13 @@ func TestValuesThatCannotBeConvertedAreErrors(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
+}
+
+func TestStructsThatMakeNoSenseAsRows(t *testing.T) {
+	_, err := frame.FromStructs([]struct{ x int }{{1}})
+	reference.Mentions(t, err, "no exported fields")
+	_, err = frame.FromStructs([]struct {
+		Y int `termwise:"y,omitempty"`
+	}{{1}})
+	reference.Mentions(t, err, "y,omitempty", "no options")
 }

@@ -63,6 +63,9 @@ func (centering) Load(state []byte) (term.Function, error) {
 }
 
 func (c *centering) Learn(args []term.Block) error {
+	if c.Fault == "keeps the last block" {
+		c.Sum, c.Rows = 0, 0
+	}
 	c.Sum, c.Rows = c.Sum+floats.Sum(args[0].Numbers[0]), c.Rows+float64(args[0].Len())
 	return nil
 }
@@ -85,6 +88,11 @@ func (c centering) Eval(dst term.Block, args []term.Block) error {
 	if floats.AddConst(-mean, dst.Numbers[0]); c.Fault == "writes to its argument" {
 		clear(x)
 	}
+	for i, v := range x {
+		if math.IsNaN(v) && c.Fault == "fills in" {
+			dst.Numbers[0][i] = 0
+		}
+	}
 	return nil
 }
 
@@ -100,6 +108,8 @@ func TestFaultyTransformsAreCaught(t *testing.T) {
 	}
 	checkCentering("recomputes").caught(t, proptest.RowAlone, 3)
 	checkCentering("keeps the last part").caught(t, proptest.Chunking, 5)
+	checkCentering("keeps the last block").caught(t, proptest.Chunking, 3)
+	checkCentering("fills in").caught(t, proptest.MissingValues, 2)
 	checkCentering("writes to its argument").caught(t, proptest.Purity, 2)
 }
 

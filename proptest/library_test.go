@@ -3,6 +3,7 @@ package proptest
 import (
 	"cmp"
 	"math"
+	"slices"
 	"testing"
 
 	gocmp "github.com/google/go-cmp/cmp"
@@ -88,6 +89,10 @@ func TestEveryBuiltinFunction(t *testing.T) {
 			opts := []Option{Input(cmp.Or(input, frame.KindFloat)), Env(patsycompat.Env{})}
 			if call.Transform() == nil { // these share their code, and learn nothing
 				opts = append(opts, Cases(8))
+			}
+			// Tests of a value are never missing, and a reduction is one number for every row.
+			if slices.Contains([]string{"isnan", "isinf", "isfinite", "mean", "median", "sum", "min", "max", "std", "var", "quantile"}, call.Callee()) {
+				opts = append(opts, Skip(MissingValues))
 			}
 			CheckTerm(t, func(x term.Term) term.Term {
 				return term.Rewrite(call, func(t term.Term) term.Term {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
@@ -89,7 +90,25 @@ func checkChunking(s *settings, c trial) error {
 	}
 	chunks.reversed = true
 	learned := must(modelcols.Learn(c.formula, chunks))
-	return wrap(what+" merged last first", differenceOfColumns(must(modelcols.Build(learned, c.data)), whole, s.tolerance))
+	if err := differenceOfColumns(must(modelcols.Build(learned, c.data)), whole, s.tolerance); err != nil {
+		return wrap(what+" merged last first", err)
+	}
+	return checkLongChunk(s, c)
+}
+
+// checkLongChunk repeats the rows until a learner is given several blocks of
+// one chunk, and compares that with chunks of one block each.
+func checkLongChunk(s *settings, c trial) error {
+	block := eval.BlockRows(1)
+	rows := mapped(upTo(2*block), func(i int) int { return i * c.data.Len() / (2 * block) })
+	long := pickRows(c.data, rows)
+	whole, err := modelcols.Learn(c.formula, long)
+	if err != nil { // so many ties may not suit it
+		return nil
+	}
+	parts := must(modelcols.Learn(c.formula, chunked{data: long, size: block / 4}))
+	return wrap("with each row repeated, so that Learn is called again on one learner",
+		differenceOfColumns(must(modelcols.Build(whole, c.data)), must(modelcols.Build(parts, c.data)), s.tolerance))
 }
 
 func checkRowOrder(s *settings, c trial) error {

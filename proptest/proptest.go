@@ -30,18 +30,19 @@ type Law string
 
 // The laws. docs/testing.md states each.
 const (
-	Algebra    Law = "algebra"
-	PrintParse Law = "print then parse"
-	Shape      Law = "shape"
-	Purity     Law = "purity"
-	Chunking   Law = "chunking"
-	RowOrder   Law = "row order"
-	RowAlone   Law = "row alone"
-	Forms      Law = "forms"
-	Saving     Law = "saving"
-	Threads    Law = "threads"
-	FullRank   Law = "full rank and span"
-	Invariance Law = "invariance"
+	Algebra       Law = "algebra"
+	PrintParse    Law = "print then parse"
+	Shape         Law = "shape"
+	Purity        Law = "purity"
+	MissingValues Law = "missing values"
+	Chunking      Law = "chunking"
+	RowOrder      Law = "row order"
+	RowAlone      Law = "row alone"
+	Forms         Law = "forms"
+	Saving        Law = "saving"
+	Threads       Law = "threads"
+	FullRank      Law = "full rank and span"
+	Invariance    Law = "invariance"
 )
 
 // Option adjusts a suite.
@@ -73,7 +74,7 @@ func Cases(n int) Option { return func(s *settings) { s.cases = n } }
 func Tolerance(tolerance float64) Option { return func(s *settings) { s.tolerance = tolerance } }
 
 // Skip leaves out laws that are not meant to hold, such as [Invariance] for a
-// penalized estimator.
+// penalized estimator, or [MissingValues] for a transform that fills them in.
 func Skip(laws ...Law) Option { return func(s *settings) { s.skipped = append(s.skipped, laws...) } }
 
 // Env makes [PrintParse] read with env, and require that it can.

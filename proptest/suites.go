@@ -3,12 +3,14 @@ package proptest
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
 )
@@ -18,7 +20,7 @@ import (
 func CheckTransform(t TB, construct func(x term.Term) term.Term, opts ...Option) {
 	t.Helper()
 	s := newSettings(opts)
-	run(t, s, s.casesOf(construct), pipelineLaws...)
+	run(t, s, s.casesOf(construct), append([]law{keepsMissing(construct)}, pipelineLaws...)...)
 }
 
 // CheckTerm is [CheckTransform] for a term of your own type, which may be a
@@ -37,7 +39,21 @@ func CheckTerm(t TB, construct func(x term.Term) term.Term, opts ...Option) {
 		}
 		return checkAlgebra(s, c)
 	}}
-	run(t, s, s.casesOf(construct), append([]law{identity}, pipelineLaws...)...)
+	run(t, s, s.casesOf(construct), append([]law{identity, keepsMissing(construct)}, pipelineLaws...)...)
+}
+
+func keepsMissing(construct func(term.Term) term.Term) law {
+	return law{MissingValues, func(_ *settings, c trial) error {
+		x := must(c.data.Column("x"))
+		kept := first(modelcols.BuildTerm(construct(term.Var("x")), c.data))
+		if readsOtherRows(construct(term.Var("x"))) {
+			return nil
+		}
+		if at := slices.IndexFunc(kept.Rows(), x.IsMissing); at >= 0 {
+			return fmt.Errorf("x is missing in row %d, but the term is not", kept.Rows()[at]+1)
+		}
+		return nil
+	}}
 }
 
 func (s *settings) casesOf(construct func(term.Term) term.Term) *rapid.Generator[trial] {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -28,7 +29,7 @@ func (cmd *compareCommand) Validate() error {
 	if len(cmd.Operands) < 3 {
 		return errors.New("expected at least two formulas, and then DATA")
 	}
-	return nil
+	return cmp.Or(cmd.modelFlags.check(), cmd.settle())
 }
 
 func (cmd *compareCommand) Run(c *console) error {

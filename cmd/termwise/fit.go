@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/termwise/termwise/constraint"
@@ -34,7 +37,17 @@ func (f *fitCommand) Validate() error {
 			return err
 		}
 	}
-	return f.levelFlag.check()
+	if f.ANOVA != nil && (*f.ANOVA < 1 || *f.ANOVA > 3) {
+		return fmt.Errorf("--anova is 1, 2 or 3, not %d", *f.ANOVA)
+	}
+	if !slices.Contains([]fit.HC{"", fit.HC0, fit.HC1, fit.HC2, fit.HC3}, f.covariance()) {
+		return fmt.Errorf("--cov is HC0, HC1, HC2 or HC3, not %q", f.Cov)
+	}
+	return cmp.Or(f.modelFlags.check(), f.levelFlag.check(), f.settle())
+}
+
+func (f *fitCommand) covariance() fit.HC {
+	return fit.HC(strings.ToUpper(f.Cov))
 }
 
 func (f *fitCommand) Run(c *console) error {
@@ -49,7 +62,7 @@ func (f *fitCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	model, err := f.fit(formula, data, fit.Robust(fit.HC(strings.ToUpper(f.Cov))), fit.Cluster(column(f.Cluster)))
+	model, err := f.fit(formula, data, fit.Robust(f.covariance()), fit.Cluster(column(f.Cluster)))
 	if err != nil {
 		return err
 	}
@@ -68,6 +81,7 @@ func (f *fitCommand) Run(c *console) error {
 			if err := model.SaveFile(f.Save); err != nil {
 				return err
 			}
+			c.noteUnsaved(f.inputFlags)
 		}
 		return r.write(w, f.Format)
 	})

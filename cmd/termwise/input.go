@@ -17,13 +17,15 @@ import (
 
 // inputFlags override what the CSV reader would guess.
 type inputFlags struct {
-	Delimiter string   `group:"Reading DATA" placeholder:"CHAR" help:"Character between cells, or \"tab\" or \"space\"."`
-	Decimal   string   `group:"Reading DATA" placeholder:"CHAR" help:"Decimal mark: . or ,"`
-	Thousands string   `group:"Reading DATA" placeholder:"CHAR" help:"Separator of thousands, or \"space\" or \"none\"."`
-	Encoding  string   `group:"Reading DATA" placeholder:"NAME" help:"Encoding, such as utf-8 or windows-1251."`
-	Skip      *int     `group:"Reading DATA" placeholder:"N" help:"Number of lines above the header."`
-	Missing   []string `group:"Reading DATA" placeholder:"TEXT" sep:"none" help:"A spelling of a missing value, in place of NA and the like. Repeat it for more."`
-	Kind      []string `group:"Reading DATA" placeholder:"COLUMN=KIND" sep:"none" help:"Read a column as float, integer, boolean or text. Repeat it for more."`
+	Delimiter     string   `group:"Reading DATA" placeholder:"CHAR" help:"Character between cells, or \"tab\" or \"space\"."`
+	Decimal       string   `group:"Reading DATA" placeholder:"CHAR" help:"Decimal mark: . or ,"`
+	Thousands     string   `group:"Reading DATA" placeholder:"CHAR" help:"Separator of thousands, or \"space\" or \"none\"."`
+	Encoding      string   `group:"Reading DATA" placeholder:"NAME" help:"Encoding, such as utf-8 or windows-1251."`
+	Skip          *int     `group:"Reading DATA" placeholder:"N" help:"Number of lines above the header."`
+	Footer        *int     `group:"Reading DATA" placeholder:"N" help:"Number of rows below the table, such as totals and notes."`
+	KeepEmptyRows bool     `group:"Reading DATA" help:"Read an empty row as missing values, so that results line up with the file."`
+	Missing       []string `group:"Reading DATA" placeholder:"TEXT" sep:"none" help:"A spelling of a missing value, in place of NA and the like. Repeat it for more."`
+	Kind          []string `group:"Reading DATA" placeholder:"COLUMN=KIND" sep:"none" help:"Read a column as float, integer, boolean or text. Repeat it for more."`
 }
 
 func (f inputFlags) options() ([]csvframe.Option, error) {
@@ -48,6 +50,12 @@ func (f inputFlags) options() ([]csvframe.Option, error) {
 	}
 	if f.Skip != nil {
 		opts = append(opts, csvframe.Skip(*f.Skip))
+	}
+	if f.Footer != nil {
+		opts = append(opts, csvframe.Footer(*f.Footer))
+	}
+	if f.KeepEmptyRows {
+		opts = append(opts, csvframe.KeepEmptyRows())
 	}
 	if f.Missing != nil {
 		opts = append(opts, csvframe.Missing(f.Missing...))
@@ -85,7 +93,15 @@ func (c *console) open(path string, flags inputFlags) (frame.Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	c.data = source
 	return source, nil
+}
+
+// noteUnsaved warns of the flags that change values, which a saved file does not record.
+func (c *console) noteUnsaved(f inputFlags) {
+	if f.Missing != nil || f.Decimal != "" || f.Thousands != "" {
+		c.report("note", "the saved file does not record --missing, --decimal or --thousands; give them again with new data")
+	}
 }
 
 func (c *console) reopener(path string) (reopen func() (io.ReadCloser, error), size int64, err error) {

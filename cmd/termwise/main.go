@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -29,7 +30,7 @@ Examples:
 	termwise predict model.json --interval confidence new.csv
 	termwise matrix --format csv 'species + bs(body_mass_g, df=4)' penguins.csv
 
-DATA may be gzipped, or "-" for standard input. Put "--" before a formula that starts with a minus sign.`
+DATA may be gzipped, or "-" for standard input.`
 
 type commands struct {
 	Fit     fitCommand       `cmd:"" help:"Fit a linear or generalized linear model."`
@@ -53,12 +54,21 @@ type console struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	spools         []*spool
+	data           *csvframe.Source // once it is open
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), endingSignals()...)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	os.Exit(run(&console{ctx: ctx, stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}, os.Args[1:]))
+}
+
+// endingSignals leaves out a hang-up that is ignored, as under nohup.
+func endingSignals() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) {
+		return []os.Signal{os.Interrupt, syscall.SIGTERM}
+	}
+	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
 }
 
 func run(c *console, args []string) int {
@@ -71,7 +81,7 @@ func run(c *console, args []string) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	command, err := parser.Parse(args)
+	command, err := parser.Parse(arrange(parser.Model, args))
 	if finished {
 		return 0
 	}
@@ -79,14 +89,16 @@ func run(c *console, args []string) int {
 		c.report("error", err.Error()+"; see termwise --help")
 		return badUsage
 	}
-	switch err := command.Run(c); {
+	err = command.Run(c)
+	c.warnOfReading()
+	switch {
 	case err == nil:
 		return 0
 	case c.ctx.Err() != nil:
 		c.report("error", "interrupted")
 		return interrupted
 	default:
-		c.report("error", withFlagNames(err))
+		c.report("error", c.explain(err))
 		return badInput
 	}
 }
@@ -98,15 +110,31 @@ func version() string {
 	return "(devel)"
 }
 
-// withFlagNames words an error for the command line, where the reader's options are flags.
-func withFlagNames(err error) string {
-	message := err.Error()
-	if reading, ok := errors.AsType[*csvframe.Error](err); ok {
-		for _, option := range reading.Options {
-			message = strings.ReplaceAll(message, "the "+option+" option", "--"+option)
-		}
+var readerOption = regexp.MustCompile(`the (delimiter|decimal|thousands|encoding|skip|footer|keep-empty-rows|missing|kind) option`)
+
+// withFlagNames words the reader's message for the command line, where its options are flags.
+func withFlagNames(message string) string { return readerOption.ReplaceAllString(message, "--$1") }
+
+// explain words an error for the command line.
+func (c *console) explain(err error) string {
+	if _, ok := errors.AsType[*csvframe.Error](err); ok {
+		return withFlagNames(err.Error())
 	}
-	return message
+	if unknown, ok := errors.AsType[*diag.UnknownError](err); ok && unknown.What == "column" && len(unknown.Nearest) != 1 && c.data != nil {
+		const most = 12
+		names := c.data.Names()
+		return fmt.Sprintf("%v\nThe header has %d names, starting %.40q. If that is the wrong line, set --skip.", err, len(names), names[:min(len(names), most)])
+	}
+	return err.Error()
+}
+
+func (c *console) warnOfReading() {
+	if c.data == nil {
+		return
+	}
+	for _, w := range c.data.Warnings() {
+		c.report("warning", withFlagNames(w.Message))
+	}
 }
 
 func (c *console) report(kind, message string) {

@@ -90,6 +90,39 @@ func TestThreeTestsOfOneTermAgree(t *testing.T) {
 	reference.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
 }
 
+func TestFlagsStandAnywhere(t *testing.T) {
+	o := termwise(t.Context(), "y,x\n1,1\n-999,2\n3,3\n", "matrix", "-1 + y", "--missing", "-999", "-", "--format", "csv", "-o", "-")
+	if o.stdout != "y\n1\n3\n" {
+		t.Errorf("got %+v", o)
+	}
+	if got := decoded[struct{ Models []struct{ DOF int } }](t, termwise(t.Context(), points, "compare", "y ~ 1", "y ~ g", "--format", "json", "y ~ g + x", "-")); len(got.Models) != 3 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestPredictionsLineUpWithTheFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if o := termwise(t.Context(), points, "fit", "--missing", "NA", "--save", "model.json", "y ~ 0 + offset(x)", "-"); !strings.Contains(o.stderr, "give them again") {
+		t.Errorf("saving: %+v", o)
+	}
+	const gappy = "x,z\n1,0\n,\n3,0\n"
+	if o := termwise(t.Context(), gappy, "predict", "model.json", "-"); !strings.Contains(o.stderr, "line 3") || !strings.Contains(o.stderr, "--keep-empty-rows") {
+		t.Errorf("without the flag: %+v", o)
+	}
+	o := termwise(t.Context(), gappy, "predict", "model.json", "-", "--keep-empty-rows", "-o", "out.csv")
+	if got := string(reference.Must(os.ReadFile("out.csv"))); got != "prediction\n1\nNA\n3\n" || o.stderr != "" {
+		t.Errorf("got %q and %+v", got, o)
+	}
+}
+
+func TestDesignWithoutItsResponse(t *testing.T) {
+	t.Chdir(t.TempDir())
+	termwise(t.Context(), points, "matrix", "--save", "design.json", "y ~ 0 + x", "-")
+	if o := termwise(t.Context(), "y,x\n,7\n", "matrix", "--design", "design.json", "--no-response", "--format", "csv", "-"); o.stdout != "x\n7\n" {
+		t.Errorf("got %+v", o)
+	}
+}
+
 func TestCompareOnTheSameRows(t *testing.T) {
 	const gappy = "y,g\n1,a\n3,a\n5,b\n7,b\n100,NA\n"
 	if o := termwise(t.Context(), gappy, "compare", "y ~ 1", "y ~ .", "-"); !strings.Contains(o.stderr, "--same-rows") {
@@ -118,8 +151,8 @@ func TestFailures(t *testing.T) {
 		word   string
 	}{
 		{points, []string{"fit", "y ~ xx", "-"}, badInput, "^^"},
-		{points, []string{"fit", "--family", "normal", "y ~ x", "-"}, badInput, "gaussian, binomial"},
-		{points, []string{"fit", "--anova", "4", "y ~ x", "-"}, badInput, "1, 2 or 3"},
+		{points, []string{"fit", "--family", "normal", "y ~ x", "-"}, badUsage, "gaussian, binomial"},
+		{points, []string{"fit", "--anova", "4", "y ~ x", "-"}, badUsage, "1, 2 or 3"},
 		{points, []string{"matrix", "--kind", "x", "x", "-"}, badInput, "COLUMN=KIND"},
 		{points, []string{"matrix", "bs(x, df=3, upper_bound=5)", "-"}, badInput, "row 3"},
 		{"x\n1\n2\n3\noops\n", []string{"matrix", "x", "-"}, badInput, "--missing"},

@@ -22,11 +22,12 @@ type matrixCommand struct {
 	Formula string `arg:"" optional:"" help:"A formula, such as 'y ~ a*x'. Leave it out with --design."`
 	Data    string `arg:"" optional:"" help:"A CSV file."`
 
-	NA       string `name:"na" enum:"drop,raise,keep" default:"drop" help:"What to do with a row that has a missing value: drop, raise or keep."`
-	Unseen   string `enum:"raise,missing" default:"raise" help:"What a level that the design has not seen does: raise, or count as missing."`
-	Save     string `placeholder:"FILE" xor:"design" help:"Save the design, to code new data with."`
-	Design   string `placeholder:"FILE" xor:"design" help:"Use a saved design in place of a formula."`
-	MaxCells int    `placeholder:"N" help:"Raise the limit on the cells of a matrix with thousands of columns."`
+	NA         string `name:"na" enum:"drop,raise,keep" default:"drop" help:"What to do with a row that has a missing value: drop, raise or keep."`
+	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level that the design has not seen does: raise, or count as missing."`
+	Save       string `placeholder:"FILE" xor:"design" help:"Save the design, to code new data with."`
+	Design     string `placeholder:"FILE" xor:"design" help:"Use a saved design in place of a formula."`
+	NoResponse bool   `help:"With --design, ignore the response, so that rows which lack it are kept."`
+	MaxCells   int    `placeholder:"N" help:"Raise the limit on the cells of a matrix with thousands of columns."`
 	outputFlags
 	inputFlags
 }
@@ -40,7 +41,10 @@ func (m *matrixCommand) Validate() error {
 	if m.Data == "" || m.Design != "" && m.Formula != "" {
 		return errors.New("expected FORMULA DATA, or --design FILE DATA")
 	}
-	return nil
+	if m.NoResponse && m.Design == "" {
+		return errors.New("--no-response goes with --design")
+	}
+	return m.settle()
 }
 
 func (m *matrixCommand) Run(c *console) error {
@@ -85,6 +89,7 @@ func (m *matrixCommand) Run(c *console) error {
 		}
 		if err == nil && m.Save != "" {
 			err = design.SaveFile(m.Save)
+			c.noteUnsaved(m.inputFlags)
 		}
 		return err
 	})
@@ -104,7 +109,7 @@ func (m *matrixCommand) design(data frame.Source, opts []modelcols.Option) (*app
 		return nil, err
 	}
 	for _, field := range term.Variables(design.Formula().Response()) {
-		if !slices.Contains(data.Names(), field.Name) {
+		if m.NoResponse || !slices.Contains(data.Names(), field.Name) {
 			return design.WithoutResponse(), nil
 		}
 	}

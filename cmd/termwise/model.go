@@ -19,19 +19,25 @@ type modelFlags struct {
 	MaxIterations int    `default:"100" help:"The most steps that a GLM may take."`
 }
 
+// choices returns the family, and the link or nil.
+func (m modelFlags) choices() (family fit.Family, link fit.Link, err error) {
+	if family, err = choose("--family", m.Family, fit.Families()); err == nil && m.Link != "" {
+		link, err = choose("--link", m.Link, fit.Links())
+	}
+	return family, link, err
+}
+
+func (m modelFlags) check() error {
+	_, _, err := m.choices()
+	return err
+}
+
 func (m modelFlags) fit(f term.FormulaTerm, data frame.Source, opts ...fit.Option) (*fit.Regression, error) {
-	family, err := choose("--family", m.Family, fit.Families())
+	family, link, err := m.choices()
 	if err != nil {
 		return nil, err
 	}
-	if m.Link != "" {
-		link, err := choose("--link", m.Link, fit.Links())
-		if err != nil {
-			return nil, err
-		}
-		opts = append(opts, fit.WithLink(link))
-	}
-	opts = append(opts, fit.Weights(column(m.Weights)), fit.Counts(column(m.Counts)), fit.Missing(policies[m.NA]), fit.MaxIterations(m.MaxIterations))
+	opts = append(opts, fit.WithLink(link), fit.Weights(column(m.Weights)), fit.Counts(column(m.Counts)), fit.Missing(policies[m.NA]), fit.MaxIterations(m.MaxIterations))
 	return fit.GLM(f, data, family, opts...)
 }
 

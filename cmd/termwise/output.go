@@ -2,12 +2,15 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"golang.org/x/term"
@@ -18,8 +21,21 @@ import (
 )
 
 type outputFlags struct {
-	Format string `enum:"table,csv,json" default:"table" help:"Form of the result: table, csv or json."`
+	Format string `enum:",table,csv,json" default:"" placeholder:"FORMAT" help:"table, csv or json. The default is what the name of the output ends in, or else table."`
 	Output string `short:"o" placeholder:"FILE" help:"Write the result to a file, in place of standard output."`
+}
+
+// settle gives the flags their defaults.
+func (o *outputFlags) settle() error {
+	ending := strings.ToLower(filepath.Ext(o.Output))
+	if ending == ".gz" {
+		return errors.New("the output is not compressed; pipe it to gzip")
+	}
+	if o.Output == "-" {
+		o.Output = ""
+	}
+	o.Format = cmp.Or(o.Format, map[string]string{".csv": "csv", ".json": "json"}[ending], "table")
+	return nil
 }
 
 // emit delivers what write produces, or nothing at all if that fails or is interrupted.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"iter"
@@ -19,7 +20,7 @@ type predictCommand struct {
 	inputFlags
 }
 
-func (p *predictCommand) Validate() error { return p.levelFlag.check() }
+func (p *predictCommand) Validate() error { return cmp.Or(p.levelFlag.check(), p.settle()) }
 
 func (p *predictCommand) Run(c *console) error {
 	if err := distinctFiles([]string{p.Model, p.Data}, p.Output); err != nil {

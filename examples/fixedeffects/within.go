@@ -11,7 +11,6 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/traits"
 )
 
 // fe is the non-matrix term for a fixed effect: an intercept for each group,
@@ -23,7 +22,7 @@ func (t fe) Operands() []term.Term { return []term.Term{term.C(t.group, nil)} }
 func (fe) Role() string            { return "fe" }
 
 // within is the type of model. The groups' intercepts stand in for the usual one.
-type within struct{ traits.Statistical }
+type within struct{}
 
 func (within) DropIntercept() bool { return true }
 

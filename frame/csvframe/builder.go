@@ -23,6 +23,8 @@ type builder struct {
 	format   *numberFormat
 	sentinel []float64 // numbers that stand for a missing value
 
+	total runningTotal
+
 	interned    map[string]string
 	maxInterned int
 
@@ -44,14 +46,19 @@ func (b *builder) add(r *row) error {
 	case frame.KindFloat, frame.KindInt:
 		var n numeral
 		ok = missing || n.scan(cell, b.format)
-		missing = missing || len(b.sentinel) > 0 && slices.Contains(b.sentinel, n.float(cell))
+		number := math.NaN()
+		if !missing {
+			number = n.float(cell)
+		}
+		if slices.Contains(b.sentinel, number) {
+			number, missing = math.NaN(), true
+		}
+		b.total.add(number, r.line)
 		if b.kind == frame.KindInt {
 			value, fits := n.int()
 			b.ints, ok = append(b.ints, value), ok && fits
-		} else if missing {
-			b.floats = append(b.floats, math.NaN())
 		} else {
-			b.floats = append(b.floats, n.float(cell))
+			b.floats = append(b.floats, number)
 		}
 	case frame.KindBool:
 		value, fits := parseBool(cell)

@@ -17,7 +17,8 @@
 // normal form C. A column with no name, such as R's row names, is left out.
 //
 // Rows of empty cells are skipped, except in a table of one column: there an
-// empty line above the last value is a missing value.
+// empty line above the last value is a missing value. [Source.Warnings] reports
+// that and other guesses that might be wrong.
 //
 // The rules are in docs/csv.md.
 package csvframe
@@ -35,7 +36,8 @@ func Read(r io.Reader, opts ...Option) (*frame.Frame, error) {
 	return collect(inMemory(r, opts))
 }
 
-// ReadFile reads the whole table in the named file.
+// ReadFile reads the whole table in the named file. To see the reader's
+// warnings too, use [Open] and [frame.Collect].
 func ReadFile(path string, opts ...Option) (*frame.Frame, error) {
 	return collect(Open(path, opts...))
 }

@@ -29,6 +29,7 @@ const (
 	optThousands = "thousands"
 	optEncoding  = "encoding"
 	optSkip      = "skip"
+	optFooter    = "footer"
 	optMissing   = "missing"
 	optKind      = "kind"
 )

@@ -18,6 +18,10 @@ type layout struct {
 	width      int            // cells in a row, up to the last named column
 	padded     int            // cells in a row, with the empty ones after those
 	decimal    byte           // the decimal mark that the first rows agree on, or 0
+	footerLine int            // the first that is not of the table, or 0
+
+	titled       bool // lines above the header were guessed to be a title
+	bareRowNames bool // row names were guessed from the width alone, with no quotes
 }
 
 // sniff works out the layout from the first lines of t.
@@ -79,6 +83,7 @@ func skipPreamble(t *tokenizer, c *config) (rune, error) {
 func newLayout(s *sample, cs charset) (*layout, error) {
 	header := s.header()
 	l := &layout{delimiter: s.delimiter, headerLine: header.line, position: make(map[string]int), width: s.width()}
+	l.titled, l.bareRowNames = s.titled, s.rowNames && !header.quoted
 	first := l.width - used(header.cells)
 	l.padded = first + len(header.cells)
 	if body := s.body(); len(body) > 0 {

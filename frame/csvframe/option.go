@@ -17,14 +17,17 @@ type Option func(*config) error
 
 // config is what the options say. A zero field leaves its matter to be guessed.
 type config struct {
-	delimiter rune
-	decimal   byte
-	grouping  []string // the thousands separators allowed
-	encoding  encoding.Encoding
-	skip      int
-	skipGiven bool
-	missing   missingSet
-	kinds     []frame.Field
+	delimiter   rune
+	decimal     byte
+	grouping    []string // the thousands separators allowed
+	encoding    encoding.Encoding
+	skip        int
+	skipGiven   bool
+	footer      int
+	footerGiven bool
+	keepEmpty   bool
+	missing     missingSet
+	kinds       []frame.Field
 }
 
 func newConfig(opts []Option) (*config, error) {
@@ -129,6 +132,27 @@ func Skip(lines int) Option {
 			return badOption(optSkip, "cannot be negative")
 		}
 		c.skip, c.skipGiven = lines, true
+		return nil
+	}
+}
+
+// Footer sets the number of rows below the table, such as totals and notes, not
+// counting empty ones. Footer(0) says that there are none. Any more cost a pass.
+func Footer(rows int) Option {
+	return func(c *config) error {
+		if rows < 0 {
+			return badOption(optFooter, "cannot be negative")
+		}
+		c.footer, c.footerGiven = rows, true
+		return nil
+	}
+}
+
+// KeepEmptyRows reads each empty row above the last value as a row of missing
+// values, so that results line up with the file. Otherwise it is skipped.
+func KeepEmptyRows() Option {
+	return func(c *config) error {
+		c.keepEmpty = true
 		return nil
 	}
 }

@@ -68,11 +68,13 @@ func (s *Source) startRows(file io.Reader) (*tokenizer, charset, error) {
 
 func (s *Source) eachRow(t *tokenizer, cs charset, visit func(*row) error) error {
 	l := s.layout
-	r := &row{charset: cs}
+	r, blank := &row{charset: cs}, &row{cells: make([][]byte, l.width)}
 	var (
-		rows   int
-		blanks int     // empty lines since the last row of a one-column table
-		totals witness // rows labelled as totals
+		rows    int
+		blanks  int     // empty rows since the last value
+		skipped witness // rows of empty cells above a value
+		cells   witness // those among the blanks
+		totals  totalLabels
 	)
 	for {
 		err := t.next()
@@ -82,34 +84,38 @@ func (s *Source) eachRow(t *tokenizer, cs charset, visit func(*row) error) error
 			return s.malformed(err)
 		}
 		n := used(t.cells)
-		if n == 0 && l.width > 1 {
+		switch {
+		case l.footerLine > 0 && t.line >= l.footerLine:
 			continue
-		} else if n == 0 && !t.quoted {
-			blanks++
+		case n == 0 && (l.width > 1 || !t.quoted):
+			if blanks++; len(t.cells) > 1 {
+				cells.add(nil, t.line)
+			}
 			continue
-		}
-		if n > l.width || len(t.cells) < l.width || len(t.cells) > l.padded {
+		case n > l.width || len(t.cells) < l.width || len(t.cells) > l.padded:
 			return s.malformed(l.ragged(t.cells, t.line, rows))
 		}
+		if l.width > 1 && !s.config.keepEmpty {
+			blanks, skipped, cells = 0, earliest(skipped, cells), witness{}
+		}
 		for ; blanks > 0; blanks-- {
-			if err := visit(&row{cells: [][]byte{nil}, line: t.line - blanks, offset: t.offset}); err != nil {
+			blank.line, blank.offset = t.line-blanks, t.offset
+			if err := visit(blank); err != nil {
 				return err
 			}
 		}
-		if isTotal(t.cells[0]) {
-			totals.add(t.cells[0], t.line)
-		}
+		totals.add(t.cells, t.line)
 		r.cells, r.line, r.offset = t.cells, t.line, t.offset
 		if err := visit(r); err != nil {
 			return err
 		}
 		rows++
 	}
-	// A row of totals would pass for one more observation, and a wild one.
-	if label := l.names[0]; totals.count == 1 && totals.line == r.line && rows > 2 && l.width > 1 &&
-		l.position[label] == 0 && !s.config.kind(label).IsText() {
-		return s.malformed(errorAt(r.line, "the last row is labelled %s: delete it if it sums the others", quote(totals.cell)).
-			remedy(optKind, "to text for this column if it is data").in(label))
+	if skipped.count > 0 {
+		s.warn("rows of empty cells were skipped, the first on line %d; to count them as missing values, set the keep-empty-rows option", skipped.line)
+	}
+	if err := totals.check(rows, r.line); err != nil && l.width > 1 && !s.config.footerGiven {
+		return s.malformed(err)
 	}
 	return nil
 }

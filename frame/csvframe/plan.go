@@ -44,8 +44,8 @@ func (s *Source) plan(want []frame.Field) ([]*builder, error) {
 
 // survey returns the tally of each column. One pass makes those not yet made.
 func (s *Source) survey(columns []*builder) ([]*tally, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.surveying.Lock()
+	defer s.surveying.Unlock()
 	tallies := make([]*tally, len(columns))
 	var fresh []int
 	for i, b := range columns {
@@ -88,6 +88,10 @@ func (s *Source) settle(b *builder, t *tally) (err *Error) {
 	decimal, err := t.decimal(s.config.decimal, s.layout)
 	if err != nil {
 		return err
+	}
+	if doubtful := earliest(t.doubtfulPoint, t.doubtfulComma); s.config.decimal == 0 && doubtful.count > 0 && t.point.count+t.comma.count == 0 &&
+		(s.layout.delimiter != ',' || decimal == ',' || s.layout.width == 1 || t.doubtfulComma.count > 0) {
+		s.warn("numbers such as %s in the column %s were read with the decimal mark %q; if that is wrong, set the decimal option", quote(doubtful.cell), quote(b.name), decimal)
 	}
 	if b.format = &s.notation.point; decimal == ',' {
 		b.format = &s.notation.comma

@@ -48,6 +48,7 @@ type sample struct {
 	delimiter rune
 	records   []record // from the header on
 	err       error    // what cut the records short
+	titled    bool     // records above the header were left out
 	rowNames  bool     // the rows have a first cell that the header lacks
 }
 
@@ -70,7 +71,8 @@ func newSample(t tokenizer, delimiter rune, c *config, no *notation) *sample {
 	}
 	if len(s.records) > 0 {
 		if !c.skipGiven {
-			s.records = s.records[s.titleRows():]
+			title := s.titleRows()
+			s.records, s.titled = s.records[title:], title > 0
 		}
 		s.rowNames = s.hasRowNames()
 	}

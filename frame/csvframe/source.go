@@ -29,8 +29,11 @@ type Source struct {
 
 	fingerprint atomic.Pointer[fingerprint] // of the first complete pass
 
-	mu      sync.Mutex
-	tallies map[string]*tally // immutable once stored
+	surveying sync.Mutex
+	tallies   map[string]*tally // immutable once stored
+
+	mu       sync.Mutex
+	warnings []diag.Warning
 }
 
 // NewSource returns a source of the text that open gives, which must be the
@@ -60,6 +63,12 @@ func NewSource(open func() (io.ReadCloser, error), opts ...Option) (*Source, err
 			return nil, diag.Unknown("column", field.Name, s.layout.names)
 		}
 	}
+	if c.footer > 0 {
+		if s.layout.footerLine, err = s.findFooter(); err != nil {
+			return nil, err
+		}
+	}
+	s.warnOfLayout()
 	return s, nil
 }
 
@@ -118,6 +127,11 @@ func (s *Source) chunks(want []frame.Field, yield func(*frame.Frame, error) bool
 	})
 	if err != nil {
 		return err
+	}
+	for _, b := range builders {
+		if err := b.total.check(); err != nil && !s.config.footerGiven {
+			return err.in(b.name)
+		}
 	}
 	return flush()
 }

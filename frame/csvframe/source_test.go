@@ -238,3 +238,24 @@ func BenchmarkMillionRows(b *testing.B) {
 		}
 	})
 }
+
+func TestWarnings(t *testing.T) {
+	for text, want := range map[string]string{
+		"x,z\n1.234,2\n\n3.456,4\n,\n": "",
+		"x,z\n1,2\n,\n3,4\n":           "first on line 3",
+		"Results\nx,z\n1,2\n3,4\n":     "line 2 was taken for the header",
+		"y\tx\n10\t1\t5\n20\t2\t6\n":   "one cell short",
+		"x\n1.500\n2.500\n":            `"1.500" in the column "x" were read with the decimal mark '.'`,
+		"x;z\n1.500;0,5\n2.500;1,25\n": "decimal mark ','",
+	} {
+		src := sourceOf(t, text)
+		for range 2 {
+			if _, err := frame.Collect(src); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got := src.Warnings(); len(got) != min(len(want), 1) || !strings.Contains(fmt.Sprint(got), want) {
+			t.Errorf("%q has the warnings %v, want %q", text, got, want)
+		}
+	}
+}

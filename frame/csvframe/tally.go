@@ -223,6 +223,8 @@ func (t *tally) decimal(given byte, l *layout) (byte, *Error) {
 		}
 	// Semicolons suggest a decimal comma, so points elsewhere do not make 1,234 an integer.
 	case l.delimiter == ';' && t.doubtfulComma.count > 0 && l.decimal == '.':
+	// Nor do they make 1.234 a fraction among integers: they may be dates or section numbers.
+	case l.delimiter == ';' && l.decimal == '.' && t.doubtfulPoint.count < t.numbers.count && !t.fraction:
 	case l.decimal != 0:
 		return l.decimal, nil
 	}

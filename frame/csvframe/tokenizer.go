@@ -140,7 +140,8 @@ func (t *tokenizer) split() error {
 		case rest[0] == t.delimiter[0] && (len(t.delimiter) == 1 || hasPrefix(rest, t.delimiter)):
 			i += len(t.delimiter)
 		default:
-			return errorAt(t.line, `text follows the closing quote of %s: a quote is unmatched, or one inside a cell is not doubled ("")`, quote(string(cell)))
+			return errorAt(t.line, `text follows the closing quote of %s: a quote is unmatched, or one inside a cell is not doubled ("")`, quote(string(cell))).
+				remedy(optDelimiter, "if what follows is one, such as a space")
 		}
 	}
 }

@@ -63,7 +63,3 @@ func parseBool(cell []byte) (value, ok bool) {
 	value = isAny(cell, "true", "t", "yes", "y", "1")
 	return value, value || isAny(cell, "false", "f", "no", "n", "0")
 }
-
-func isTotal(cell []byte) bool {
-	return len(cell) >= len("total") && isAny(cell, "total", "totals", "total:", "grand total")
-}

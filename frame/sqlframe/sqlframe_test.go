@@ -43,7 +43,7 @@ func TestWantedIntegersHaveOneKindInEveryChunk(t *testing.T) {
 	for chunk, err := range src.Chunks([]frame.Field{{Name: "price", Kind: frame.KindInt}}) {
 		kinds = append(kinds, reference.Must(chunk, err).Columns()[0].Kind())
 	}
-	if !slices.Equal(kinds, []frame.Kind{frame.KindFloat, frame.KindFloat}) {
+	if !slices.Equal(kinds, []frame.Kind{frame.KindFloat, frame.KindFloat, frame.KindFloat}) {
 		t.Errorf("the chunks are %v", kinds)
 	}
 }
