@@ -53,6 +53,8 @@ func fixtureDesigns() map[string]term.Term {
 	}
 }
 
+var halve = term.Func("halve", func(x float64) float64 { return x / 2 })
+
 func fixtureModels() map[string]*fit.Regression {
 	glm := func(response string, family fit.Family, opts ...fit.Option) *fit.Regression {
 		return reference.Must(fit.GLM(parse(response+" ~ a + center(x)"), reference.Table(), family, opts...))
@@ -66,6 +68,8 @@ func fixtureModels() map[string]*fit.Regression {
 		"poisson-sqrt":     glm("events", fit.Poisson{}, fit.WithLink(fit.Sqrt{})),
 		"gamma":            glm("size", fit.Gamma{}, fit.Counts(term.Var("n"))),
 		"inverse-gaussian": glm("size", fit.InverseGaussian{}),
+		"users-code": reference.Must(fit.GLM(term.Formula(term.Var("events"), term.Call(halve, term.Var("x"))),
+			reference.Table(), quasiPoisson{}, fit.WithLink(powerLink{0.5}))),
 	}
 }
 
@@ -75,7 +79,7 @@ func runFixture(path string) fixtureResult {
 		m := reference.Must(modelcols.Build(reference.Must(apply.Load(file)), data, modelcols.Missing(modelcols.Keep))).Predictors
 		return fixtureResult{m.Names(), frame.Values(m.RawMatrix().Data...)}
 	}
-	m := reference.Must(fit.LoadRegression(file))
+	m := reference.Must(fit.LoadRegression(file, fit.DesignCode(apply.Functions(halve)), fit.OwnFamily(quasiPoisson{}), fit.OwnLink(powerLink{0.5})))
 	p := reference.Must(m.Predict(data, fit.ConfidenceInterval(0.95)))
 	return fixtureResult{m.Names(), frame.Values(slices.Concat(p.Mean, p.Lower, p.Upper, m.Coef(), m.StdErr(), []float64{m.AIC(), m.R2()})...)}
 }
