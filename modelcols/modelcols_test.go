@@ -146,6 +146,14 @@ func TestEveryFormOnALargeTable(t *testing.T) {
 	if _, _, values := csr.Raw(); slices.Contains(values, 0) {
 		t.Error("a zero is stored")
 	}
+	keep := modelcols.Missing(modelcols.Keep)
+	gappy := reference.Must(modelcols.Build(design, data, keep)).Predictors.RawMatrix().Data
+	for name, m := range map[string]mat.Matrix{
+		"CSR with gaps": reference.Must(modelcols.BuildCSR(design, data, keep)).Predictors,
+		"CSC with gaps": reference.Must(modelcols.BuildCSC(design, data, keep)).Predictors,
+	} {
+		reference.Close(t, name, mat.DenseCopyOf(m).RawMatrix().Data, gappy, 0)
+	}
 	var streamed []float64
 	for part, err := range modelcols.Stream(design, reference.Chunked(data, 40_000)) {
 		streamed = append(streamed, reference.Must(part, err).Predictors.RawMatrix().Data...)
@@ -153,6 +161,24 @@ func TestEveryFormOnALargeTable(t *testing.T) {
 	reference.Close(t, "stream", streamed, want, 0)
 	folded := reference.Must(modelcols.Fold(design, reference.Chunked(data, 40_000), func() *columnSums { return &columnSums{make([]float64, 6)} }))
 	reference.Close(t, "fold", folded.sums, sums, 0)
+}
+
+func TestSparseOutputRefusesAFunctionThatChanges(t *testing.T) {
+	data := csv("x 1 2 3")
+	for _, later := range []float64{0, 1} {
+		value := 1 - later
+		changing := term.Func("changing", func(x float64) float64 {
+			now := value
+			if x == 3 { // the last row of a run
+				value = later
+			}
+			return now
+		})
+		design := reference.Must(modelcols.Learn(term.Call(changing, term.Var("x")), data))
+		value = 1 - later
+		_, err := modelcols.BuildCSC(design, data)
+		reference.Mentions(t, err, "different values")
+	}
 }
 
 func TestLimits(t *testing.T) {

@@ -1,32 +1,31 @@
 package modelcols
 
 import (
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/hugepage"
 )
 
 // BuildCSR is [Build] with the predictors in compressed rows. It never makes
-// the dense matrix, and stores no zeros. Each stored cell counts as four
-// against [MaxCells], for the memory that it takes.
+// the dense matrix, and stores no zeros. Each stored cell counts as two against
+// [MaxCells], for its value and its index.
 func BuildCSR(design *apply.Design, data frame.Source, opts ...Option) (*Output[*CSR], error) {
-	return buildSparse(design, data, opts, func(s *sparseSink, sh shape) *CSR { return &CSR{sh, s.byRow()} })
+	return buildSparse(design, data, opts, false, func(s shape, c compressed) *CSR { return &CSR{s, c} })
 }
 
 // BuildCSC is [BuildCSR] with the predictors in compressed columns.
 func BuildCSC(design *apply.Design, data frame.Source, opts ...Option) (*Output[*CSC], error) {
-	return buildSparse(design, data, opts, func(s *sparseSink, sh shape) *CSC { return &CSC{sh, s.byColumn()} })
+	return buildSparse(design, data, opts, true, func(s shape, c compressed) *CSC { return &CSC{s, c} })
 }
 
-// sparseCellCost is how many dense cells' memory a stored cell takes while it is built.
-const sparseCellCost = 4
+// sparseCellCost is how many dense cells' memory a stored cell takes.
+const sparseCellCost = 2
 
-func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, wrap func(*sparseSink, shape) M) (*Output[M], error) {
+func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, byColumn bool, wrap func(shape, compressed) M) (*Output[M], error) {
 	p, w, err := compileAndLoad(opts, data, design)
 	if err != nil {
 		return nil, err
@@ -35,26 +34,24 @@ func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, 
 	if !p.fits(w.Hi, d.responseWidth()) {
 		return nil, p.tooManyCells("use a response of fewer columns")
 	}
-	side := newSideSink(d, w.Hi)
-	predictors := newSparseSink(p.settings, d.predictors, w)
-	rows, err := p.run(w, eval.SegmentRows, d.predictors.densestRow(), []sink{side, predictors})
+	predictors, segmentRows := newSparseSink(p.settings, d.predictors, w.Hi, byColumn)
+	side, perRow := newSideSink(d, w.Hi), d.predictors.densestRow()
+	rows, err := p.run(w, segmentRows, perRow, []sink{side, predictors})
+	if err == nil {
+		predictors.allocate()
+		_, err = p.run(w, segmentRows, perRow, []sink{predictors})
+		err = errors.Join(predictors.check(), err) // too many cells overrun the output
+	}
 	if err != nil {
 		return nil, err
 	}
-	return new(finish(side, rows, wrap(predictors, d.predictors.shape(rows.len())))), nil
+	return new(finish(side, rows, wrap(d.predictors.shape(rows.len()), predictors.out))), nil
 }
 
 // compressed is a sparse matrix as a list of lines, which are rows or columns.
 type compressed struct {
 	starts, indexes []int
 	values          []float64
-}
-
-// newCompressed leaves all but the first start for the caller to set.
-func newCompressed(lines, cells int) compressed {
-	c := compressed{hugepage.Uncleared[int](lines + 1), hugepage.Uncleared[int](cells), hugepage.Uncleared[float64](cells)}
-	c.starts[0] = 0
-	return c
 }
 
 // NNZ returns the number of stored cells.
