@@ -27,9 +27,9 @@ type Link interface {
 	Mean(linear float64) (mean, slope float64)
 }
 
-// isBuiltin reports whether a family or a link is one of package fit's. A
+// IsBuiltin reports whether a family or a link is one of package fit's. A
 // user's own may have the same name.
-func isBuiltin(v interface{ Name() string }) bool {
+func IsBuiltin(v interface{ Name() string }) bool {
 	t := reflect.TypeOf(v)
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
@@ -37,7 +37,7 @@ func isBuiltin(v interface{ Name() string }) bool {
 	return t.PkgPath()+"/internal/solve" == reflect.TypeFor[Config]().PkgPath()
 }
 
-func is(v interface{ Name() string }, name string) bool { return v.Name() == name && isBuiltin(v) }
+func is(v interface{ Name() string }, name string) bool { return v.Name() == name && IsBuiltin(v) }
 
 // IsLeastSquares reports whether a family and a link amount to least squares.
 func IsLeastSquares(family Family, link Link) bool {
@@ -61,7 +61,7 @@ type Probe []Number
 
 // FamilyProbe returns the probe of a family.
 func FamilyProbe(f Family) Probe {
-	if isBuiltin(f) {
+	if IsBuiltin(f) {
 		return nil
 	}
 	fixed := frame.Bool(f.FixedDispersion()).Float()
@@ -70,7 +70,7 @@ func FamilyProbe(f Family) Probe {
 
 // LinkProbe returns the probe of a link.
 func LinkProbe(l Link) Probe {
-	if isBuiltin(l) {
+	if IsBuiltin(l) {
 		return nil
 	}
 	return Probe{Number(l.Linear(0.3)), Number(l.Linear(0.9)), Number(l.Linear(30))}
