@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/internal/modeltype"
 	"github.com/termwise/termwise/schema"
@@ -27,7 +28,7 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	if err := modeltype.Check(model); err != nil {
 		return nil, err
 	}
-	t = traits.Rewrite(term.Expand(term.AsFormula(t), sch.Columns()), model)
+	t = modeltype.Rewrite(term.Expand(term.AsFormula(t), sch.Columns()), model)
 	if err := term.Err(t); err != nil {
 		return nil, err
 	}
@@ -87,10 +88,10 @@ func (r resolver) resolve(side term.Term) (term.Term, error) {
 			terms[i] = term.InterceptTerm{Present: term.HasIntercept(t)}
 			continue
 		}
-		apart, isApart := t.(term.NonMatrix)
+		apart, isApart := term.At(t, term.OriginOf(t)).(term.AuxiliaryTerm)
 		factors := term.Factors(t)
 		if isApart {
-			factors = t.Operands()
+			factors = apart.Operands()
 		}
 		for j, factor := range factors {
 			var err error
@@ -99,13 +100,20 @@ func (r resolver) resolve(side term.Term) (term.Term, error) {
 			}
 		}
 		if isApart {
-			terms[i] = term.At(term.Auxiliary(apart.Role(), factors...), term.OriginOf(t))
+			terms[i] = term.At(auxiliary(apart.Role(), factors, apart.Constants()), term.OriginOf(t))
 		} else {
 			terms[i] = term.Interact(factors...)
 		}
 	}
 	side = term.Sum(terms...)
 	return side, term.Err(side)
+}
+
+func auxiliary(role string, factors []term.Term, constants []frame.Value) term.Term {
+	for _, constant := range constants {
+		factors = append(factors, term.Literal(constant))
+	}
+	return term.Auxiliary(role, factors...)
 }
 
 func (r resolver) factor(t term.Term) (term.Concrete, error) {

@@ -144,11 +144,15 @@ type byPointer struct{}
 
 func (*byPointer) DropIntercept() bool { return true }
 
+type mistyped struct{}
+
+func (mistyped) Promotion() bool { return true }
+
 func TestWhatServesAsAModel(t *testing.T) {
 	if got := design(parse("0 + a"), traits.FullRank).Predictors().Names(); !slices.Equal(got, []string{"a[a1]", "a[a2]"}) {
 		t.Errorf("a rule of promotion gives %v", got)
 	}
-	for word, model := range map[string]traits.Model{"string": "ols", "Frame": demo(), "pointer receiver": byPointer{}} {
+	for word, model := range map[string]traits.Model{"string": "ols", "Frame": demo(), "pointer receiver": byPointer{}, "func() traits.Promotion": mistyped{}} {
 		_, err := apply.Schema(term.Const(1), nil, model)
 		reference.Mentions(t, err, word)
 	}

@@ -77,7 +77,8 @@ type savedMatrix struct {
 type savedTerm struct {
 	Intercept *bool         `json:"intercept,omitempty"`
 	Role      *string       `json:"role,omitempty"`
-	Subterms  [][]savedPart `json:"subterms,omitempty"` // for a non-matrix term, one: its operands
+	Subterms  [][]savedPart `json:"subterms,omitempty"`  // for a non-matrix term, one: its operands
+	Constants []frame.Value `json:"constants,omitempty"` // of a non-matrix term
 }
 
 type savedPart struct {

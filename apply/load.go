@@ -131,7 +131,7 @@ func (l *loader) term(saved savedTerm) term.Term {
 	}
 	whole := saved.Subterms[len(saved.Subterms)-1]
 	if saved.Role != nil {
-		return term.Auxiliary(*saved.Role, l.parts(whole)...)
+		return auxiliary(*saved.Role, l.parts(whole), saved.Constants)
 	}
 	subterms := make([]term.Term, len(saved.Subterms))
 	for i, parts := range saved.Subterms {

@@ -64,7 +64,7 @@ func saveTerm(t term.Term, factorIndex map[string]int) savedTerm {
 	case term.InterceptTerm:
 		saved.Intercept = &t.Present
 	case term.AuxiliaryTerm:
-		saved.Role, saved.Subterms = new(t.Role()), [][]savedPart{parts(t.Operands())}
+		saved.Role, saved.Constants, saved.Subterms = new(t.Role()), t.Constants(), [][]savedPart{parts(t.Operands())}
 	default:
 		for _, subterm := range term.Subterms(t) {
 			saved.Subterms = append(saved.Subterms, parts(term.Factors(subterm)))

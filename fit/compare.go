@@ -16,7 +16,7 @@ import (
 )
 
 // Comparison tests each of a sequence of nested models against the one before.
-type Comparison []ComparedModel
+type Comparison struct{ Models []ComparedModel }
 
 // ComparedModel is a row of a [Comparison]. The first row's tests are NaN.
 type ComparedModel struct {
@@ -49,7 +49,7 @@ func LikelihoodTolerance(shortfall float64) CompareOption {
 // have been fitted to the same rows of data, which [CompleteIn] can see to.
 // Each must span the columns of its smaller neighbour. That is checked on the
 // numbers, so y ~ x is nested in y ~ bs(x, df=4).
-func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Comparison, error) {
+func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (*Comparison, error) {
 	var s compareSettings
 	options.Apply(&s, opts)
 	if len(models) < 2 || slices.Contains(models, nil) {
@@ -60,7 +60,7 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Co
 	if growing {
 		largest = models[len(models)-1]
 	}
-	var c Comparison
+	c := new(Comparison)
 	for i, m := range models {
 		if !settled(m.result) {
 			return nil, fmt.Errorf("model %d did not converge", i+1)
@@ -81,7 +81,7 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (Co
 				return nil, fmt.Errorf("models %d and %d: %w", i, i+1, err)
 			}
 		}
-		c = append(c, row)
+		c.Models = append(c.Models, row)
 	}
 	return c, nil
 }
@@ -168,13 +168,13 @@ func offsetGap(a, b []float64, i int) float64 {
 }
 
 // String lays the comparison out for a terminal.
-func (c Comparison) String() string {
+func (c *Comparison) String() string {
 	rows := [][]string{{"Model", "Parameters", "Deviance", "Log-likelihood", "χ²", "p"}}
-	withF := len(c) > 1 && !c[1].F.isChiSquare()
+	withF := len(c.Models) > 1 && !c.Models[1].F.isChiSquare()
 	if withF {
 		rows[0] = append(rows[0], "F", "p")
 	}
-	for i, m := range c {
+	for i, m := range c.Models {
 		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), number(m.Deviance), number(m.LogLikelihood)}
 		if i > 0 {
 			row = append(row, number(m.LikelihoodRatio.Statistic), pValue(m.LikelihoodRatio.PValue), number(m.F.Statistic), pValue(m.F.PValue))[:len(rows[0])]

@@ -32,12 +32,12 @@ type Estimate struct {
 	Coef []float64
 	// Cov is their covariance. Without it there are no standard errors.
 	Cov mat.Symmetric
-	// DOF is the degrees of freedom of t tests. Zero stands for z tests.
+	// DOF is the degrees of freedom of t tests. Zero, like infinity, gives z tests.
 	DOF float64
 	// Link makes a prediction the mean for the linear predictor, not that itself.
 	Link Link
 	// Predict, if set, gives a prediction for each row in place of the linear
-	// one. The model then has no intervals, and cannot be saved.
+	// one and its Link. The model then has no intervals, and cannot be saved.
 	Predict func(columns *modelcols.Columns) ([]float64, error)
 
 	Warnings []diag.Warning
@@ -76,6 +76,9 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 	}
 	if width := mf.design.Predictors().Width(); len(e.Coef) != width {
 		return nil, fmt.Errorf("the estimate has %d coefficients, but the design has %d columns", len(e.Coef), width)
+	}
+	if e.Link != nil && e.Predict != nil {
+		return nil, errors.New("the estimate has both a Link and a Predict function, which would ignore it")
 	}
 	if e.Link == nil {
 		e.Link = Identity{}

@@ -5,6 +5,8 @@ import (
 	"log"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/patsycompat"
@@ -42,4 +44,36 @@ func ExampleGLM() {
 	drug := model.CoefTable(0.95).Rows[1]
 	fmt.Printf("%s: odds ratio %.1f (%.1f to %.1f)\n", drug.Name, math.Exp(drug.Estimate), math.Exp(drug.Lower), math.Exp(drug.Upper))
 	// Output: drug[T.True]: odds ratio 9.0 (3.3 to 24.8)
+}
+
+// weightedMean is an estimator that streams.
+type weightedMean struct{ sum, weight float64 }
+
+func (m *weightedMean) Add(block *fit.Matrices) error {
+	m.sum += floats.Dot(block.Y, block.Weights)
+	m.weight += floats.Sum(block.Weights)
+	return nil
+}
+
+func (m *weightedMean) Merge(other *weightedMean) error {
+	m.sum, m.weight = m.sum+other.sum, m.weight+other.weight
+	return nil
+}
+
+func ExampleFold() {
+	for _, weights := range [][]float64{{3, 1}, {3, -1}} {
+		data, _ := frame.New(frame.Floats("y", []float64{2, 6}), frame.Floats("w", weights))
+		mf, err := fit.NewFrame(term.Formula(term.Var("y"), term.Const(1)), data, nil, fit.Weights(term.Var("w")))
+		if err != nil {
+			log.Fatal(err)
+		}
+		if mean, err := fit.Fold(mf, func() *weightedMean { return new(weightedMean) }); err != nil {
+			fmt.Println(err)
+		} else {
+			fmt.Println(mean.sum / mean.weight)
+		}
+	}
+	// Output:
+	// 3
+	// term weights(w), column "w", row 2: the weight -1 is negative
 }

@@ -3,11 +3,12 @@ package fit
 import (
 	"fmt"
 	"math"
-
-	"github.com/termwise/termwise/fit/internal/solve"
 )
 
 // Family is the distribution of a GLM's response about its mean.
+//
+// A family of proportions, which takes successes + failures as its response,
+// also has the method HasTrials() bool.
 type Family interface {
 	// Name identifies the family, in a saved model too.
 	Name() string
@@ -68,9 +69,10 @@ func (Gaussian) FixedDispersion() bool { return false }
 // Binomial is the family of successes out of trials. The response is 0 or 1;
 // a Boolean or a factor of two levels, whose last is a success; a proportion,
 // with the trials as [Weights]; or two columns, successes + failures.
-type Binomial struct{ trials }
+type Binomial struct{}
 
-type trials = solve.Trials
+// HasTrials returns true.
+func (Binomial) HasTrials() bool { return true }
 
 // Name returns "binomial".
 func (Binomial) Name() string { return "binomial" }

@@ -194,7 +194,7 @@ func TestTwoLevelResponseModelsItsLast(t *testing.T) {
 	}
 }
 
-func compare(data frame.Source, models ...*fit.Regression) (fit.Comparison, error) {
+func compare(data frame.Source, models ...*fit.Regression) (*fit.Comparison, error) {
 	return fit.Compare(models, data)
 }
 
@@ -203,7 +203,7 @@ func TestCompare(t *testing.T) {
 	line, curve := ols("y ~ x"), ols("y ~ bs(x, df=4) + a")
 	up, down := reference.Must(compare(data, line, curve)), reference.Must(compare(data, curve, line))
 	want := 60 * math.Log(line.Deviance()/curve.Deviance())
-	reference.CloseRatio(t, "statistic", []float64{up[1].LikelihoodRatio.Statistic, down[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
+	reference.CloseRatio(t, "statistic", []float64{up.Models[1].LikelihoodRatio.Statistic, down.Models[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
 	if _, err := compare(data, ols("y ~ offset(x)"), line); err != nil {
 		t.Errorf("an offset is nested in its column, but: %v", err)
 	}

@@ -2,12 +2,10 @@ package fit
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/learn"
@@ -95,43 +93,13 @@ func (mf *Frame) WithContrasts(name string, coding contrasts.Coding) (*Frame, er
 // Schema returns what was learned from the data.
 func (mf *Frame) Schema() *schema.Schema { return mf.schema }
 
-// Design returns the design. With [Frame.Data] it is all that [modelcols.Fold]
-// needs, for an estimator that streams.
+// Design returns the design.
 func (mf *Frame) Design() *apply.Design { return mf.design }
 
 // Data returns the data, as a source that fails if it changes between passes.
+// What package modelcols builds from it, such as a sparse matrix, has neither
+// the checks of [Matrices] nor the frame's policy for missing values.
 func (mf *Frame) Data() frame.Source { return mf.data }
-
-// Matrices holds a frame's numbers, in the rows that have no missing value.
-// All are finite, and no weight is negative.
-type Matrices struct {
-	// Columns has the model matrix as its Predictors, whose layout gives the
-	// term of each column, and the values of any non-matrix terms.
-	*modelcols.Columns
-
-	Y               []float64
-	Weights, Counts []float64 // nil unless given
-}
-
-// Matrices builds the model matrix and the response in memory.
-func (mf *Frame) Matrices() (*Matrices, error) {
-	reader, err := solve.NewReader(mf.design, nil)
-	if err != nil {
-		return nil, err
-	}
-	columns, err := modelcols.Build(mf.design, mf.data, mf.settings.columnOptions()...)
-	if err != nil {
-		return nil, err
-	}
-	if columns.Len() == 0 {
-		return nil, fmt.Errorf("%w: every row has a missing value", diag.ErrNoRows)
-	}
-	b := reader.Read(columns)
-	if err := reader.Check(&b); err != nil {
-		return nil, err
-	}
-	return &Matrices{columns, b.Y, b.Weights, b.Counts}, nil
-}
 
 // statistical gives a model the usual traits where it has none of its own.
 type statistical struct{ model traits.Model }

@@ -12,6 +12,7 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/internal/reference"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
 )
 
 func TestChangedPredictorsAreNotTheTrainingData(t *testing.T) {
@@ -69,6 +70,9 @@ func TestFrameHasTheUsualTraits(t *testing.T) {
 	mf := reference.Must(fit.NewFrame(parse("y ~ 0 + g"), csv("y,g 1,a 2,b"), struct{}{}))
 	if got := mf.Design().Predictors().Names(); !slices.Equal(got, []string{"g[a]", "g[b]"}) {
 		t.Errorf("the columns are %v", got)
+	}
+	if got := reference.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Var("g")), csv("y,g 1,a 2,b"), traits.OneHot{})).Design().Predictors().Names(); len(got) != 2 {
+		t.Errorf("one-hot coding has the columns %v", got)
 	}
 	var none *mat.SymDense
 	m := reference.Must(fit.NewModel(mf, fit.Estimate{Coef: []float64{1, math.NaN()}, Cov: none}))

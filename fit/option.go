@@ -51,7 +51,8 @@ func (s settings) columnOptions() []modelcols.Option {
 func Weights(t term.Term) Option { return func(s *settings) { s.extras.Weights = t } }
 
 // Counts gives frequency weights: the fit is that of the table with each row
-// repeated so many times.
+// repeated so many times. Transforms such as center and bs still learn from
+// each row once.
 func Counts(t term.Term) Option { return func(s *settings) { s.extras.Counts = t } }
 
 // CompleteIn also drops the rows in which a factor of the given terms or

@@ -81,7 +81,7 @@ func TestLeastSquaresIsRs(t *testing.T) {
 	}
 	wald := reference.Must(m.Wald(reference.Must(constraint.Parse(m.Names(), "x = 0.4, a[T.mid] = 2*a[T.top]"))))
 	got["wald"] = []float64{wald.Statistic, wald.PValue}
-	for _, row := range reference.Must(compare(reference.Table(), ols("y ~ 1"), ols("y ~ x"), m))[1:] {
+	for _, row := range reference.Must(compare(reference.Table(), ols("y ~ 1"), ols("y ~ x"), m)).Models[1:] {
 		got["ftest"] = append(got["ftest"], row.F.Statistic, row.F.PValue)
 	}
 	for field, values := range got {

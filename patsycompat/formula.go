@@ -7,7 +7,6 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/traits"
 )
 
 // part is a part of a formula. What it says of the intercept is kept apart
@@ -188,14 +187,14 @@ func (p *parser) exponent() int {
 	return int(min(n, limits.Terms))
 }
 
-// atom = "(" sum ")" | ("+" | "-") product | "0" | "1" | "." | syntax | factor .
+// atom = "(" grouping ")" | ("+" | "-") product | "0" | "1" | "." | syntax | factor .
 func (p *parser) atom() part {
 	defer p.nest()()
 	first, next := p.at, p.peek()
 	switch {
 	case p.take("("):
 		defer p.close(first, ")")
-		inner := p.sum()
+		inner := p.grouping()
 		if p.peek().is("~") {
 			p.fail(span{p.at, p.at + 1}, errors.New("~ belongs between the two sides of the formula"))
 		}
@@ -221,7 +220,7 @@ func (p *parser) atom() part {
 			p.fail(p.since(first), fmt.Errorf("%s is not a term: the only numbers that are, are 0 and 1; for arithmetic, use I(...)", next.text))
 		}
 		return part{term.Sum(), map[string]stance{"0": removed, "1": present}[next.text], true}
-	case next.kind == nameToken && syntax[next.text] != nil && p.tokens[first+1].is("("):
+	case next.kind == nameToken && syntax[next.text] != nil && p.env.Calls[next.text] == nil && p.tokens[first+1].is("("):
 		return part{terms: p.syntaxCall()}
 	default:
 		return part{terms: p.factor(end)}
@@ -231,10 +230,10 @@ func (p *parser) atom() part {
 
 // factorEnd returns the first token, outside brackets, that belongs to the formula's own grammar.
 func (p *parser) factorEnd() int {
-	end := p.at
+	end, bar := p.at, p.syntax()["|"] != nil
 	for depth := 0; p.err == nil && p.tokens[end].kind != endToken; end++ {
 		switch t := p.tokens[end]; {
-		case depth == 0 && t.is("~", "+", "-", "*", "/", ":", "**", "^", ")", "]", ","):
+		case depth == 0 && (t.is("~", "+", "-", "*", "/", ":", "**", "^", ")", "]", ",") || bar && t.is("|")):
 			return end
 		case t.is("(", "["):
 			depth++
@@ -243,26 +242,6 @@ func (p *parser) factorEnd() int {
 		}
 	}
 	return end
-}
-
-func (p *parser) syntax() map[string]func([]term.Term) term.Term {
-	if model, ok := p.env.Model.(traits.Rewriter); ok {
-		return model.Syntax()
-	}
-	return nil
-}
-
-// syntax = name "(" [ sum { "," sum } ] ")" .
-func (p *parser) syntaxCall() term.Term {
-	first := p.at
-	p.at += 2
-	var args []term.Term
-	for more := !p.peek().is(")"); more; more = p.take(",") {
-		arg := p.sum()
-		args = append(args, arg.with(arg.intercept))
-	}
-	p.close(first+1, ")")
-	return p.check(p.since(first), term.At(term.Syntax(p.tokens[first].text, args...), p.origin(p.since(first))))
 }
 
 // factor reads the expression that goes up to the token end.

@@ -40,7 +40,8 @@ type Env struct {
 	Codings map[string]contrasts.Coding
 
 	// Model is the type of model. If it is a [traits.Rewriter], its syntax is
-	// read as [term.Syntax] calls, whose arguments are formula terms.
+	// read as [term.Syntax] calls, whose arguments are formula terms, numbers or
+	// strings. For keywords, add to Calls a builder of that name, which comes first.
 	Model traits.Model
 }
 
@@ -106,7 +107,8 @@ func (env Env) options(opts []modelcols.Option) []modelcols.Option {
 }
 
 // DMatrix returns the design matrix of a formula that has no response. The
-// matrix's Design method gives what codes new data the same way.
+// matrix's Design method gives what codes new data the same way. An offset
+// makes no column, as in R; [modelcols.BuildTerm] gives its values.
 func DMatrix(formula string, data frame.Source, opts ...modelcols.Option) (*modelcols.Matrix, error) {
 	return Env{}.DMatrix(formula, data, opts...)
 }
@@ -124,6 +126,7 @@ func (env Env) DMatrix(formula string, data frame.Source, opts ...modelcols.Opti
 }
 
 // DMatrices returns the matrices of both sides of a formula, in the same rows.
+// As for [DMatrix], neither holds an offset.
 func DMatrices(formula string, data frame.Source, opts ...modelcols.Option) (response, predictors *modelcols.Matrix, err error) {
 	return Env{}.DMatrices(formula, data, opts...)
 }

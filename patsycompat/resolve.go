@@ -17,7 +17,8 @@ import (
 func (p *parser) named(e *expression) term.Term {
 	t := p.term(e)
 	_, isConstant := t.(term.ConstantTerm)
-	if factors := term.Factors(t); e.kind == columnExpression || !isConstant && (len(factors) != 1 || !term.Equal(factors[0], t)) {
+	call, isCall := t.(term.FunctionTerm)
+	if factors := term.Factors(t); e.kind == columnExpression || isCall && call.IsSyntax() || !isConstant && (len(factors) != 1 || !term.Equal(factors[0], t)) {
 		return t // a user's call may give any term
 	}
 	return term.At(term.Named(label(p.tokens[e.span.first:e.span.end]), t), p.origin(e.span))

@@ -95,7 +95,8 @@ type Parameterized interface {
 // before a lone one.
 type Operator interface {
 	Function
-	// Precedence is higher for an operator that binds more tightly.
+	// Precedence is higher for an operator that binds more tightly: 0 for
+	// comparisons, then |, &, + and -, * and /, prefixes, and 6 for ^.
 	Precedence() int
 }
 

@@ -160,8 +160,8 @@ func (t FunctionTerm) Transform() Transform { return t.transform }
 // IsSyntax reports whether t was made by [Syntax].
 func (t FunctionTerm) IsSyntax() bool { return t.function == nil && t.transform == nil }
 
-// WithState returns a [Stateful] call with what its transform has learned.
-// Any other call is returned as it is.
+// WithState returns a [Stateful] call with what its transform has learned,
+// as a ready term for schema.Use needs. Any other call is returned as it is.
 func (t FunctionTerm) WithState(learned Function) FunctionTerm {
 	if t.transform != nil {
 		t.function = learned

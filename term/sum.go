@@ -122,6 +122,9 @@ func (s *summer) add(t Term) {
 	}
 	key := Key(t)
 	if s.has(key) {
+		if !IsMatrix(t) {
+			s.err = checkSame(s.terms[slices.Index(s.keys, key)], t)
+		}
 		return
 	}
 	if len(s.terms) == limits.Terms {

@@ -92,7 +92,7 @@ func builtin(t Term) Term {
 		othersTerm, deferredTerm, invalidTerm:
 		return t
 	case NonMatrix:
-		return Auxiliary(role.Role(), t.Operands()...)
+		return AuxiliaryTerm{role: role.Role(), spelling: t.String()}.on(t.Operands())
 	case Transform:
 		return Stateful(role, t.Operands()...)
 	case Function:

@@ -146,3 +146,17 @@ func TestGoFunctionsAreNotCalledOnMissingValues(t *testing.T) {
 	m := reference.Must(modelcols.ModelMatrix(term.Sum(zero, term.Call(step, a, term.Interact(a, b))), data))
 	reference.Close(t, "values", m.RawMatrix().Data, []float64{0, 18}, 0)
 }
+
+// smooth has a parameter that is not among its operands.
+type smooth struct{ knots int }
+
+func (s smooth) String() string      { return fmt.Sprintf("s(x, %d)", s.knots) }
+func (smooth) Operands() []term.Term { return []term.Term{term.Var("x")} }
+func (smooth) Role() string          { return "s" }
+
+func TestNonMatrixTermsThatDifferAreNotMerged(t *testing.T) {
+	reference.Mentions(t, term.Err(term.Sum(smooth{5}, smooth{9})), "s(x, 5) and s(x, 9)", "operand")
+	if same := term.Sum(smooth{5}, smooth{5}); !term.Equal(same, smooth{5}) {
+		t.Errorf("a repeat gives %v", same)
+	}
+}

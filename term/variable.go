@@ -17,7 +17,8 @@ func Var(name string) Term { return VariableTerm{field: frame.Field{Name: name}}
 // Field returns the column's name, and its kind once a schema has learned it.
 func (t VariableTerm) Field() frame.Field { return t.field }
 
-// WithKind returns t for a column of the given kind.
+// WithKind returns t for a column of the given kind, so that a design made
+// without data can say what it reads.
 func (t VariableTerm) WithKind(kind frame.Kind) VariableTerm {
 	t.field.Kind = kind
 	return t

@@ -50,7 +50,7 @@ func rebuild(t Term, operands []Term) Term {
 	case ViewTerm:
 		return t.on(t.name, operands[0])
 	case AuxiliaryTerm:
-		return At(Auxiliary(t.role, operands...), t.origin)
+		return t.on(operands)
 	case deferredTerm:
 		return combine(operands, t.operator, t.expand)
 	}

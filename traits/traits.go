@@ -46,7 +46,8 @@ func (p Promotion) Promotion() Promotion { return p }
 
 // Rewriter is a model with syntax of its own.
 type Rewriter interface {
-	// Syntax returns, by name, what each [term.Syntax] call stands for.
+	// Syntax returns, by name, what each [term.Syntax] call stands for. In a
+	// formula string, the name "|" is written between two arguments: (1 + x | g).
 	Syntax() map[string]func(args []term.Term) term.Term
 }
 
@@ -62,6 +63,9 @@ func (Statistical) Promotion() Promotion { return FullRank }
 // OneHot is a model with an indicator for every level of every factor, as
 // trees and penalized models want, and no implicit intercept.
 type OneHot struct{}
+
+// ImplicitIntercept returns false.
+func (OneHot) ImplicitIntercept() bool { return false }
 
 // Promotion returns [Always].
 func (OneHot) Promotion() Promotion { return Always }
@@ -84,20 +88,4 @@ func PromotionOf(m Model) Promotion {
 		return trait.Promotion()
 	}
 	return Never
-}
-
-// Rewrite returns t with the syntax of m replaced by what it stands for.
-func Rewrite(t term.Term, m Model) term.Term {
-	trait, ok := m.(Rewriter)
-	if !ok {
-		return t
-	}
-	syntax := trait.Syntax()
-	return term.Rewrite(t, func(t term.Term) term.Term {
-		call, ok := t.(term.FunctionTerm)
-		if !ok || !call.IsSyntax() || syntax[call.Callee()] == nil {
-			return t
-		}
-		return term.At(syntax[call.Callee()](call.Operands()), term.OriginOf(call))
-	})
 }

@@ -90,11 +90,11 @@ type comparedJSON struct {
 	FPValue  number `json:"f_pvalue"`
 }
 
-func writeComparison(w io.Writer, format string, formulas []string, comparison fit.Comparison) error {
+func writeComparison(w io.Writer, format string, formulas []string, comparison *fit.Comparison) error {
 	var models []comparedJSON
 	var rows []namedRow
 	var legend strings.Builder
-	for i, m := range comparison {
+	for i, m := range comparison.Models {
 		models = append(models, comparedJSON{
 			formulas[i], m.Parameters, number(m.Deviance), number(m.LogLikelihood), number(m.LikelihoodRatio.Statistic), number(m.LikelihoodRatio.PValue), number(asF(m.F)), number(m.F.PValue),
 		})

@@ -2,18 +2,19 @@ package learn
 
 import (
 	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/modeltype"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
 
 // Prepare returns t with "." and the model's own syntax replaced.
 func Prepare(t term.Term, columns []string, model traits.Model) (term.Term, error) {
-	prepared := traits.Rewrite(term.Expand(t, columns), model)
+	prepared := modeltype.Rewrite(term.Expand(t, columns), model)
 	if err := term.Err(prepared); err != nil {
 		return nil, err
 	}
 	// What is taken from "." is gone once that is expanded, and a misspelt
 	// name would leave its column in the model.
-	_, err := eval.Wanted([]term.Term{traits.Rewrite(t, model)}, columns)
+	_, err := eval.Wanted([]term.Term{modeltype.Rewrite(t, model)}, columns)
 	return prepared, err
 }

@@ -44,15 +44,9 @@ func IsLeastSquares(family Family, link Link) bool {
 	return is(family, "gaussian") && is(link, "identity")
 }
 
-// Trials marks the families whose response may be successes and failures. It
-// is for embedding, so that a family which embeds one of them has it too.
-type Trials struct{}
-
-func (Trials) hasTrials() {}
-
 func hasTrials(family Family) bool {
-	_, ok := family.(interface{ hasTrials() })
-	return ok
+	f, ok := family.(interface{ HasTrials() bool })
+	return ok && f.HasTrials()
 }
 
 // Probe is some values of a user's family or link, which tell it from another
