@@ -95,7 +95,9 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	case !small.result.HasDigest(large.result.Digest) || small.Observations() != large.Observations():
 		return fmt.Errorf("they were not fitted to the same rows, response and weights (they have %v and %v observations); if missing values are the cause, leave those rows out of all the models",
 			small.Observations(), large.Observations())
-	case dof <= 0:
+	case dof == 0:
+		return fmt.Errorf("they are not strictly nested: each has %d columns that are not aliased", small.Rank())
+	case dof < 0:
 		return errors.New("they are not strictly nested: the models must all grow or all shrink")
 	}
 	if err := checkNested(data, small, large); err != nil {

@@ -178,6 +178,9 @@ func (Gamma) Deviance(y, mean float64) float64 { return 2 * logGap(y, mean) }
 // LogLikelihood implements [Family].
 func (Gamma) LogLikelihood(y, mean, weight, dispersion float64) float64 {
 	shape := 1 / dispersion
+	if shape > 1e4 { // Stirling's series, since the terms below would cancel
+		return weight * (math.Log(shape/(2*math.Pi))/2 - 1/(12*shape) - shape*logGap(y, mean) - math.Log(y))
+	}
 	scaled := shape * y / mean
 	return weight * (shape*math.Log(scaled) - scaled - math.Log(y) - logFactorial(shape-1))
 }

@@ -58,6 +58,20 @@ func TestMisusedClustersAndResponses(t *testing.T) {
 	reference.Mentions(t, err, "OLS and GLM alone")
 }
 
+func TestRowsWithNoClusterStayOut(t *testing.T) {
+	data := csv("y,x,g 1,1,secret 3,2,secret 2,3,b 9,7,NA 5,4,b 4,5,c")
+	var file bytes.Buffer
+	reference.Must(0, reference.Must(fit.OLS(parse("y ~ x"), data, fit.Cluster(term.C(term.Var("g"), nil)))).Save(&file))
+	if bytes.Contains(file.Bytes(), []byte("secret")) {
+		t.Error("the clusters are saved")
+	}
+	m := reference.Must(fit.LoadRegression(&file))
+	if rows := reference.Must(m.Diagnose(data)).Rows; !slices.Equal(rows, []int{0, 1, 2, 4, 5}) {
+		t.Errorf("the rows are %v", rows)
+	}
+	reference.Must(m.Predict(csv("x 1")))
+}
+
 func TestRowsThatAreNotObservationsHaveNoInfluence(t *testing.T) {
 	data := csv("y,x,n 1,1,1 3,2,1 2,3,2 9,4,0")
 	for _, opt := range []fit.Option{weights("n"), fit.Counts(term.Var("n"))} {

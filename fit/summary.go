@@ -56,7 +56,9 @@ func (m *Model) describe() string {
 		terms[0] = strings.TrimSuffix("0 + "+terms[0], " + ")
 	}
 	for _, a := range m.design.Auxiliary() {
-		terms = append(terms, term.Name(a))
+		if a.Role() != CompleteRole {
+			terms = append(terms, term.Name(a))
+		}
 	}
 	return strings.Join(m.design.Response().Names(), " + ") + " ~ " + strings.Join(terms, " + ")
 }

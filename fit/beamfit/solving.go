@@ -69,7 +69,7 @@ func (p *solvingPass) finish() (next progress, result []byte, err error) {
 }
 
 func (p *solvingPass) saveModel() ([]byte, error) {
-	design, err := solve.WithoutClusters(p.design)
+	design, err := solve.WithoutClusters(p.design, p.solver.Result().Dropped)
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ func (w *totalLabels) add(cells [][]byte, line int) {
 
 func isTotal(cell []byte) bool {
 	return len(cell) >= len("sum") && !isDigit(cell[0]) && isAny(cell,
-		"total", "totals", "total:", "grand total", "sum", "summe", "gesamt", "gesamtergebnis",
+		"total", "totals", "total:", "grand total", "sum", "all", "mean", "average", "summe", "gesamt", "gesamtergebnis",
 		"totale", "totaal", "total general", "total général", "итого", "合计", "合計")
 }
 
@@ -31,7 +31,7 @@ func (w *totalLabels) check(rows, lastLine int) error {
 	if w.count != 1 || w.line != lastLine || rows < 3 {
 		return nil
 	}
-	return errorAt(w.line, "the last row is labelled %s", quote(w.cell)).remedy(optFooter, "to 1 if it sums the others, or to 0 if it is data")
+	return errorAt(w.line, "the last row is labelled %s", quote(w.cell)).remedy(optFooter, "to 1 if it sums up the others, or to 0 if it is data")
 }
 
 // runningTotal watches a column for a number that is the sum of those above it.
@@ -49,7 +49,8 @@ func (r *runningTotal) add(v float64, line int) {
 		r.sum = math.NaN()
 	case v > 0:
 		// The slack is for rounded cells. The last clause spares a series that doubles.
-		if r.positives >= 5 && math.Abs(v-r.sum) <= 1e-3*r.sum && r.last < 0.45*v {
+		byChance := r.positives < 5 || r.positives < 10 && v < 50 && v == math.Trunc(v)
+		if !byChance && math.Abs(v-r.sum) <= 1e-3*r.sum && r.last < 0.45*v {
 			r.line, r.below = line, 0
 		}
 		r.sum, r.last, r.positives = r.sum+v, v, r.positives+1

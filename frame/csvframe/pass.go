@@ -147,6 +147,9 @@ func (l *layout) ragged(cells [][]byte, line, sound int) error {
 	if sound < maxTitleRows && count > l.width || sound == 0 {
 		err.remedy(optSkip, "if the header is on a later line")
 	}
+	if sound > 0 && used(cells) == 1 {
+		err.remedy(optFooter, "if it is a note below the table")
+	}
 	if sound == 0 || l.width == 1 {
 		err.remedy(optDelimiter, "if it is not "+quote(string(l.delimiter)))
 	}

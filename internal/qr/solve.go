@@ -171,6 +171,16 @@ func (s *Solution) SolveNormal(g []float64) []float64 {
 	return x
 }
 
+// Size returns the sum of the norms of the kept columns, each times its
+// coefficient. It bounds the norm of their combination, and so its rounding.
+// coef has an element for every column, kept or not.
+func (s *Solution) Size(coef []float64) (size float64) {
+	for k, j := range s.Kept {
+		size += math.Ldexp(math.Abs(coef[j])*s.norm[k], s.exp[k])
+	}
+	return size
+}
+
 // Condition estimates the condition number of the k kept columns, each scaled to
 // unit norm. It is the 1-norm condition number of their R, which is within a
 // factor of k of the 2-norm one, and usually much closer. It is 1 if k is 0.

@@ -96,8 +96,8 @@ func Radians(x term.Term) term.Term { return term.Call(unary{"radians", alwaysFl
 // Degrees returns x radians in degrees.
 func Degrees(x term.Term) term.Term { return term.Call(unary{"degrees", alwaysFloat, degrees}, x) }
 
-// IsNaN returns whether x is missing. It is never missing itself.
-func IsNaN(x term.Term) term.Term { return term.Call(unary{"isnan", alwaysBool, isNaN}, x) }
+// IsNaN returns whether x, which may be text, is missing. It is never missing itself.
+func IsNaN(x term.Term) term.Term { return term.Call(absence{unary{"isnan", alwaysBool, isNaN}}, x) }
 
 // IsFinite returns whether x is neither missing nor infinite. It is never missing itself.
 func IsFinite(x term.Term) term.Term { return term.Call(unary{"isfinite", alwaysBool, isFinite}, x) }
@@ -156,4 +156,24 @@ func log10(x float64) float64 {
 		return whole
 	}
 	return y
+}
+
+// absence is a unary function that also knows the missing values of text.
+type absence struct{ unary }
+
+func (f absence) Result(args []term.Type) (term.Type, error) {
+	if len(args) == 1 && args[0].Kind == frame.KindText {
+		return typeOf(frame.KindBool, 1), nil
+	}
+	return f.unary.Result(args)
+}
+
+func (f absence) Eval(dst term.Block, args []term.Block) error {
+	if args[0].Kind != frame.KindText {
+		return f.unary.Eval(dst, args)
+	}
+	for i, missing := range args[0].Missing {
+		dst.Numbers[0][i] = truth(missing)
+	}
+	return nil
 }

@@ -7,9 +7,11 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/eval"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/transform"
 	"github.com/termwise/termwise/traits"
 )
 
@@ -94,12 +96,32 @@ func RefuseRoles(design *apply.Design, understood ...string) error {
 }
 
 // WithoutClusters returns a design of traits.Statistical less its cluster
-// term, whose levels a fitted model need not keep.
-func WithoutClusters(design *apply.Design) (*apply.Design, error) {
+// term, whose levels a fitted model need not keep. If the fit dropped rows, a
+// term takes its place that is missing in the same ones.
+func WithoutClusters(design *apply.Design, dropped int) (*apply.Design, error) {
 	i := slices.IndexFunc(design.Auxiliary(), func(a term.AuxiliaryTerm) bool { return a.Role() == ClusterRole })
 	if i < 0 {
 		return design, nil
 	}
-	f := design.Formula()
-	return apply.Schema(f.WithSides(f.Response(), term.Remove(f.Predictors(), design.Auxiliary()[i])), nil, traits.Statistical{})
+	f, clusters := design.Formula(), design.Auxiliary()[i]
+	terms := []term.Term{term.Remove(f.Predictors(), clusters)}
+	for k := 0; dropped > 0 && k < len(clusters.Operands()); k++ {
+		gaps, err := gapsOf(clusters.Operands()[k].(term.Concrete))
+		if err != nil {
+			return nil, err
+		}
+		terms = append(terms, term.Auxiliary(CompleteRole, gaps))
+	}
+	return apply.Schema(f.WithSides(f.Response(), term.Sum(terms...)), nil, traits.Statistical{})
+}
+
+// gapsOf returns a number that is missing just where factor is.
+func gapsOf(factor term.Concrete) (term.ContinuousTerm, error) {
+	values := term.Rewrite(factor.Source(), func(t term.Term) term.Term {
+		if view, ok := t.(term.ViewTerm); ok && view.Shift() == 0 {
+			return view.Operands()[0]
+		}
+		return t
+	})
+	return term.NewContinuous(term.Named(term.Name(factor), transform.Where(transform.IsNaN(values), term.Literal(frame.Value{}), term.Const(0))), 1)
 }

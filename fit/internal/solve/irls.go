@@ -12,20 +12,6 @@ import (
 	"github.com/termwise/termwise/internal/qr"
 )
 
-// search is the progress of iteratively reweighted least squares. A pass tries
-// the coefficients From + Step. If they are worse, the step is halved.
-type search struct {
-	From, Step []float64
-	Halvings   int
-	Accepted   bool // whether From has been tried, and Result describes it
-
-	Scale     []float64 // of each coefficient, below which its change is not relative
-	Tolerance float64
-
-	Restarted    bool // whether rows that could not start take FallbackMean
-	FallbackMean float64
-}
-
 // Working returns the weight and the residual of a row in the linear problem
 // that approximates a GLM at a linear predictor, and whether that is in range.
 func Working(family Family, link Link, y, linear float64) (mean, weight, residual float64, ok bool) {
@@ -33,6 +19,13 @@ func Working(family Family, link Link, y, linear float64) (mean, weight, residua
 	variance := family.Variance(mean)
 	weight, residual = slope/variance*slope, (y-mean)/slope
 	return mean, weight, residual, variance > 0 && !notFinite(weight) && !notFinite(residual)
+}
+
+type bounds interface{ InRange(linear float64) bool }
+
+func boundsOf(link Link) bounds {
+	bounded, _ := link.(bounds)
+	return bounded
 }
 
 // start regresses the working response at the family's starting means.
@@ -75,10 +68,9 @@ func (s *Solver) started(p *Pass) error {
 		return errOverflow
 	}
 	s.state.Kept, s.state.Phase = solution.Kept, iterating
-	typical := math.Sqrt(p.Triangle.Solve(nil).RSS / p.Sums.Observations)
-	search.Scale = RowNorms(s.root(solution), s.width)
-	floats.Scale(typical, search.Scale)
-	search.Tolerance = max(s.config.Tolerance, 1e-15*solution.Condition()) // steps cannot get below rounding
+	search.Response, search.Scale = math.Sqrt(p.Triangle.Solve(nil).RSS), RowNorms(s.root(solution), s.width)
+	floats.Scale(search.Response/math.Sqrt(p.Sums.Observations), search.Scale)
+	search.Tolerance, search.Floor = s.config.Tolerance, 1e-15*solution.Condition()
 
 	// If the first coefficients are out of range, halving falls back towards a constant mean.
 	search.From = make([]float64, s.width)
@@ -90,12 +82,10 @@ func (s *Solver) started(p *Pass) error {
 	return nil
 }
 
-func (s *search) trial() []float64 { return floats.AddTo(make([]float64, len(s.From)), s.From, s.Step) }
-
 // iterate regresses the working residuals at the trial coefficients, which gives the next step.
 func (p *Pass) iterate(b *Batch) {
 	family, link, n := p.solver.config.Family, p.solver.config.Link, len(b.Y)
-	bounded, _ := link.(interface{ InRange(linear float64) bool })
+	bounded := boundsOf(link)
 	residuals, scale := p.vector(0, n), p.vector(1, n)
 	b.Linear(residuals, p.solver.state.Result.Coef)
 	var deviance, pearson float64
@@ -148,7 +138,7 @@ func (s *Solver) iterated(p *Pass) error {
 	r, search, deviance := &s.state.Result, &s.state.Search, p.Sums.Deviance
 	before := float64(r.Deviance)
 	valid := p.Sums.Invalid == 0 && !notFinite(deviance) && !slices.ContainsFunc(p.Triangle.Data(), notFinite)
-	if !valid || search.Accepted && deviance > before+1e-9*before && !search.negligible(search.Step, search.From, 1e3) {
+	if !valid || search.worsens(before, deviance) {
 		return s.halve()
 	}
 	solution := p.Triangle.Solve(s.state.Kept)
@@ -159,9 +149,9 @@ func (s *Solver) iterated(p *Pass) error {
 	r.Iterations, r.Deviance, r.Triangle = r.Iterations+1, Number(deviance), p.Triangle.Data()
 	r.Dispersion = Number(p.Sums.Pearson)
 	taken := search.Step
-	search.From, search.Step, search.Halvings, search.Accepted = r.Coef, s.spread(solution.Kept, solution.Coef), 0, true
+	search.accept(r.Coef, s.spread(solution.Kept, solution.Coef), solution, p.Sums.Pearson)
 	switch {
-	case search.negligible(search.Step, search.From, 1):
+	case search.negligible():
 		r.Coef, r.Converged = search.trial(), true
 	case flat && p.Sums.Moved > 1e-3 && p.Sums.Resisted <= 1e-6*p.Sums.Moved:
 		s.warnOfSeparation(taken)
@@ -175,30 +165,25 @@ func (s *Solver) iterated(p *Pass) error {
 	return nil
 }
 
-// negligible reports whether a step is within a multiple of the tolerance in every coefficient.
-func (s *search) negligible(step, coef []float64, multiple float64) bool {
-	for j, change := range step {
-		if !(math.Abs(change) <= multiple*s.Tolerance*(math.Abs(coef[j])+s.Scale[j])) {
-			return false
-		}
-	}
-	return true
-}
-
 func (s *Solver) halve() error {
 	const mostHalvings = 30
 	r, search := &s.state.Result, &s.state.Search
 	switch search.Halvings++; {
-	case search.Halvings <= mostHalvings && !(search.Accepted && search.negligible(search.Step, search.From, 1)):
-		floats.Scale(0.5, search.Step)
+	case search.Halvings <= mostHalvings && !(search.Accepted && search.negligible()):
+		search.halve()
 		r.Coef = search.trial()
 	case search.Accepted:
-		s.warn(diag.NotConverged, "the fit did not converge: it stopped where no step improves it, probably at the edge of the %s link's range", s.config.Link.Name())
+		s.warnOfEdge()
 		r.Coef, s.state.Phase = search.From, scoring
 	default:
 		return errors.New("no coefficients were found that keep the means in the family's range; try another link, or add an intercept")
 	}
 	return nil
+}
+
+func (s *Solver) warnOfEdge() {
+	s.state.Result.Converged = false
+	s.warn(diag.NotConverged, "the fit did not converge: it stopped where no step improves it, probably at the edge of the %s link's range, or for nearly collinear columns", s.config.Link.Name())
 }
 
 func (s *Solver) warnOfSeparation(step []float64) {
@@ -217,27 +202,4 @@ func (s *Solver) warnOfSeparation(step []float64) {
 		kind, which = "complete", "every row is"
 	}
 	s.warn(diag.Separation, "%s separation: %s predicted perfectly, so the estimates for %s grow without bound and their standard errors mean nothing", kind, which, s.nameColumns(growing))
-}
-
-// score sums the deviance at the final coefficients, and the log-likelihood
-// with the dispersion that R takes for it.
-func (p *Pass) score(b *Batch) {
-	s := p.solver
-	family, dispersion := s.config.Family, 1.0
-	if deviance := float64(s.state.Result.Deviance); is(family, "gaussian") {
-		dispersion = deviance / s.state.Result.Observations
-	} else if !family.FixedDispersion() {
-		dispersion = deviance / s.state.Weight
-	}
-	linear, likelihood, deviance := p.vector(0, len(b.Y)), 0.0, 0.0
-	b.Linear(linear, s.state.Result.Coef)
-	for i, y := range b.Y {
-		if weight, count := b.Weight(i), b.Count(i); weight*count > 0 {
-			mean, _ := s.config.Link.Mean(linear[i])
-			likelihood += count * (weight / b.trials(i)) * family.LogLikelihood(y, mean, b.trials(i), dispersion)
-			deviance += count * weight * family.Deviance(y, mean)
-		}
-	}
-	p.Sums.LogLikelihood += likelihood
-	p.Sums.Deviance += deviance
 }

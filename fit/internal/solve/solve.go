@@ -153,8 +153,7 @@ func (s *Solver) Advance(p *Pass) error {
 	case iterating:
 		return s.iterated(p)
 	case scoring:
-		s.state.Result.LogLikelihood, s.state.Result.Deviance = Number(p.Sums.LogLikelihood), Number(p.Sums.Deviance)
-		s.conclude()
+		s.scored(p)
 	case sandwiching:
 		return s.sandwiched(p)
 	}
