@@ -22,8 +22,9 @@ type cells struct {
 	unit          bool      // every value is 1
 }
 
-// prepare computes what the writes of m need for the rows now in b.
-func (b *block) prepare(m *matrixPlan) *filler {
+// prepare computes what the writes of m need for the rows now in b, less the
+// patterns that have slots in skip.
+func (b *block) prepare(m *matrixPlan, skip [][]slot) *filler {
 	f := b.fillers[m]
 	if f == nil {
 		f = newFiller(m, b.room)
@@ -45,6 +46,7 @@ func (b *block) prepare(m *matrixPlan) *filler {
 	for i := range m.patterns {
 		p := &m.patterns[i]
 		switch earlier, codes := f.pattern(p.earlier), b.values[p.factor].Codes; {
+		case skip != nil && skip[i] != nil:
 		case !earlier.unit || p.contrast.indicator == nil:
 			f.patterns[i].multiply(earlier, codes, p.contrast, int32(p.stride))
 		case p.earlier == none:
@@ -141,12 +143,14 @@ func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
 	if b.rows == 0 {
 		return
 	}
-	f, width := b.prepare(m), m.width
+	f, width := b.prepare(m, m.direct), m.width
 	for _, w := range m.writes {
 		out, numbers := dst[w.column:], f.product(w.product)
 		switch c := f.pattern(w.pattern); {
 		case w.pattern == none:
 			writeColumn(out, width, numbers)
+		case m.direct[w.pattern] != nil:
+			writeLevels(out, width, numbers, b.values[m.patterns[w.pattern].factor].Codes, m.direct[w.pattern])
 		case c.unit:
 			writeIndicated(out, width, numbers, c.rows, c.columns)
 		default:
@@ -184,5 +188,15 @@ func writeScaled[T float64 | float32](out []T, width int, numbers []float64, c *
 	columns, values := c.columns[:len(c.rows)], c.values[:len(c.rows)]
 	for i, row := range c.rows {
 		out[int(row)*width+int(columns[i])] = T(numbers[row] * values[i])
+	}
+}
+
+//go:noinline
+func writeLevels[T float64 | float32](out []T, width int, numbers []float64, codes []int32, slots []slot) {
+	at := 0
+	for row, v := range numbers[:len(codes)] {
+		s := &slots[int(codes[row])+codeShift]
+		out[at+s.column] = T(math.Float64frombits(math.Float64bits(v) & s.mask))
+		at += width
 	}
 }

@@ -1,6 +1,8 @@
 package modelcols
 
 import (
+	"math"
+
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/term"
@@ -19,6 +21,7 @@ type matrixPlan struct {
 	width    int
 	products []product
 	patterns []pattern
+	direct   [][]slot // by pattern and level, where dense output can write straight from the codes
 	writes   []write
 	subterms []subterm
 }
@@ -100,7 +103,46 @@ func compileMatrix(design *apply.Design, layout *apply.Layout, factorIndex map[s
 			}
 		}
 	}
+	c.findDirect()
 	return c.matrixPlan
+}
+
+// findDirect picks the patterns that are not worth listing, since they are used once.
+func (m *matrixPlan) findDirect() {
+	uses := make(map[int]int)
+	for _, p := range m.patterns {
+		uses[p.earlier] += 2 // an extension needs the list
+	}
+	for _, w := range m.writes {
+		uses[w.pattern]++
+	}
+	m.direct = make([][]slot, len(m.patterns))
+	for i, p := range m.patterns {
+		if uses[i] == 1 {
+			m.direct[i] = p.slots()
+		}
+	}
+}
+
+// slot is where a level's indicator goes. A level that has none masks its
+// number to zero, in the first column, so that writing needs no branch.
+type slot struct {
+	column int
+	mask   uint64
+}
+
+func (p pattern) slots() []slot {
+	const cacheable = 1 << 10
+	if p.earlier != none || p.contrast.indicator == nil || len(p.contrast.indicator) > cacheable {
+		return nil
+	}
+	slots := make([]slot, len(p.contrast.indicator))
+	for level, j := range p.contrast.indicator {
+		if j >= 0 {
+			slots[level] = slot{int(j) * p.stride, math.MaxUint64}
+		}
+	}
+	return slots
 }
 
 func (c *matrixCompiler) addSubterm(factors []term.Term) {

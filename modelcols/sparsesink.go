@@ -51,7 +51,7 @@ func newSparseSink(s settings, m *matrixPlan, rows int, byColumn bool) (sink *sp
 func (s *sparseSink) move(to, from, n int) {}
 
 func (s *sparseSink) put(b *block, segment, _ int) error {
-	own, f, counted := &s.shares[segment], b.prepare(s.plan), 0
+	own, f, counted := &s.shares[segment], b.prepare(s.plan, nil), 0
 	switch counting := s.ends == nil; {
 	case counting && s.byColumn:
 		counted = f.countColumns(own.cells, b)
