@@ -87,7 +87,12 @@ func checkSame(a, b Term) error {
 const OffsetRole = "offset"
 
 // Offset returns the non-matrix term for a predictor whose coefficient is fixed at 1.
-func Offset(t Term) Term { return Auxiliary(OffsetRole, t) }
+func Offset(t Term) Term {
+	if _, constant := t.(ConstantTerm); constant {
+		return invalidAt(t, errors.New("an offset must be a variable or a function of variables"))
+	}
+	return Auxiliary(OffsetRole, t)
+}
 
 // Role implements [NonMatrix].
 func (t AuxiliaryTerm) Role() string { return t.role }
