@@ -49,6 +49,7 @@ func fixtureDesigns() map[string]term.Term {
 			cc(t, df=3) + te(cr(x, 2), cr(z, 2)) + te(cr(x, 2), cc(t, 3), constraints='center')`),
 		"codings": parse(`0 + C(k, Sum) + C(k, Treatment(5)) + C(a, Helmert):x + C(a, Diff):z + C(k, Poly) + C(a, Simple) + C(b, FullDummy) +
 			C(b, [[1], [3]]) + C(a, Hypothesis([[1, -1, 0]])) + C(k/2) + flag:c`),
+		"non-matrix":  term.Sum(x, term.Auxiliary("smooth", term.Var("z"), term.Const(5), term.Literal(frame.Text("cr")))),
 		"built-in-go": term.Formula(a, term.Sum(term.Interact(a, term.Var("b")), transform.Abs(term.Interact(x, term.Var("z"))))),
 	}
 }

@@ -138,6 +138,7 @@ func FuzzParse(f *testing.F) {
 	}
 	for _, formula := range []string{
 		"y ~ (. - a)^2", "`x` + lag(a, 2):lead(x)", "ns(z, df=3) + poly(x, 2) + offset(w)", "I(x - np.quantile(x, .2)/std(x))",
+		"offset(np.log(w)) + offset(0)",
 		"C(k, Hypothesis([[1, -1, 0, 0]], ['h']), range(11))", "bs(x, knots=np.linspace(0, 1, 2), extrapolation='na')",
 	} {
 		f.Add(formula)

@@ -85,14 +85,18 @@ func (w *formatter) factor(t term.Term) string {
 }
 
 func sameButForNames(a, b term.Term) bool {
-	unnamed := func(t term.Term) term.Term {
-		if view, ok := t.(term.ViewTerm); ok {
-			if _, _, categorical := view.Categorical(); !categorical && view.Shift() == 0 {
-				return view.Operands()[0]
-			}
-			return term.Named("view", t)
-		}
-		return t
-	}
 	return term.Equal(term.Rewrite(a, unnamed), term.Rewrite(b, unnamed))
+}
+
+func unnamed(t term.Term) term.Term {
+	switch t := t.(type) {
+	case term.Concrete: // an operand of a non-matrix term
+		return term.Rewrite(t.Source(), unnamed)
+	case term.ViewTerm:
+		if _, _, categorical := t.Categorical(); !categorical && t.Shift() == 0 {
+			return t.Operands()[0]
+		}
+		return term.Named("view", t)
+	}
+	return t
 }
