@@ -100,27 +100,3 @@ func (mf *Frame) Design() *apply.Design { return mf.design }
 // What package modelcols builds from it, such as a sparse matrix, has neither
 // the checks of [Matrices] nor the frame's policy for missing values.
 func (mf *Frame) Data() frame.Source { return mf.data }
-
-// statistical gives a model the usual traits where it has none of its own.
-type statistical struct{ model traits.Model }
-
-func (s statistical) ImplicitIntercept() bool {
-	_, own := s.model.(traits.InterceptImplier)
-	return !own || traits.ImplicitIntercept(s.model)
-}
-
-func (s statistical) DropIntercept() bool { return traits.DropIntercept(s.model) }
-
-func (s statistical) Promotion() traits.Promotion {
-	if _, own := s.model.(traits.Promoter); own {
-		return traits.PromotionOf(s.model)
-	}
-	return traits.FullRank
-}
-
-func (s statistical) Syntax() map[string]func([]term.Term) term.Term {
-	if rewriter, ok := s.model.(traits.Rewriter); ok {
-		return rewriter.Syntax()
-	}
-	return nil
-}

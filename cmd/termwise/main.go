@@ -4,21 +4,15 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"regexp"
 	"runtime/debug"
-	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/display"
 )
 
 const description = `Design matrices and fitted models from a formula and a CSV file.
@@ -108,45 +102,4 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
-}
-
-var readerOption = regexp.MustCompile(`the (delimiter|decimal|thousands|encoding|skip|footer|keep-empty-rows|missing|kind) option`)
-
-// withFlagNames words the reader's message for the command line, where its options are flags.
-func withFlagNames(message string) string { return readerOption.ReplaceAllString(message, "--$1") }
-
-// explain words an error for the command line.
-func (c *console) explain(err error) string {
-	if _, ok := errors.AsType[*csvframe.Error](err); ok {
-		return withFlagNames(err.Error())
-	}
-	if unknown, ok := errors.AsType[*diag.UnknownError](err); ok && unknown.What == "column" && len(unknown.Nearest) != 1 && c.data != nil {
-		const most = 12
-		names := c.data.Names()
-		return fmt.Sprintf("%v\nThe header has %d names, starting %.40q. If that is the wrong line, set --skip.", err, len(names), names[:min(len(names), most)])
-	}
-	return err.Error()
-}
-
-func (c *console) warnOfReading() {
-	if c.data == nil {
-		return
-	}
-	for _, w := range c.data.Warnings() {
-		c.report("warning", withFlagNames(w.Message))
-	}
-}
-
-func (c *console) report(kind, message string) {
-	lines := strings.Split(message, "\n")
-	for i, line := range lines {
-		lines[i] = display.Safe(line)
-	}
-	fmt.Fprintf(c.stderr, "termwise: %s: %s\n", kind, strings.Join(lines, "\n"))
-}
-
-func (c *console) warn(warnings []diag.Warning) {
-	for _, w := range warnings {
-		c.report("warning", w.Message)
-	}
 }

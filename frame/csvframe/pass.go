@@ -73,7 +73,7 @@ func (s *Source) eachRow(t *tokenizer, cs charset, visit func(*row) error) error
 		rows    int
 		blanks  int     // empty rows since the last value
 		skipped witness // rows of empty cells above a value
-		cells   witness // those among the blanks
+		pending witness // the same, since the last value
 		totals  totalLabels
 	)
 	for {
@@ -89,14 +89,14 @@ func (s *Source) eachRow(t *tokenizer, cs charset, visit func(*row) error) error
 			continue
 		case n == 0 && (l.width > 1 || !t.quoted):
 			if blanks++; len(t.cells) > 1 {
-				cells.add(nil, t.line)
+				pending.add(nil, t.line)
 			}
 			continue
 		case n > l.width || len(t.cells) < l.width || len(t.cells) > l.padded:
 			return s.malformed(l.ragged(t.cells, t.line, rows))
 		}
 		if l.width > 1 && !s.config.keepEmpty {
-			blanks, skipped, cells = 0, earliest(skipped, cells), witness{}
+			blanks, skipped, pending = 0, earliest(skipped, pending), witness{}
 		}
 		for ; blanks > 0; blanks-- {
 			blank.line, blank.offset = t.line-blanks, t.offset

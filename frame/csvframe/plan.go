@@ -89,10 +89,7 @@ func (s *Source) settle(b *builder, t *tally) (err *Error) {
 	if err != nil {
 		return err
 	}
-	if doubtful := earliest(t.doubtfulPoint, t.doubtfulComma); s.config.decimal == 0 && doubtful.count > 0 && t.point.count+t.comma.count == 0 &&
-		(s.layout.delimiter != ',' || decimal == ',' || s.layout.width == 1 || t.doubtfulComma.count > 0) {
-		s.warn("numbers such as %s in the column %s were read with the decimal mark %q; if that is wrong, set the decimal option", quote(doubtful.cell), quote(b.name), decimal)
-	}
+	s.warnOfDecimal(b.name, t, decimal)
 	if b.format = &s.notation.point; decimal == ',' {
 		b.format = &s.notation.comma
 	}

@@ -34,3 +34,14 @@ func (s *Source) warnOfLayout() {
 		s.warn("the header is one cell short, so the first cell of each row was taken for its name, and %s for the name of the second", quote(l.names[0]))
 	}
 }
+
+// warnOfDecimal reports a mark that the column's own numbers did not settle.
+// Between commas, 1.234 as a fraction is too usual to mention.
+func (s *Source) warnOfDecimal(column string, t *tally, decimal byte) {
+	doubtful := earliest(t.doubtfulPoint, t.doubtfulComma)
+	settled := s.config.decimal != 0 || doubtful.count == 0 || t.point.count+t.comma.count > 0
+	usual := s.layout.delimiter == ',' && s.layout.width > 1 && decimal == '.' && t.doubtfulComma.count == 0
+	if !settled && !usual {
+		s.warn("numbers such as %s in the column %s were read with the decimal mark %q; if that is wrong, set the decimal option", quote(doubtful.cell), quote(column), decimal)
+	}
+}

@@ -14,7 +14,7 @@ const pageSize = 2 << 20
 //
 // make will not do. If any page of an allocation has been used before, it
 // clears them all, on one core and before huge pages can be asked for.
-func Uncleared[T float64 | float32 | int | int32](n int) []T {
+func Uncleared[T float64 | float32 | int](n int) []T {
 	size := n * int(unsafe.Sizeof(T(0)))
 	if size < 2*pageSize {
 		return make([]T, n)

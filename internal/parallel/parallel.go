@@ -29,20 +29,6 @@ func Ordered[R any](n, workers int, task func(worker, i int) (R, error), collect
 	return q.err
 }
 
-// Shares runs tasks 0 to n-1, which cannot fail. Each worker takes the
-// consecutive tasks after those of the worker before, and the same on every call.
-func Shares(n, workers int, task func(worker, i int)) {
-	var wg sync.WaitGroup
-	for worker := range workers {
-		wg.Go(func() {
-			for i := worker * n / workers; i < (worker+1)*n/workers; i++ {
-				task(worker, i)
-			}
-		})
-	}
-	wg.Wait()
-}
-
 type outcome[R any] struct {
 	result R
 	err    error
