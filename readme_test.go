@@ -5,12 +5,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 func TestReadmeShowsTheExample(t *testing.T) {
 	read := func(path string) string {
-		return strings.ReplaceAll(string(reference.Must(os.ReadFile(path))), "\r", "")
+		return strings.ReplaceAll(string(check.Must(os.ReadFile(path))), "\r", "")
 	}
 	_, snippet, _ := strings.Cut(read("README.md"), "```go\n")
 	snippet, _, _ = strings.Cut(snippet, "```")

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/modeltype"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"

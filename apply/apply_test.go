@@ -11,7 +11,7 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
@@ -23,13 +23,13 @@ import (
 
 var a, b, x, y = term.Var("a"), term.Var("b"), term.Var("x"), term.Var("y")
 
-func demo() *frame.Frame { return reference.Must(patsycompat.DemoData(2, 8, "a", "b", "x", "y")) }
+func demo() *frame.Frame { return check.Must(patsycompat.DemoData(2, 8, "a", "b", "x", "y")) }
 
 func design(t term.Term, model traits.Model, hints ...schema.Option) *apply.Design {
-	return reference.Must(apply.Schema(t, reference.Must(schema.Infer(t, demo(), hints...)), model))
+	return check.Must(apply.Schema(t, check.Must(schema.Infer(t, demo(), hints...)), model))
 }
 
-func parse(formula string) term.FormulaTerm { return reference.Must(patsycompat.Parse(formula)) }
+func parse(formula string) term.FormulaTerm { return check.Must(patsycompat.Parse(formula)) }
 
 func checkNames(t *testing.T, l *apply.Layout, want string) {
 	t.Helper()
@@ -71,40 +71,40 @@ func TestTraitsAndPromotion(t *testing.T) {
 
 func TestSecondSchemaRecodesOneVariable(t *testing.T) {
 	first := design(parse("y ~ a:b + center(x)"), traits.Statistical{})
-	recoding := reference.Must(schema.Infer(a, demo(), schema.Contrasts("a", contrasts.Effects{})))
+	recoding := check.Must(schema.Infer(a, demo(), schema.Contrasts("a", contrasts.Effects{})))
 	for _, d := range []*apply.Design{first, reload(first)} {
-		second := reference.Must(apply.Schema(d.Formula(), recoding, traits.Statistical{}))
+		second := check.Must(apply.Schema(d.Formula(), recoding, traits.Statistical{}))
 		checkNames(t, second.Predictors(), "Intercept | b[T.b2] | a[S.a2]:b[b1] | a[S.a2]:b[b2] | center(x)")
-		before, after := reference.Must(modelcols.Build(first, demo().Slice(0, 1))), reference.Must(modelcols.Build(second, demo().Slice(0, 1)))
-		reference.Close(t, "first row", after.Predictors.RawRowView(0), []float64{1, 0, -1, 0, before.Predictors.At(0, 4)}, 0)
+		before, after := check.Must(modelcols.Build(first, demo().Slice(0, 1))), check.Must(modelcols.Build(second, demo().Slice(0, 1)))
+		check.Close(t, "first row", after.Predictors.RawRowView(0), []float64{1, 0, -1, 0, before.Predictors.At(0, 4)}, 0)
 	}
 }
 
 func TestLayoutMapsTermsToColumnsAndBack(t *testing.T) {
 	l := reload(design(parse("y ~ poly(x, 2):a + a:b"), traits.Statistical{})).Predictors()
 	column := l.Column(7)
-	got := fmt.Sprintln(l, l.Assign(), reference.Must(l.Find("a:b")), reference.Must(l.Find("b[T.b2]")),
-		reference.Must(l.Span(term.Interact(a, transform.Poly(x, 2)))), reference.Must(l.Index("poly(x, 2)[1]:a[a2]")), column.Term, column.Factors[1], column.Indexes)
+	got := fmt.Sprintln(l, l.Assign(), check.Must(l.Find("a:b")), check.Must(l.Find("b[T.b2]")),
+		check.Must(l.Span(term.Interact(a, transform.Poly(x, 2)))), check.Must(l.Index("poly(x, 2)[1]:a[a2]")), column.Term, column.Factors[1], column.Indexes)
 	if want := "1 + a:b + poly(x, 2):a [0 1 1 1 2 2 2 2] {1 4} {1 2} {4 8} 7 2 a(DummyCoding:2→2) [1 1]\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	_, err := l.Find("a:c")
-	reference.Mentions(t, err, `"a:b"`)
+	check.Mentions(t, err, `"a:b"`)
 	_, err = l.Span(b)
-	reference.Mentions(t, err, `unknown term "b"`)
+	check.Mentions(t, err, `unknown term "b"`)
 }
 
 func TestSubsetKeepsTheCodingAndNeedsOnlyItsVariables(t *testing.T) {
-	subset := reload(reference.Must(design(parse("y ~ a + b + x"), traits.Statistical{}).Subset(parse("0 + x + a").Predictors())))
+	subset := reload(check.Must(design(parse("y ~ a + b + x"), traits.Statistical{}).Subset(parse("0 + x + a").Predictors())))
 	checkNames(t, subset.Predictors(), "x | a[T.a2]")
-	data := reference.Must(frame.New(frame.Strings("a", []string{"a2"}), frame.Ints("x", []int{5})))
-	reference.Close(t, "row", reference.Must(modelcols.Build(subset, data)).Predictors.RawRowView(0), []float64{5, 1}, 0)
+	data := check.Must(frame.New(frame.Strings("a", []string{"a2"}), frame.Ints("x", []int{5})))
+	check.Close(t, "row", check.Must(modelcols.Build(subset, data)).Predictors.RawRowView(0), []float64{5, 1}, 0)
 }
 
 func TestNamesAreDistinct(t *testing.T) {
 	one := []float64{1, 2}
-	data := reference.Must(frame.New(frame.Strings("a", []string{"p", "q"}), frame.Floats("a[T.q]", one), frame.Floats("a[T.q] #2", one), frame.Floats("Intercept", one)))
-	checkNames(t, reference.Must(modelcols.Learn(parse("."), data)).Predictors(), "Intercept | a[T.q] | a[T.q] #3 | a[T.q] #2 | Intercept #2")
+	data := check.Must(frame.New(frame.Strings("a", []string{"p", "q"}), frame.Floats("a[T.q]", one), frame.Floats("a[T.q] #2", one), frame.Floats("Intercept", one)))
+	checkNames(t, check.Must(modelcols.Learn(parse("."), data)).Predictors(), "Intercept | a[T.q] | a[T.q] #3 | a[T.q] #2 | Intercept #2")
 }
 
 func TestLevelWarnings(t *testing.T) {
@@ -112,7 +112,7 @@ func TestLevelWarnings(t *testing.T) {
 		"newyork": diag.SimilarLevels, "New York.": diag.SimilarLevels, "Ｎew York\u200b": diag.SimilarLevels, "New York": diag.OneLevel, "New York+": "",
 	} {
 		var got diag.WarningKind
-		for _, w := range reference.Must(modelcols.Learn(a, reference.Must(frame.New(frame.Strings("a", []string{"New York", other}))))).Warnings() {
+		for _, w := range check.Must(modelcols.Learn(a, check.Must(frame.New(frame.Strings("a", []string{"New York", other}))))).Warnings() {
 			got += w.Kind
 		}
 		if got != want {
@@ -122,16 +122,16 @@ func TestLevelWarnings(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
-	_, err := apply.Schema(term.Sum(a, b), reference.Must(schema.Infer(a, demo())), nil)
-	reference.Mentions(t, err, `"b"`, "schema does not have it")
+	_, err := apply.Schema(term.Sum(a, b), check.Must(schema.Infer(a, demo())), nil)
+	check.Mentions(t, err, `"b"`, "schema does not have it")
 	_, err = modelcols.Learn(term.Syntax("fe", a), demo())
-	reference.Mentions(t, err, "fe(...)", "this type of model")
+	check.Mentions(t, err, "fe(...)", "this type of model")
 
 	var binary, wide []term.Term
 	for i := range 40 {
 		v := term.Var(fmt.Sprint("v", i))
-		binary = append(binary, reference.Must(term.NewCategorical(v, nil, frame.Values(0, 1))))
-		wide = append(wide, reference.Must(term.NewContinuous(v, 1000)))
+		binary = append(binary, check.Must(term.NewCategorical(v, nil, frame.Values(0, 1))))
+		wide = append(wide, check.Must(term.NewContinuous(v, 1000)))
 	}
 	for _, factors := range [][]term.Term{binary, wide} {
 		if _, err := apply.Schema(term.Interact(factors...), nil, traits.Statistical{}); !errors.As(err, new(*limits.Error)) {
@@ -154,14 +154,14 @@ func TestWhatServesAsAModel(t *testing.T) {
 	}
 	for word, model := range map[string]traits.Model{"string": "ols", "Frame": demo(), "pointer receiver": byPointer{}, "func() traits.Promotion": mistyped{}} {
 		_, err := apply.Schema(term.Const(1), nil, model)
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 }
 
 func TestWarningsOfUnmeantFactors(t *testing.T) {
 	kinds := func(formula string, values ...string) (kinds []diag.WarningKind) {
-		data := reference.Must(frame.New(frame.Strings("g", values)))
-		for _, w := range reference.Must(modelcols.Learn(parse(formula), data)).Warnings() {
+		data := check.Must(frame.New(frame.Strings("g", values)))
+		for _, w := range check.Must(modelcols.Learn(parse(formula), data)).Warnings() {
 			kinds = append(kinds, w.Kind)
 		}
 		return kinds

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/contrasts"
-	"github.com/termwise/termwise/internal/display"
-	"github.com/termwise/termwise/internal/savefile"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/idiom/spell"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/builtin"
-	"github.com/termwise/termwise/internal/options"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/idiom/options"
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )

@@ -6,9 +6,9 @@ import (
 	"io"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/atomicfile"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/atomicfile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 

@@ -16,9 +16,10 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/parallel"
-	"github.com/termwise/termwise/internal/reference"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
@@ -27,16 +28,16 @@ import (
 
 func saved(d *apply.Design) []byte {
 	var b bytes.Buffer
-	reference.Must(0, d.Save(&b))
+	check.Must(0, d.Save(&b))
 	return b.Bytes()
 }
 
 func reload(d *apply.Design, opts ...apply.LoadOption) *apply.Design {
-	return reference.Must(apply.Load(bytes.NewReader(saved(d)), opts...))
+	return check.Must(apply.Load(bytes.NewReader(saved(d)), opts...))
 }
 
 func cells(d *apply.Design, data frame.Source) []float64 {
-	return reference.Must(modelcols.Build(d, data, modelcols.Missing(modelcols.Keep))).Predictors.RawMatrix().Data
+	return check.Must(modelcols.Build(d, data, modelcols.Missing(modelcols.Keep))).Predictors.RawMatrix().Data
 }
 
 func TestSavingChangesNoBit(t *testing.T) {
@@ -45,9 +46,9 @@ func TestSavingChangesNoBit(t *testing.T) {
 		terms = append(terms, parse(formula))
 	}
 	for _, f := range terms {
-		d := reference.Must(modelcols.Learn(f, reference.Table()))
+		d := check.Must(modelcols.Learn(f, reference.Table()))
 		loaded := reload(d)
-		reference.Close(t, term.Name(f), cells(loaded, reference.New()), cells(d, reference.New()), 0)
+		check.Close(t, term.Name(f), cells(loaded, reference.New()), cells(d, reference.New()), 0)
 		if !slices.Equal(loaded.Predictors().Names(), d.Predictors().Names()) || !bytes.Equal(saved(loaded), saved(d)) {
 			t.Errorf("%s has other names, or saves differently, once loaded", term.Name(f))
 		}
@@ -55,7 +56,7 @@ func TestSavingChangesNoBit(t *testing.T) {
 }
 
 func TestLoadedDesignExplainsItsOwnParameters(t *testing.T) {
-	d := reference.Must(modelcols.Learn(parse("center(bs(x, df=6)) + standardize(w, ddof=1)"), reference.Table()))
+	d := check.Must(modelcols.Learn(parse("center(bs(x, df=6)) + standardize(w, ddof=1)"), reference.Table()))
 	if got := reload(d).Explain(); got != d.Explain() || !strings.Contains(got, "bs(x, df=6) learned") {
 		t.Errorf("got\n%s\nwant\n%s", got, d.Explain())
 	}
@@ -72,10 +73,10 @@ func TestDamagedFiles(t *testing.T) {
 		"not a saved":    "y,x\n1,2\n",
 	} {
 		_, err := apply.Load(strings.NewReader(damaged))
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 	var indented bytes.Buffer
-	reference.Must(0, json.Indent(&indented, []byte(file), "", "\t"))
+	check.Must(0, json.Indent(&indented, []byte(file), "", "\t"))
 	if _, err := apply.Load(strings.NewReader("\uFEFF" + strings.ReplaceAll(indented.String(), "\n", "\r\n"))); err != nil {
 		t.Errorf("a file that was only reformatted gives %v", err)
 	}
@@ -120,19 +121,19 @@ func TestUsersCodeIsNeverSwappedInSilence(t *testing.T) {
 			t.Errorf("with %v: got %v", offered, err)
 		}
 	}
-	reference.Close(t, "loaded", cells(reload(d, apply.Functions(times{log, 2}, log)), demo()), cells(d, demo()), 0)
+	check.Close(t, "loaded", cells(reload(d, apply.Functions(times{log, 2}, log)), demo()), cells(d, demo()), 0)
 
 	_, err := apply.Load(bytes.NewReader(saved(d)), apply.Functions(log, times{log, 2}, term.Func("log", math.Log10)))
-	reference.Mentions(t, err, "two different functions")
+	check.Mentions(t, err, "two different functions")
 	for _, hidden := range []term.Term{term.Call(hinge{log, 1}, x), hingeTerm{log, 1}} {
-		reference.Mentions(t, design(hidden, nil).Save(io.Discard), "not be saved", "Parameterized")
+		check.Mentions(t, design(hidden, nil).Save(io.Discard), "not be saved", "Parameterized")
 	}
 
 	center := transform.Center(x).(term.FunctionTerm).Transform()
 	path := filepath.Join(t.TempDir(), "design.json")
-	reference.Must(0, d.SaveFile(path))
-	reference.Mentions(t, design(term.Stateful(forgetful{center}, x), nil).SaveFile(path), "changes when it is saved")
-	if !bytes.Equal(reference.Must(os.ReadFile(path)), saved(d)) || len(reference.Must(os.ReadDir(filepath.Dir(path)))) != 1 {
+	check.Must(0, d.SaveFile(path))
+	check.Mentions(t, design(term.Stateful(forgetful{center}, x), nil).SaveFile(path), "changes when it is saved")
+	if !bytes.Equal(check.Must(os.ReadFile(path)), saved(d)) || len(check.Must(os.ReadDir(filepath.Dir(path)))) != 1 {
 		t.Error("a failed save changed the file, or left another")
 	}
 }
@@ -144,12 +145,12 @@ func FuzzLoad(f *testing.F) {
 		"y ~ a:b + C(k, Helmert):center(x) + offset(w)", "bs(x, 4) + lag(a) + I(-x > mean(z))", "ns(z, 2) + poly(x, 2) + indicators(a)",
 		"te(cr(x, 2), cc(t, 2), constraints='center') + where(flag, a, 'none')",
 	} {
-		file := saved(reference.Must(modelcols.Learn(parse(formula), reference.Table())))
-		f.Add([]byte(reference.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), savefile.Design))), []byte{0, 0, 0})
+		file := saved(check.Must(modelcols.Learn(parse(formula), reference.Table())))
+		f.Add([]byte(check.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), savefile.Design))), []byte{0, 0, 0})
 	}
 	data := reference.New()
 	f.Fuzz(func(t *testing.T, content, edits []byte) {
-		content = reference.EditJSON(content, edits)
+		content = check.EditJSON(content, edits)
 		file := bytes.NewBuffer(nil)
 		if savefile.Write(file, savefile.Design, json.RawMessage(content)) != nil {
 			file = bytes.NewBuffer(content)
@@ -170,7 +171,7 @@ func FuzzLoad(f *testing.F) {
 		}
 		var again bytes.Buffer
 		if d.Save(&again) == nil {
-			reference.Must(apply.Load(&again))
+			check.Must(apply.Load(&again))
 		}
 	})
 }

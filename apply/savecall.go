@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/termwise/termwise/internal/builtin"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/term"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/constraint"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 var names = []string{"x", "x1", "(Intercept)", "a: b & x", "I(x - 1)", "a[T.-1]:x"}
@@ -31,19 +31,19 @@ func TestParse(t *testing.T) {
 		"((Intercept)) - a: b & x":   {0, 0, 1, -1, 0, 0, 0},
 		"I(x - 1)-a[T.-1]:x = -.5":   {0, 0, 0, 0, 1, -1, -0.5},
 	} {
-		reference.Close(t, text, rows(reference.Must(constraint.Parse(names, text))), want, 0)
+		check.Close(t, text, rows(check.Must(constraint.Parse(names, text))), want, 0)
 	}
 }
 
 func TestEveryFormAgrees(t *testing.T) {
 	want := []float64{1, 0, 0, 0, 1, 10}
 	for _, c := range []*constraint.Linear{
-		reference.Must(constraint.Parse(names[:2], "x", "x1 = 10")),
-		reference.Must(constraint.FromMap(names[:2], map[string]float64{"x1": 10, "x": 0})),
-		reference.Must(constraint.FromMap(names[:2], map[int]float64{1: 10, 0: 0})),
-		reference.Must(constraint.New(names[:2], mat.NewDiagDense(2, []float64{1, 1}), []float64{0, 10})),
+		check.Must(constraint.Parse(names[:2], "x", "x1 = 10")),
+		check.Must(constraint.FromMap(names[:2], map[string]float64{"x1": 10, "x": 0})),
+		check.Must(constraint.FromMap(names[:2], map[int]float64{1: 10, 0: 0})),
+		check.Must(constraint.New(names[:2], mat.NewDiagDense(2, []float64{1, 1}), []float64{0, 10})),
 	} {
-		reference.Close(t, "constraint", rows(c), want, 0)
+		check.Close(t, "constraint", rows(c), want, 0)
 	}
 }
 
@@ -54,12 +54,12 @@ func TestErrors(t *testing.T) {
 		"x12": `"x1"`, "a[T.1]:x = 0": `"a[T.-1]:x"`, "x:x1": `unknown coefficient "x:x1"`, strings.Repeat("(", 1000): "limit",
 	} {
 		_, err := constraint.Parse(names, text)
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 	_, err := constraint.FromMap(names, map[int]float64{6: 0})
-	reference.Mentions(t, err, `"6"`)
+	check.Mentions(t, err, `"6"`)
 	_, err = constraint.New(names, mat.NewDense(1, 2, nil), nil)
-	reference.Mentions(t, err, "1×2")
+	check.Mentions(t, err, "1×2")
 }
 
 // FuzzParse holds that whatever parses is finite, and parses again when written out.
@@ -78,7 +78,7 @@ func FuzzParse(f *testing.F) {
 			}
 			written = append(written, fmt.Sprintf("%s = %v", strings.Join(terms, " + "), constant))
 		}
-		reference.Close(t, text, rows(reference.Must(constraint.Parse(names, written...))), rows(c), 0)
+		check.Close(t, text, rows(check.Must(constraint.Parse(names, written...))), rows(c), 0)
 	})
 }
 

@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
 )
 

@@ -9,7 +9,8 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/term"
 )
 
@@ -47,10 +48,10 @@ func TestCodingsArePatsys(t *testing.T) {
 
 func TestCodingsAreRs(t *testing.T) {
 	twelve := frame.Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12)
-	reference.Close(t, "poly", cells(reference.Must(contrasts.Reduced(contrasts.Poly{}, twelve))), reference.Numbers("contr.poly(12)", "values"), 1e-11)
+	check.Close(t, "poly", cells(check.Must(contrasts.Reduced(contrasts.Poly{}, twelve))), reference.Numbers("contr.poly(12)", "values"), 1e-11)
 	differences := contrasts.Hypothesis{Rows: [][]float64{{-1, 1, 0, 0}, {0, -1, 1, 0}, {0, 0, -1, 1}}}
 	for _, coding := range []contrasts.Coding{contrasts.SeqDiff{}, differences} {
-		reference.Close(t, contrasts.Name(coding), cells(reference.Must(contrasts.Reduced(coding, fourLevels))), reference.Numbers("contr.sdif(4)", "values"), 1e-14)
+		check.Close(t, contrasts.Name(coding), cells(check.Must(contrasts.Reduced(coding, fourLevels))), reference.Numbers("contr.sdif(4)", "values"), 1e-14)
 	}
 }
 
@@ -60,7 +61,7 @@ func TestPolyStaysOrthonormalAtManyLevels(t *testing.T) {
 	for i := range levels {
 		levels[i] = frame.Int(int64(i))
 	}
-	m := reference.Must(contrasts.Reduced(contrasts.Poly{}, levels))
+	m := check.Must(contrasts.Reduced(contrasts.Poly{}, levels))
 	var product mat.Dense
 	product.Mul(m.T(), m)
 	if !mat.EqualApprox(&product, mat.NewDiagDense(k-1, slices.Repeat([]float64{1}, k-1)), 1e-12) {
@@ -82,8 +83,8 @@ func TestHypothesisMatrix(t *testing.T) {
 		{contrasts.Helmert{Base: middle}, []float64{third, third, third, 0.5, -0.5, 0, -third / 2, -third / 2, third}},
 		{contrasts.Hypothesis{Rows: [][]float64{{1, 1, -2}}}, []float64{third, third, third, 1, 1, -2}},
 	} {
-		got := reference.Must(contrasts.HypothesisMatrix(reference.Must(contrasts.Reduced(c.coding, fourLevels[:3]))))
-		reference.Close(t, contrasts.Name(c.coding), cells(got), c.want, 1e-14)
+		got := check.Must(contrasts.HypothesisMatrix(check.Must(contrasts.Reduced(c.coding, fourLevels[:3]))))
+		check.Close(t, contrasts.Name(c.coding), cells(got), c.want, 1e-14)
 	}
 }
 
@@ -115,6 +116,6 @@ func TestBadCodings(t *testing.T) {
 		{contrasts.Poly{}, many, "limit"},
 	} {
 		_, err := contrasts.Reduced(c.coding, c.levels)
-		reference.Mentions(t, err, c.word)
+		check.Mentions(t, err, c.word)
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // Level picks one level of a factor. The zero Level is the first.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // Listed is a coding with its own list of levels, which stands in for those

@@ -11,8 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/termwise/termwise/internal/display"
-	"github.com/termwise/termwise/internal/suggest"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 var (
@@ -67,7 +66,7 @@ type UnknownError struct {
 
 // Unknown returns an [*UnknownError] that suggests the nearest of the known names.
 func Unknown(what, name string, known []string) error {
-	return &UnknownError{What: what, Name: name, Nearest: suggest.Nearest(name, known)}
+	return &UnknownError{What: what, Name: name, Nearest: nearestNames(name, known)}
 }
 
 // Error names what is unknown and what was probably meant.

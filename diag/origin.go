@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // Origin is the span Code[Start:End] of a source string, in bytes.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
 

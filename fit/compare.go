@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/display"
-	"github.com/termwise/termwise/internal/options"
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/internal/idiom/options"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/modelcols"
 )
 

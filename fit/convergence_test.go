@@ -8,7 +8,7 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 // A fit does not depend on how its columns are written, however nearly collinear.
@@ -19,20 +19,20 @@ func TestGLMConvergesOnIllConditionedColumns(t *testing.T) {
 		for i := range days {
 			days[i], ys[i] = 2_460_000+float64(random.IntN(30)), random.ExpFloat64()+random.ExpFloat64()
 		}
-		data := reference.Must(frame.New(frame.Floats("x", days), frame.Floats("y", ys)))
+		data := check.Must(frame.New(frame.Floats("x", days), frame.Floats("y", ys)))
 		summary := func(formula string) []float64 {
-			m := reference.Must(fit.GLM(parse(formula), data, fit.Gamma{}, fit.WithLink(fit.Log{})))
+			m := check.Must(fit.GLM(parse(formula), data, fit.Gamma{}, fit.WithLink(fit.Log{})))
 			return []float64{m.Deviance(), m.Dispersion(), m.CoefTable(0.95).Rows[2].Statistic, float64(len(m.Warnings()))}
 		}
-		reference.Close(t, fmt.Sprint("seed ", seed), summary("y ~ x + I(x**2)"), summary("y ~ poly(x, 2)"), 3e-3)
+		check.Close(t, fmt.Sprint("seed ", seed), summary("y ~ x + I(x**2)"), summary("y ~ poly(x, 2)"), 3e-3)
 	}
 }
 
 func TestOptimumOnTheEdgeIsReported(t *testing.T) {
 	data := csv("y,a 0,a 0,a 2,b 5,b 3,c 4,c")
-	m := reference.Must(fit.GLM(parse("y ~ a"), data, fit.Poisson{}, fit.WithLink(fit.Identity{})))
-	reference.Mentions(t, fmt.Errorf("%v", m.Warnings()), "edge")
-	reference.Close(t, "the means of the groups", m.Coef(), []float64{0, 3.5, 3.5}, 1e-6)
+	m := check.Must(fit.GLM(parse("y ~ a"), data, fit.Poisson{}, fit.WithLink(fit.Identity{})))
+	check.Mentions(t, fmt.Errorf("%v", m.Warnings()), "edge")
+	check.Close(t, "the means of the groups", m.Coef(), []float64{0, 3.5, 3.5}, 1e-6)
 	if _, err := m.Diagnose(data); err != nil || m.Converged() || math.IsNaN(m.AIC()) {
 		t.Errorf("%v, converged %v, AIC %v", err, m.Converged(), m.AIC())
 	}
@@ -42,7 +42,7 @@ func TestOptimumOnTheEdgeIsReported(t *testing.T) {
 func TestGammaLikelihoodOfANearlyExactFit(t *testing.T) {
 	const dispersion = 1e-16
 	got := fit.Gamma{}.LogLikelihood(2, 2, 1, dispersion)
-	reference.Close(t, "at the mean", []float64{got}, []float64{-math.Log(2*math.Pi*4*dispersion) / 2}, 1e-14)
+	check.Close(t, "at the mean", []float64{got}, []float64{-math.Log(2*math.Pi*4*dispersion) / 2}, 1e-14)
 	below, above := fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1-1e-12)), fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1+1e-12))
-	reference.Close(t, "where the formulas meet", []float64{below}, []float64{above}, 1e-10)
+	check.Close(t, "where the formulas meet", []float64{below}, []float64{above}, 1e-10)
 }

@@ -12,7 +12,8 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/fit"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -40,13 +41,13 @@ func normalEquations(x *modelcols.Matrix, y []float64) (fit.Estimate, error) {
 }
 
 func TestWrappedEstimatorGetsInference(t *testing.T) {
-	m := reference.Must(fit.With(estimatorFunc(normalEquations), parse("y ~ a*b + x"), reference.Table()))
+	m := check.Must(fit.With(estimatorFunc(normalEquations), parse("y ~ a*b + x"), reference.Table()))
 	var saved bytes.Buffer
-	reference.Must(0, m.Save(&saved))
-	m = reference.Must(fit.LoadModel(&saved))
-	p := reference.Must(m.Predict(reference.New(), fit.ConfidenceInterval(0.95)))
-	reference.Close(t, "cov", mat.DenseCopyOf(m.Cov()).RawMatrix().Data, reference.Numbers("ols", "cov"), 1e-11)
-	reference.Close(t, "intervals", interleave(p.Mean, p.Lower, p.Upper), reference.Numbers("ols", "confidence"), 1e-11)
+	check.Must(0, m.Save(&saved))
+	m = check.Must(fit.LoadModel(&saved))
+	p := check.Must(m.Predict(reference.New(), fit.ConfidenceInterval(0.95)))
+	check.Close(t, "cov", mat.DenseCopyOf(m.Cov()).RawMatrix().Data, reference.Numbers("ols", "cov"), 1e-11)
+	check.Close(t, "intervals", interleave(p.Mean, p.Lower, p.Upper), reference.Numbers("ols", "confidence"), 1e-11)
 }
 
 func TestWrapperRefusesWhatWouldBeIgnoredOrWrong(t *testing.T) {
@@ -68,17 +69,17 @@ func TestWrapperRefusesWhatWouldBeIgnoredOrWrong(t *testing.T) {
 		{nil, "y ~ 1", nil, "nil"},
 	} {
 		_, err := fit.With(c.estimator, parse(c.formula), reference.Table(), c.option)
-		reference.Mentions(t, err, c.word)
+		check.Mentions(t, err, c.word)
 	}
 }
 
 func TestFrame(t *testing.T) {
-	mf := reference.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Sum(term.Var("g"), term.Var("x"))),
+	mf := check.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Sum(term.Var("g"), term.Var("x"))),
 		csv("y,g,x,w 1,a,1,2 2,b,2,3 3,c,3,NA 4,c,4,5"), traits.Statistical{}, weights("w")))
-	m := reference.Must(reference.Must(mf.WithContrasts("g", contrasts.Effects{})).Matrices())
-	reference.Close(t, "first row", m.Predictors.RawRowView(0), []float64{1, -1, -1, 1}, 0)
-	reference.Close(t, "vectors", slices.Concat(m.Y, m.Weights), []float64{1, 2, 4, 2, 3, 5}, 0)
-	reference.Close(t, "the frame itself", reference.Must(mf.Matrices()).Predictors.RawRowView(0), []float64{1, 0, 0, 1}, 0)
+	m := check.Must(check.Must(mf.WithContrasts("g", contrasts.Effects{})).Matrices())
+	check.Close(t, "first row", m.Predictors.RawRowView(0), []float64{1, -1, -1, 1}, 0)
+	check.Close(t, "vectors", slices.Concat(m.Y, m.Weights), []float64{1, 2, 4, 2, 3, 5}, 0)
+	check.Close(t, "the frame itself", check.Must(mf.Matrices()).Predictors.RawRowView(0), []float64{1, 0, 0, 1}, 0)
 	if got := m.Predictors.Layout().Assign(); !slices.Equal(got, []int{0, 1, 1, 2}) {
 		t.Errorf("the columns' terms are %v", got)
 	}
@@ -93,18 +94,18 @@ func (quasiPoisson) LogLikelihood(_, _, _, _ float64) float64 { return math.NaN(
 
 func TestOwnFamily(t *testing.T) {
 	f := parse("events ~ a + x")
-	plain, quasi := reference.Must(fit.GLM(f, reference.Table(), fit.Poisson{})), reference.Must(fit.GLM(f, reference.Table(), quasiPoisson{}))
+	plain, quasi := check.Must(fit.GLM(f, reference.Table(), fit.Poisson{})), check.Must(fit.GLM(f, reference.Table(), quasiPoisson{}))
 	var saved bytes.Buffer
-	reference.Must(0, quasi.Save(&saved))
+	check.Must(0, quasi.Save(&saved))
 	_, err := fit.LoadRegression(bytes.NewReader(saved.Bytes()))
-	reference.Mentions(t, err, "quasipoisson", "OwnFamily")
-	quasi = reference.Must(fit.LoadRegression(&saved, fit.OwnFamily(quasiPoisson{})))
+	check.Mentions(t, err, "quasipoisson", "OwnFamily")
+	quasi = check.Must(fit.LoadRegression(&saved, fit.OwnFamily(quasiPoisson{})))
 
-	d, pearson := reference.Must(plain.Diagnose(reference.Table())), 0.0
+	d, pearson := check.Must(plain.Diagnose(reference.Table())), 0.0
 	for i, r := range d.Residuals {
 		pearson += r * r / d.Fitted[i]
 	}
 	want := plain.StdErr()
 	floats.Scale(math.Sqrt(pearson/plain.ResidualDOF()), want)
-	reference.CloseRatio(t, "stderr", quasi.StdErr(), want, 1e-7)
+	check.CloseRatio(t, "stderr", quasi.StdErr(), want, 1e-7)
 }

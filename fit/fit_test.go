@@ -17,14 +17,15 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
 )
 
 func csv(text string) *frame.Frame {
-	return reference.Must(csvframe.Read(strings.NewReader(strings.ReplaceAll(text, " ", "\n"))))
+	return check.Must(csvframe.Read(strings.NewReader(strings.ReplaceAll(text, " ", "\n"))))
 }
 
 func warningKinds(warnings []diag.Warning) (kinds []diag.WarningKind) {
@@ -37,7 +38,7 @@ func warningKinds(warnings []diag.Warning) (kinds []diag.WarningKind) {
 func TestCountsAreRepeatedRows(t *testing.T) {
 	data := reference.Table()
 	var rows []frame.Table
-	for i, n := range reference.Must(data.Column("n")).Ints() {
+	for i, n := range check.Must(data.Column("n")).Ints() {
 		rows = append(rows, slices.Repeat([]frame.Table{data.Slice(i, i+1)}, int(n))...)
 	}
 	summary := func(m *fit.Regression) []float64 {
@@ -46,9 +47,9 @@ func TestCountsAreRepeatedRows(t *testing.T) {
 	for _, family := range []fit.Family{fit.Gaussian{}, fit.Gamma{}} {
 		for _, errors := range []fit.Option{nil, fit.Robust(fit.HC1), fit.Robust(fit.HC3), fit.Cluster(term.Var("k"))} {
 			f := parse("size ~ a + x")
-			counted := reference.Must(fit.GLM(f, data, family, errors, weights("w"), fit.Counts(term.Var("n"))))
-			repeated := reference.Must(fit.GLM(f, frame.SourceOf(rows...), family, errors, weights("w")))
-			reference.CloseRatio(t, family.Name(), summary(counted), summary(repeated), 1e-7)
+			counted := check.Must(fit.GLM(f, data, family, errors, weights("w"), fit.Counts(term.Var("n"))))
+			repeated := check.Must(fit.GLM(f, frame.SourceOf(rows...), family, errors, weights("w")))
+			check.CloseRatio(t, family.Name(), summary(counted), summary(repeated), 1e-7)
 		}
 	}
 }
@@ -62,35 +63,35 @@ func TestRefinementRecoversDigits(t *testing.T) {
 		residual := 1e6 * []float64{1, -6, 15, -20, 15, -6, 1}[i%7]
 		xs, ys = append(xs, x), append(ys, 1+x*(1+x*(1+x*(1+x*(1+x))))+residual)
 	}
-	m := reference.Must(fit.OLS(parse("y ~ poly(x, 5, raw=True)"), reference.Must(frame.New(frame.Floats("x", xs), frame.Floats("y", ys)))))
-	reference.CloseRatio(t, "coef", m.Coef(), slices.Repeat([]float64{1}, 6), 1e-13)
+	m := check.Must(fit.OLS(parse("y ~ poly(x, 5, raw=True)"), check.Must(frame.New(frame.Floats("x", xs), frame.Floats("y", ys)))))
+	check.CloseRatio(t, "coef", m.Coef(), slices.Repeat([]float64{1}, 6), 1e-13)
 }
 
 func TestR2IsCentredWhenTheColumnsSpanAConstant(t *testing.T) {
 	with, without := ols("y ~ a + x"), ols("y ~ 0 + a + x")
-	reference.Close(t, "R²", []float64{without.R2(), without.AdjustedR2(), reference.Must(without.OverallTest()).Statistic},
-		[]float64{with.R2(), with.AdjustedR2(), reference.Must(with.OverallTest()).Statistic}, 1e-12)
+	check.Close(t, "R²", []float64{without.R2(), without.AdjustedR2(), check.Must(without.OverallTest()).Statistic},
+		[]float64{with.R2(), with.AdjustedR2(), check.Must(with.OverallTest()).Statistic}, 1e-12)
 
 	data := csv("x,y 1,1 2,3 3,2")
-	through0, empty := reference.Must(fit.OLS(parse("y ~ 0 + x"), data)), reference.Must(fit.OLS(parse("y ~ 0"), data))
-	reference.Close(t, "uncentred", []float64{through0.R2(), empty.Deviance(), empty.R2()}, []float64{13.0 * 13 / (14 * 14), 14, 0}, 1e-15)
+	through0, empty := check.Must(fit.OLS(parse("y ~ 0 + x"), data)), check.Must(fit.OLS(parse("y ~ 0"), data))
+	check.Close(t, "uncentred", []float64{through0.R2(), empty.Deviance(), empty.R2()}, []float64{13.0 * 13 / (14 * 14), 14, 0}, 1e-15)
 }
 
 func TestAliasedColumns(t *testing.T) {
-	m := reference.Must(fit.OLS(parse("y ~ a*b"), csv("a,b,y p,u,1 p,u,3 p,v,5 q,u,9")))
-	reference.Close(t, "coef", m.Coef(), []float64{2, 7, 3, math.NaN()}, 1e-14)
-	reference.Mentions(t, fmt.Errorf("%v", m.Warnings()), "aliased", "a[T.q]:b[T.v]")
-	if seen := reference.Must(m.Predict(csv("a,b p,v q,u"))); len(seen.Warnings) > 0 {
+	m := check.Must(fit.OLS(parse("y ~ a*b"), csv("a,b,y p,u,1 p,u,3 p,v,5 q,u,9")))
+	check.Close(t, "coef", m.Coef(), []float64{2, 7, 3, math.NaN()}, 1e-14)
+	check.Mentions(t, fmt.Errorf("%v", m.Warnings()), "aliased", "a[T.q]:b[T.v]")
+	if seen := check.Must(m.Predict(csv("a,b p,v q,u"))); len(seen.Warnings) > 0 {
 		t.Errorf("cells that were seen give %v", seen.Warnings)
 	}
-	reference.Mentions(t, fmt.Errorf("%v", reference.Must(m.Predict(csv("a,b p,v q,v"))).Warnings), "row 2")
-	if _, err := reference.Must(m.NewPredictor()).Predict(frame.Values("q", "v")); !errors.Is(err, fit.ErrNotEstimable) {
+	check.Mentions(t, fmt.Errorf("%v", check.Must(m.Predict(csv("a,b p,v q,v"))).Warnings), "row 2")
+	if _, err := check.Must(m.NewPredictor()).Predict(frame.Values("q", "v")); !errors.Is(err, fit.ErrNotEstimable) {
 		t.Errorf("an empty cell gives %v", err)
 	}
-	_, err := m.Wald(reference.Must(constraint.FromMap(m.Names(), map[int]float64{3: 0})))
-	reference.Mentions(t, err, "aliased")
+	_, err := m.Wald(check.Must(constraint.FromMap(m.Names(), map[int]float64{3: 0})))
+	check.Mentions(t, err, "aliased")
 	_, err = m.ANOVA(fit.TypeIII, nil)
-	reference.Mentions(t, err, "aliased")
+	check.Mentions(t, err, "aliased")
 }
 
 func TestWarnings(t *testing.T) {
@@ -137,7 +138,7 @@ func TestSeparationIsReportedJustWhenItExists(t *testing.T) {
 			ys, low[y], high[y] = append(ys, y), min(low[y], xs[i]), max(high[y], xs[i])
 		}
 		link := []fit.Link{fit.Logit{}, fit.Probit{}}[random.IntN(2)]
-		m := reference.Must(fit.GLM(parse("y ~ x"), reference.Must(frame.New(frame.Floats("x", xs), frame.Bools("y", ys))), fit.Binomial{}, fit.WithLink(link)))
+		m := check.Must(fit.GLM(parse("y ~ x"), check.Must(frame.New(frame.Floats("x", xs), frame.Bools("y", ys))), fit.Binomial{}, fit.WithLink(link)))
 		var want []diag.WarningKind
 		if high[false] <= low[true] || high[true] <= low[false] {
 			want = append(want, diag.Separation)
@@ -181,16 +182,16 @@ func TestBadInput(t *testing.T) {
 		{"y ~ C(y, levels=range(-2, 5000)):w", fit.Gaussian{}, nil, []string{"limit", "columns in a fit"}},
 	} {
 		_, err := fit.GLM(parse(c.formula), data, c.family, c.option)
-		reference.Mentions(t, err, c.words...)
+		check.Mentions(t, err, c.words...)
 	}
 	_, err := fit.OLS(term.Formula(term.Var("y"), term.Auxiliary("fe", term.Var("g"))), data)
-	reference.Mentions(t, err, "cannot use fe")
+	check.Mentions(t, err, "cannot use fe")
 }
 
 func TestTwoLevelResponseModelsItsLast(t *testing.T) {
-	data := reference.Must(frame.New(frame.Factor("y", []int32{0, 1, 1, 1}, []string{"yes", "no"})))
+	data := check.Must(frame.New(frame.Factor("y", []int32{0, 1, 1, 1}, []string{"yes", "no"})))
 	for _, f := range []term.FormulaTerm{parse("y ~ 1"), parse("C(y, Sum) ~ 1"), term.Formula(term.Var("y"), term.Const(1))} {
-		reference.Close(t, term.Name(f), reference.Must(fit.GLM(f, data, fit.Binomial{})).Coef(), []float64{math.Log(3)}, 1e-12)
+		check.Close(t, term.Name(f), check.Must(fit.GLM(f, data, fit.Binomial{})).Coef(), []float64{math.Log(3)}, 1e-12)
 	}
 }
 
@@ -201,13 +202,13 @@ func compare(data frame.Source, models ...*fit.Regression) (*fit.Comparison, err
 func TestCompare(t *testing.T) {
 	data := reference.Table()
 	line, curve := ols("y ~ x"), ols("y ~ bs(x, df=4) + a")
-	up, down := reference.Must(compare(data, line, curve)), reference.Must(compare(data, curve, line))
+	up, down := check.Must(compare(data, line, curve)), check.Must(compare(data, curve, line))
 	want := 60 * math.Log(line.Deviance()/curve.Deviance())
-	reference.CloseRatio(t, "statistic", []float64{up.Models[1].LikelihoodRatio.Statistic, down.Models[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
+	check.CloseRatio(t, "statistic", []float64{up.Models[1].LikelihoodRatio.Statistic, down.Models[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
 	if _, err := compare(data, ols("y ~ offset(x)"), line); err != nil {
 		t.Errorf("an offset is nested in its column, but: %v", err)
 	}
-	poisson := reference.Must(fit.GLM(parse("events ~ x + z"), data, fit.Poisson{}))
+	poisson := check.Must(fit.GLM(parse("events ~ x + z"), data, fit.Poisson{}))
 	for word, models := range map[string][]*fit.Regression{
 		`span the column "x"`:    {line, ols("y ~ z + w")},
 		"offsets differ":         {ols("y ~ offset(z)"), line},
@@ -219,59 +220,59 @@ func TestCompare(t *testing.T) {
 		"at least two":           {line},
 	} {
 		_, err := compare(data, models...)
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 	_, err := compare(data.Slice(1, 60), ols("y ~ 1"), line)
-	reference.Mentions(t, err, "not the data")
+	check.Mentions(t, err, "not the data")
 	_, err = line.Diagnose(data.Slice(1, 60))
-	reference.Mentions(t, err, "not the data")
+	check.Mentions(t, err, "not the data")
 }
 
 func TestPredictionKeepsRows(t *testing.T) {
 	nan := math.NaN()
-	m := reference.Must(fit.OLS(parse("y ~ g + offset(x)"), csv("y,g,x,w 1,07,0,1 3,07,0,1 9,b,1,1 8,b,0,1 0,a,0,1"), weights("w")))
+	m := check.Must(fit.OLS(parse("y ~ g + offset(x)"), csv("y,g,x,w 1,07,0,1 3,07,0,1 9,b,1,1 8,b,0,1 0,a,0,1"), weights("w")))
 	open := func(text string) frame.Source {
-		return reference.Must(csvframe.NewSource(func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }))
+		return check.Must(csvframe.NewSource(func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }))
 	}
-	reference.Close(t, "learned kinds", reference.Must(m.Predict(open("g,x\n07,1\n07,NA\n"))).Mean, []float64{3, nan}, 1e-14)
-	reference.Close(t, "no rows", reference.Must(m.Predict(open("g,x\n"))).Mean, nil, 0)
+	check.Close(t, "learned kinds", check.Must(m.Predict(open("g,x\n07,1\n07,NA\n"))).Mean, []float64{3, nan}, 1e-14)
+	check.Close(t, "no rows", check.Must(m.Predict(open("g,x\n"))).Mean, nil, 0)
 	_, err := m.Predict(csv("g,x b,0 c,0"))
-	reference.Mentions(t, err, `unknown level "c"`, "row 2")
-	reference.Close(t, "unseen", reference.Must(m.Predict(csv("g,x b,0 c,0"), fit.UnseenAsMissing())).Mean, []float64{8, nan}, 1e-14)
+	check.Mentions(t, err, `unknown level "c"`, "row 2")
+	check.Close(t, "unseen", check.Must(m.Predict(csv("g,x b,0 c,0"), fit.UnseenAsMissing())).Mean, []float64{8, nan}, 1e-14)
 }
 
 func TestIntervalsStopWhereAPowerLinkDoes(t *testing.T) {
-	m := reference.Must(fit.GLM(parse("y ~ 1"), csv("y 1 100"), fit.Gamma{}))
-	p := reference.Must(m.Predict(frame.Blank(1), fit.ConfidenceInterval(0.95)))
+	m := check.Must(fit.GLM(parse("y ~ 1"), csv("y 1 100"), fit.Gamma{}))
+	p := check.Must(m.Predict(frame.Blank(1), fit.ConfidenceInterval(0.95)))
 	if !(0 < p.Lower[0] && p.Lower[0] < 50.5) || !math.IsInf(p.Upper[0], 1) {
 		t.Errorf("the interval is %v to %v", p.Lower, p.Upper)
 	}
 	_, err := m.Predict(frame.Blank(1), fit.PredictionInterval(0.95))
-	reference.Mentions(t, err, "least squares")
+	check.Mentions(t, err, "least squares")
 }
 
 func TestPredictorMatchesPredictWithoutAllocating(t *testing.T) {
-	m := reference.Must(fit.GLM(parse("events ~ a*bs(x, df=4) + C(k) + offset(log(w))"), reference.Table(), fit.Poisson{}))
-	p, data := reference.Must(m.NewPredictor()), reference.New()
+	m := check.Must(fit.GLM(parse("events ~ a*bs(x, df=4) + C(k) + offset(log(w))"), reference.Table(), fit.Poisson{}))
+	p, data := check.Must(m.NewPredictor()), reference.New()
 	var row []frame.Value
-	for i, want := range reference.Must(m.Predict(data)).Mean {
+	for i, want := range check.Must(m.Predict(data)).Mean {
 		row = row[:0]
 		for _, field := range p.Fields() {
-			row = append(row, reference.Must(data.Column(field.Name)).At(i))
+			row = append(row, check.Must(data.Column(field.Name)).At(i))
 		}
-		if got := reference.Must(p.Predict(row)); got != want {
+		if got := check.Must(p.Predict(row)); got != want {
 			t.Errorf("row %d: got %v, want %v", i, got, want)
 		}
 	}
-	reference.NoAllocations(t, func() { reference.Must(p.Predict(row)) })
+	check.NoAllocations(t, func() { check.Must(p.Predict(row)) })
 }
 
 func TestMissingFactorWithoutColumnsPredictsNaN(t *testing.T) {
-	m := reference.Must(fit.OLS(parse("y ~ g"), csv("y,g 1,a 3,a")))
-	p := reference.Must(m.NewPredictor())
-	got := []float64{reference.Must(p.Predict(frame.Values("a"))), reference.Must(p.Predict([]frame.Value{{}}))}
-	reference.Close(t, "rows", got, []float64{2, math.NaN()}, 1e-15)
-	reference.Close(t, "table", reference.Must(m.Predict(csv("g,x a,1 NA,1"))).Mean, got, 0)
+	m := check.Must(fit.OLS(parse("y ~ g"), csv("y,g 1,a 3,a")))
+	p := check.Must(m.NewPredictor())
+	got := []float64{check.Must(p.Predict(frame.Values("a"))), check.Must(p.Predict([]frame.Value{{}}))}
+	check.Close(t, "rows", got, []float64{2, math.NaN()}, 1e-15)
+	check.Close(t, "table", check.Must(m.Predict(csv("g,x a,1 NA,1"))).Mean, got, 0)
 }
 
 // unstable is a source whose second pass differs from its first, or fails.

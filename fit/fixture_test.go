@@ -17,8 +17,9 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/builtin"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/stage/builtin"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
@@ -58,7 +59,7 @@ var halve = term.Func("halve", func(x float64) float64 { return x / 2 })
 
 func fixtureModels() map[string]*fit.Regression {
 	glm := func(response string, family fit.Family, opts ...fit.Option) *fit.Regression {
-		return reference.Must(fit.GLM(parse(response+" ~ a + center(x)"), reference.Table(), family, opts...))
+		return check.Must(fit.GLM(parse(response+" ~ a + center(x)"), reference.Table(), family, opts...))
 	}
 	return map[string]*fit.Regression{
 		"gaussian":         ols("y ~ 0 + a + bs(x, df=3) + I(2*x) + offset(w)", weights("n")),
@@ -69,52 +70,52 @@ func fixtureModels() map[string]*fit.Regression {
 		"poisson-sqrt":     glm("events", fit.Poisson{}, fit.WithLink(fit.Sqrt{})),
 		"gamma":            glm("size", fit.Gamma{}, fit.Counts(term.Var("n"))),
 		"inverse-gaussian": glm("size", fit.InverseGaussian{}),
-		"users-code": reference.Must(fit.GLM(term.Formula(term.Var("events"), term.Call(halve, term.Var("x"))),
+		"users-code": check.Must(fit.GLM(term.Formula(term.Var("events"), term.Call(halve, term.Var("x"))),
 			reference.Table(), quasiPoisson{}, fit.WithLink(powerLink{0.5}))),
 	}
 }
 
 func runFixture(path string) fixtureResult {
-	file, data := bytes.NewReader(reference.Must(os.ReadFile(path))), reference.Must(csvframe.ReadFile(fixtures+"/new.csv"))
+	file, data := bytes.NewReader(check.Must(os.ReadFile(path))), check.Must(csvframe.ReadFile(fixtures+"/new.csv"))
 	if strings.HasSuffix(path, ".design") {
-		m := reference.Must(modelcols.Build(reference.Must(apply.Load(file)), data, modelcols.Missing(modelcols.Keep))).Predictors
+		m := check.Must(modelcols.Build(check.Must(apply.Load(file)), data, modelcols.Missing(modelcols.Keep))).Predictors
 		return fixtureResult{m.Names(), frame.Values(m.RawMatrix().Data...)}
 	}
-	m := reference.Must(fit.LoadRegression(file, fit.DesignCode(apply.Functions(halve)), fit.OwnFamily(quasiPoisson{}), fit.OwnLink(powerLink{0.5})))
-	p := reference.Must(m.Predict(data, fit.ConfidenceInterval(0.95)))
+	m := check.Must(fit.LoadRegression(file, fit.DesignCode(apply.Functions(halve)), fit.OwnFamily(quasiPoisson{}), fit.OwnLink(powerLink{0.5})))
+	p := check.Must(m.Predict(data, fit.ConfidenceInterval(0.95)))
 	return fixtureResult{m.Names(), frame.Values(slices.Concat(p.Mean, p.Lower, p.Upper, m.Coef(), m.StdErr(), []float64{m.AIC(), m.R2()})...)}
 }
 
 func addFixture(name string, save func(path string) error) {
 	path := filepath.Join(fixtures, name)
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		reference.Must(0, save(path))
-		reference.Must(0, os.WriteFile(path+".want", reference.Must(json.Marshal(runFixture(path))), 0o666))
+		check.Must(0, save(path))
+		check.Must(0, os.WriteFile(path+".want", check.Must(json.Marshal(runFixture(path))), 0o666))
 	}
 }
 
 func TestVersion1AlwaysLoadsAndPredictsTheSame(t *testing.T) {
 	if *addFixtures {
 		for name, f := range fixtureDesigns() {
-			addFixture(name+".design", reference.Must(modelcols.Learn(f, reference.Table())).SaveFile)
+			addFixture(name+".design", check.Must(modelcols.Learn(f, reference.Table())).SaveFile)
 		}
 		for name, m := range fixtureModels() {
 			addFixture(name+".model", m.SaveFile)
 		}
 	}
 	var everything []byte
-	for _, wantPath := range reference.Must(filepath.Glob(fixtures + "/*.want")) {
+	for _, wantPath := range check.Must(filepath.Glob(fixtures + "/*.want")) {
 		var want fixtureResult
 		path := strings.TrimSuffix(wantPath, ".want")
-		reference.Must(0, json.Unmarshal(reference.Must(os.ReadFile(wantPath)), &want))
+		check.Must(0, json.Unmarshal(check.Must(os.ReadFile(wantPath)), &want))
 		got := runFixture(path)
 		if !slices.Equal(got.Names, want.Names) {
 			t.Errorf("%s has the names %q, want %q", path, got.Names, want.Names)
 		}
 		// Functions such as exp may round differently on another processor.
 		numbers := func(values []frame.Value) []float64 { return frame.ColumnOf("", frame.KindFloat, values).Floats() }
-		reference.Close(t, path, numbers(got.Values), numbers(want.Values), 1e-13)
-		everything = append(everything, reference.Must(os.ReadFile(path))...)
+		check.Close(t, path, numbers(got.Values), numbers(want.Values), 1e-13)
+		everything = append(everything, check.Must(os.ReadFile(path))...)
 	}
 	var wanted []string
 	for _, call := range builtin.Calls() {

@@ -10,7 +10,8 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
@@ -18,14 +19,14 @@ import (
 func TestChangedPredictorsAreNotTheTrainingData(t *testing.T) {
 	data, changed := csv("y,x 1,1 3,2 2,3 6,4"), csv("y,x 1,2 3,1 2,3 6,4")
 	for _, family := range []fit.Family{fit.Gaussian{}, fit.Poisson{}} {
-		small, large := reference.Must(fit.GLM(parse("y ~ 1"), data, family)), reference.Must(fit.GLM(parse("y ~ x"), data, family, fit.Tolerance(0.1)))
-		reference.Must(large.Diagnose(data))
+		small, large := check.Must(fit.GLM(parse("y ~ 1"), data, family)), check.Must(fit.GLM(parse("y ~ x"), data, family, fit.Tolerance(0.1)))
+		check.Must(large.Diagnose(data))
 		_, err := large.Diagnose(changed)
-		reference.Mentions(t, err, "not the data")
+		check.Mentions(t, err, "not the data")
 		_, err = compare(changed, small, large)
-		reference.Mentions(t, err, "model 2", "not the data")
+		check.Mentions(t, err, "model 2", "not the data")
 		if _, err = large.ANOVA(fit.TypeI, changed); !large.IsLeastSquares() {
-			reference.Mentions(t, err, "not the data")
+			check.Mentions(t, err, "not the data")
 		}
 	}
 }
@@ -34,7 +35,7 @@ func TestPerfectFitsKnowTheirData(t *testing.T) {
 	data := csv("y,x 1000000001,1000001 2000000003,1000002 5000000007,1000003")
 	for _, family := range []fit.Family{fit.Gaussian{}, fit.Poisson{}, fit.Gamma{}} {
 		for _, formula := range []string{"y ~ C(x)", "y ~ x + I(x**2)"} {
-			if _, err := reference.Must(fit.GLM(parse(formula), data, family)).Diagnose(data); err != nil {
+			if _, err := check.Must(fit.GLM(parse(formula), data, family)).Diagnose(data); err != nil {
 				t.Errorf("%s, %s: %v", family.Name(), formula, err)
 			}
 		}
@@ -45,52 +46,52 @@ func TestMisusedClustersAndResponses(t *testing.T) {
 	a, k := term.Var("a"), term.Var("k")
 	for _, opts := range [][]fit.Option{{fit.Cluster(term.Sum(a, k))}, {fit.Cluster(a), fit.Cluster(k)}} {
 		_, err := fit.OLS(parse("y ~ x"), reference.Table(), opts...)
-		reference.Mentions(t, err, "multi-way")
+		check.Mentions(t, err, "multi-way")
 	}
 	if got := ols("y ~ a", fit.Cluster(a)).Warnings(); len(got) != 1 || got[0].Kind != diag.FewClusters {
 		t.Errorf("as many clusters as coefficients give %v", got)
 	}
 	_, err := compare(reference.Table(), ols("y ~ 1"), ols("y ~ x", fit.Cluster(k)))
-	reference.Mentions(t, err, "model 2", "robust")
+	check.Mentions(t, err, "model 2", "robust")
 	_, err = fit.GLM(parse("wins/n ~ x"), reference.Table(), fit.Binomial{})
-	reference.Mentions(t, err, "one column", "I(")
+	check.Mentions(t, err, "one column", "I(")
 	_, err = fit.NewFrame(parse("y ~ x"), reference.Table(), nil, fit.Robust(fit.HC1))
-	reference.Mentions(t, err, "OLS and GLM alone")
+	check.Mentions(t, err, "OLS and GLM alone")
 }
 
 func TestRowsWithNoClusterStayOut(t *testing.T) {
 	data := csv("y,x,g 1,1,secret 3,2,secret 2,3,b 9,7,NA 5,4,b 4,5,c")
 	var file bytes.Buffer
-	reference.Must(0, reference.Must(fit.OLS(parse("y ~ x"), data, fit.Cluster(term.C(term.Var("g"), nil)))).Save(&file))
+	check.Must(0, check.Must(fit.OLS(parse("y ~ x"), data, fit.Cluster(term.C(term.Var("g"), nil)))).Save(&file))
 	if bytes.Contains(file.Bytes(), []byte("secret")) {
 		t.Error("the clusters are saved")
 	}
-	m := reference.Must(fit.LoadRegression(&file))
-	if rows := reference.Must(m.Diagnose(data)).Rows; !slices.Equal(rows, []int{0, 1, 2, 4, 5}) {
+	m := check.Must(fit.LoadRegression(&file))
+	if rows := check.Must(m.Diagnose(data)).Rows; !slices.Equal(rows, []int{0, 1, 2, 4, 5}) {
 		t.Errorf("the rows are %v", rows)
 	}
-	reference.Must(m.Predict(csv("x 1")))
+	check.Must(m.Predict(csv("x 1")))
 }
 
 func TestRowsThatAreNotObservationsHaveNoInfluence(t *testing.T) {
 	data := csv("y,x,n 1,1,1 3,2,1 2,3,2 9,4,0")
 	for _, opt := range []fit.Option{weights("n"), fit.Counts(term.Var("n"))} {
-		d := reference.Must(reference.Must(fit.OLS(parse("y ~ x"), data, opt)).Diagnose(data))
-		reference.Close(t, "last row", []float64{d.Leverage[3], d.Standardized[3], d.Cook[3]}, []float64{0, math.NaN(), math.NaN()}, 0)
+		d := check.Must(check.Must(fit.OLS(parse("y ~ x"), data, opt)).Diagnose(data))
+		check.Close(t, "last row", []float64{d.Leverage[3], d.Standardized[3], d.Cook[3]}, []float64{0, math.NaN(), math.NaN()}, 0)
 	}
 }
 
 func TestFrameHasTheUsualTraits(t *testing.T) {
-	mf := reference.Must(fit.NewFrame(parse("y ~ 0 + g"), csv("y,g 1,a 2,b"), struct{}{}))
+	mf := check.Must(fit.NewFrame(parse("y ~ 0 + g"), csv("y,g 1,a 2,b"), struct{}{}))
 	if got := mf.Design().Predictors().Names(); !slices.Equal(got, []string{"g[a]", "g[b]"}) {
 		t.Errorf("the columns are %v", got)
 	}
-	if got := reference.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Var("g")), csv("y,g 1,a 2,b"), traits.OneHot{})).Design().Predictors().Names(); len(got) != 2 {
+	if got := check.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Var("g")), csv("y,g 1,a 2,b"), traits.OneHot{})).Design().Predictors().Names(); len(got) != 2 {
 		t.Errorf("one-hot coding has the columns %v", got)
 	}
 	var none *mat.SymDense
-	m := reference.Must(fit.NewModel(mf, fit.Estimate{Coef: []float64{1, math.NaN()}, Cov: none}))
-	if safe, unsafe := reference.Must(m.Predict(csv("g a"))), reference.Must(m.Predict(csv("g b"))); safe.Warnings != nil || unsafe.Warnings == nil {
+	m := check.Must(fit.NewModel(mf, fit.Estimate{Coef: []float64{1, math.NaN()}, Cov: none}))
+	if safe, unsafe := check.Must(m.Predict(csv("g a"))), check.Must(m.Predict(csv("g b"))); safe.Warnings != nil || unsafe.Warnings == nil {
 		t.Errorf("a coefficient with no estimate gives the warnings %v and %v", safe.Warnings, unsafe.Warnings)
 	}
 }
@@ -108,17 +109,17 @@ func (l powerLink) Mean(linear float64) (mean, slope float64) {
 
 func TestLinksOfOneNameAreToldApart(t *testing.T) {
 	glm := func(formula string, exponent float64) *fit.Regression {
-		return reference.Must(fit.GLM(parse(formula), reference.Table(), fit.Gamma{}, fit.WithLink(powerLink{exponent})))
+		return check.Must(fit.GLM(parse(formula), reference.Table(), fit.Gamma{}, fit.WithLink(powerLink{exponent})))
 	}
 	var file bytes.Buffer
-	reference.Must(0, glm("size ~ x", 0.5).Save(&file))
+	check.Must(0, glm("size ~ x", 0.5).Save(&file))
 	_, err := fit.LoadModel(bytes.NewReader(file.Bytes()), fit.OwnLink(powerLink{0.25}))
-	reference.Mentions(t, err, "other values")
-	if got := reference.Must(fit.LoadModel(&file, fit.OwnLink(powerLink{0.25}), fit.OwnLink(powerLink{0.5}))).Link(); got != (powerLink{0.5}) {
+	check.Mentions(t, err, "other values")
+	if got := check.Must(fit.LoadModel(&file, fit.OwnLink(powerLink{0.25}), fit.OwnLink(powerLink{0.5}))).Link(); got != (powerLink{0.5}) {
 		t.Errorf("the link is %v", got)
 	}
 	_, err = compare(reference.Table(), glm("size ~ 1", 0.25), glm("size ~ x", 0.5))
-	reference.Mentions(t, err, "links differ")
+	check.Mentions(t, err, "links differ")
 }
 
 type quasiBinomial struct{ fit.Binomial }
@@ -126,6 +127,6 @@ type quasiBinomial struct{ fit.Binomial }
 func (quasiBinomial) FixedDispersion() bool { return false }
 
 func TestEmbeddedBinomialTakesSuccessesAndFailures(t *testing.T) {
-	m := reference.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), quasiBinomial{}))
-	reference.CloseRatio(t, "coef", m.Coef(), reference.Numbers("binomial logit", "coef"), 1e-6)
+	m := check.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), quasiBinomial{}))
+	check.CloseRatio(t, "coef", m.Coef(), reference.Numbers("binomial logit", "coef"), 1e-6)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/modelcols"
 )
 

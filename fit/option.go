@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/options"
+	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"

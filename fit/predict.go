@@ -12,7 +12,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/options"
+	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/qr"
 	"github.com/termwise/termwise/modelcols"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/qr"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )

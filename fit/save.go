@@ -10,9 +10,9 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/atomicfile"
-	"github.com/termwise/termwise/internal/options"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/atomicfile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/term"
 )
 

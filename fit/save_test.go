@@ -7,14 +7,15 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/term"
 )
 
 func saved(m *fit.Regression) []byte {
 	var b bytes.Buffer
-	reference.Must(0, m.Save(&b))
+	check.Must(0, m.Save(&b))
 	return b.Bytes()
 }
 
@@ -23,18 +24,18 @@ func savedModels() []*fit.Regression {
 		ols("y ~ a*center(x) + I(2*x) + offset(w)", weights("n")),
 		ols("y ~ 0 + a", fit.Cluster(term.Var("t"))),
 		ols("y ~ 0"),
-		reference.Must(fit.GLM(parse("flag ~ a + x"), reference.Table(), fit.Binomial{}, fit.WithLink(fit.Probit{}))),
-		reference.Must(fit.OLS(parse("y ~ x"), reference.Table().Slice(0, 2))),
+		check.Must(fit.GLM(parse("flag ~ a + x"), reference.Table(), fit.Binomial{}, fit.WithLink(fit.Probit{}))),
+		check.Must(fit.OLS(parse("y ~ x"), reference.Table().Slice(0, 2))),
 	}
 }
 
 func TestSavedModelsLoadWhole(t *testing.T) {
 	for _, m := range savedModels() {
-		loaded := reference.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
+		loaded := check.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
 		if loaded.String() != m.String() || !bytes.Equal(saved(loaded), saved(m)) {
 			t.Errorf("got\n%v\nwant\n%v", loaded, m)
 		}
-		reference.Close(t, "predictions", reference.Must(loaded.Predict(reference.New())).Mean, reference.Must(m.Predict(reference.New())).Mean, 0)
+		check.Close(t, "predictions", check.Must(loaded.Predict(reference.New())).Mean, check.Must(m.Predict(reference.New())).Mean, 0)
 	}
 }
 
@@ -43,7 +44,7 @@ func TestSavedModelsDoNotGrowWithTheRows(t *testing.T) {
 	for i := range ids {
 		ids[i] = i
 	}
-	m := reference.Must(fit.OLS(parse("sin(id) ~ id"), reference.Must(frame.New(frame.Ints("id", ids))), fit.Cluster(term.Var("id"))))
+	m := check.Must(fit.OLS(parse("sin(id) ~ id"), check.Must(frame.New(frame.Ints("id", ids))), fit.Cluster(term.Var("id"))))
 	if size := len(saved(m)); size > 2000 {
 		t.Errorf("the file has %d bytes", size)
 	}
@@ -54,13 +55,13 @@ func TestSavedModelsDoNotGrowWithTheRows(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	var designs []json.RawMessage
 	for i, m := range savedModels() {
-		content := reference.Must(savefile.Read[map[string]json.RawMessage](bytes.NewReader(saved(m)), savefile.Model))
+		content := check.Must(savefile.Read[map[string]json.RawMessage](bytes.NewReader(saved(m)), savefile.Model))
 		designs = append(designs, content["design"])
 		f.Add(uint8(i), []byte(content["fit"]), []byte{0, 0, 0})
 	}
 	data := reference.Table()
 	f.Fuzz(func(t *testing.T, design uint8, result, edits []byte) {
-		result = reference.EditJSON(result, edits)
+		result = check.EditJSON(result, edits)
 		file := bytes.NewBuffer(nil)
 		if savefile.Write(file, savefile.Model, map[string]json.RawMessage{"design": designs[int(design)%len(designs)], "fit": result}) != nil {
 			file = bytes.NewBuffer(result)
@@ -78,6 +79,6 @@ func FuzzLoad(f *testing.F) {
 		_, _ = m.ANOVA(fit.TypeII, nil)
 		_, _ = m.GVIF()
 		_, _ = m.Diagnose(data)
-		reference.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
+		check.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
 	})
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/termwise/termwise/constraint"
 	"github.com/termwise/termwise/fit/internal/dist"
+	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/internal/qr"
 )
 
 // Test is the result of an F test or, if DenominatorDOF is infinite, of a

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/termwise/termwise/internal/levelorder"
+	"github.com/termwise/termwise/internal/tally/levelorder"
 )
 
 // Collect reads a source into memory: the wanted columns, or all if none is named.

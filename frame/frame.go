@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // Frame is an immutable table in memory. It is a [Table] and a [Source].

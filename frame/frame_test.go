@@ -13,7 +13,8 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 )
 
 func texts(c frame.Column) string {
@@ -51,7 +52,7 @@ func TestNewNamesTheCause(t *testing.T) {
 		"zero Column":          {},
 	} {
 		_, err := frame.New(x, other)
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 	_, err := reference.Table().Column("Evnets")
 	if unknown, ok := errors.AsType[*diag.UnknownError](err); !ok || !slices.Equal(unknown.Nearest, []string{"events"}) {
@@ -73,7 +74,7 @@ func TestValuesSortAndSurviveJSON(t *testing.T) {
 		}
 	}
 	var loaded []frame.Value
-	if err := json.Unmarshal(reference.Must(json.Marshal(sorted)), &loaded); err != nil || !slices.Equal(loaded, sorted) {
+	if err := json.Unmarshal(check.Must(json.Marshal(sorted)), &loaded); err != nil || !slices.Equal(loaded, sorted) {
 		t.Errorf("got %v and %v", loaded, err)
 	}
 	if got := fmt.Sprint(frame.Values(1e16, 1e15, 0.0001, 0.00001, -0.5)); got != "[1e+16 1000000000000000.0 0.0001 1e-05 -0.5]" {
@@ -93,9 +94,9 @@ func TestCollectJoinsChunks(t *testing.T) {
 		"boolean: True NA":  {frame.Bools("c", []bool{true}), frame.Bools("c", []bool{true}).WithMissing([]bool{true})},
 		"the kind changes":  {frame.Ints("c", []int{1}), factor("a")},
 	} {
-		table, err := frame.Collect(frame.SourceOf(reference.Must(frame.New(chunks[0])), reference.Must(frame.New(chunks[1]))))
+		table, err := frame.Collect(frame.SourceOf(check.Must(frame.New(chunks[0])), check.Must(frame.New(chunks[1]))))
 		if err != nil {
-			reference.Mentions(t, err, want)
+			check.Mentions(t, err, want)
 		} else if got := texts(table.Columns()[0]); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
@@ -103,7 +104,7 @@ func TestCollectJoinsChunks(t *testing.T) {
 }
 
 func TestString(t *testing.T) {
-	f := reference.Must(frame.New(frame.Floats("x", []float64{1.5, math.NaN()}), frame.Strings("g", []string{"a", "\x1b"})))
+	f := check.Must(frame.New(frame.Floats("x", []float64{1.5, math.NaN()}), frame.Strings("g", []string{"a", "\x1b"})))
 	if want := "2×2 table\n    x     g\nfloat  text\n  1.5     a\n   NA  \\x1b"; f.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", f, want)
 	}

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/patsycompat"
 )
 
@@ -51,11 +51,11 @@ func TestFromStructs(t *testing.T) {
 	checkTable(t, table, err, "mass integer: 3 0 NA; Length float: 1.5 NA NA; Ringed boolean: False NA NA; Note text: NA NA NA; City text: Oslo NA NA")
 
 	_, err = frame.FromStructs([]struct{ At time.Time }{{}})
-	reference.Mentions(t, err, `"At", row 1`, "time.Time")
+	check.Mentions(t, err, `"At", row 1`, "time.Time")
 	_, err = frame.FromStructs([]struct{ ID uint64 }{{1}, {math.MaxUint64}})
-	reference.Mentions(t, err, "row 2", "int64")
+	check.Mentions(t, err, "row 2", "int64")
 	_, err = frame.FromStructs([]int{1})
-	reference.Mentions(t, err, "not a struct")
+	check.Mentions(t, err, "not a struct")
 }
 
 func TestFromMapsRecordsAndMatrices(t *testing.T) {
@@ -69,11 +69,11 @@ func TestFromMapsRecordsAndMatrices(t *testing.T) {
 	checkTable(t, table, err, "u float: 1.0 3.0; v float: 2.0 NA")
 
 	_, err = frame.FromRecords([]string{"x"}, [][]any{{1}, {1, 2}})
-	reference.Mentions(t, err, "row 2", "2 values")
+	check.Mentions(t, err, "row 2", "2 values")
 	_, err = frame.FromRecords([]string{"x"}, [][]any{{1}, {"one"}})
-	reference.Mentions(t, err, `"x", row 2`, "text")
+	check.Mentions(t, err, `"x", row 2`, "text")
 	_, err = frame.FromMatrix(mat.NewDense(1, 2, nil), "u")
-	reference.Mentions(t, err, "1 names")
+	check.Mentions(t, err, "1 names")
 }
 
 func ExampleFromStructs() {

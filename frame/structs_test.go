@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 func TestEmbeddedFieldsGoByTheirColumnNames(t *testing.T) {
@@ -91,9 +91,9 @@ func TestValuesThatCannotBeConvertedAreErrors(t *testing.T) {
 
 func TestStructsThatMakeNoSenseAsRows(t *testing.T) {
 	_, err := frame.FromStructs([]struct{ x int }{{1}})
-	reference.Mentions(t, err, "no exported fields")
+	check.Mentions(t, err, "no exported fields")
 	_, err = frame.FromStructs([]struct {
 		Y int `termwise:"y,omitempty"`
 	}{{1}})
-	reference.Mentions(t, err, "y,omitempty", "no options")
+	check.Mentions(t, err, "y,omitempty", "no options")
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 

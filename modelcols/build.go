@@ -5,7 +5,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 )
 
 // Build returns the columns of a design for all the rows of data, which may

@@ -8,7 +8,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/steady"
+	"github.com/termwise/termwise/internal/stage/steady"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
 )

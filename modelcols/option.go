@@ -1,7 +1,7 @@
 package modelcols
 
 import (
-	"github.com/termwise/termwise/internal/options"
+	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/traits"

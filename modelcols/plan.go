@@ -6,7 +6,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 

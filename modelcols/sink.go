@@ -3,9 +3,9 @@ package modelcols
 import (
 	"slices"
 
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/hugepage"
-	"github.com/termwise/termwise/internal/parallel"
+	"github.com/termwise/termwise/internal/machine/hugepage"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 

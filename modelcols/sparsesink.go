@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/termwise/termwise/internal/hugepage"
-	"github.com/termwise/termwise/internal/parallel"
+	"github.com/termwise/termwise/internal/machine/hugepage"
+	"github.com/termwise/termwise/internal/machine/parallel"
 )
 
 // A sparse matrix takes two runs over the rows: one counts the cells, and the

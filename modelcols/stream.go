@@ -6,8 +6,8 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/parallel"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/stage/eval"
 )
 
 // Stream is [Build] a part at a time: it yields the columns of consecutive

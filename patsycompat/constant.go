@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 

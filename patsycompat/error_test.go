@@ -9,8 +9,9 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/parallel"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
@@ -89,7 +90,7 @@ func TestErrorsUnderlineTheirCause(t *testing.T) {
 		if err == nil {
 			_, err = modelcols.BuildTerm(f, reference.Table())
 		}
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 		want := diag.Origin{Code: formula, Start: len(before), End: len(before + inside)}
 		if located, ok := errors.AsType[*diag.Error](err); !ok || located.Origin != want {
 			t.Errorf("%s: got %v", marked, err)
@@ -161,8 +162,8 @@ func FuzzParse(f *testing.F) {
 		if err := design.Save(&saved); err != nil {
 			t.Fatal(err)
 		}
-		again := reference.Must(modelcols.Build(reference.Must(apply.Load(&saved)), data))
-		reference.Close(t, "loaded", again.Predictors.RawMatrix().Data, columns.Predictors.RawMatrix().Data, 0)
+		again := check.Must(modelcols.Build(check.Must(apply.Load(&saved)), data))
+		check.Close(t, "loaded", again.Predictors.RawMatrix().Data, columns.Predictors.RawMatrix().Data, 0)
 		if text, err := patsycompat.Format(design.Formula()); err != nil {
 			t.Fatal(err)
 		} else if _, err := patsycompat.Parse(text); err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/term"
 )
 

@@ -10,14 +10,15 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/spline"
 	"github.com/termwise/termwise/term/transform"
 )
 
-func parse(formula string) term.FormulaTerm { return reference.Must(patsycompat.Parse(formula)) }
+func parse(formula string) term.FormulaTerm { return check.Must(patsycompat.Parse(formula)) }
 
 func TestColumnsArePatsys(t *testing.T) {
 	for _, formula := range reference.Formulas() {
@@ -68,7 +69,7 @@ func TestSpellingsOfOneThing(t *testing.T) {
 		{"I(x - np.percentile(x, 50))", "I(x - median(x))"}, {`I(a == 'l\x6fw')`, `I(a == "low")`},
 		{"cr(x, 3, constraints=[1, 1, 0, 2])", "cr(x, 3, constraints=[[1, 1, 0, 2]])"},
 	} {
-		a, b := reference.Must(patsycompat.DMatrix(pair[0], reference.Table())), reference.Must(patsycompat.DMatrix(pair[1], reference.Table()))
+		a, b := check.Must(patsycompat.DMatrix(pair[0], reference.Table())), check.Must(patsycompat.DMatrix(pair[1], reference.Table()))
 		if !mat.Equal(a, b) {
 			t.Errorf("%s differs from %s", pair[0], pair[1])
 		}
@@ -100,12 +101,12 @@ func TestSuspectTermsWarn(t *testing.T) {
 func TestHabitsFromRGetARemedy(t *testing.T) {
 	for formula, remedy := range map[string]string{"y ~ x + (1 | g)": "random effects", "factor(g)": "C(x)", "cbind(s, f) ~ x": "successes + failures"} {
 		_, err := patsycompat.Parse(formula)
-		reference.Mentions(t, err, remedy)
+		check.Mentions(t, err, remedy)
 	}
 }
 
 func TestEnv(t *testing.T) {
-	data := reference.Must(frame.New(frame.Floats("x", []float64{1, 2, 3}), frame.Floats("k", []float64{7, 8, 9}), frame.Strings("g", []string{"a", "b", "a"})))
+	data := check.Must(frame.New(frame.Floats("x", []float64{1, 2, 3}), frame.Floats("k", []float64{7, 8, 9}), frame.Strings("g", []string{"a", "b", "a"})))
 	env := patsycompat.Env{
 		Constants: map[string]frame.Value{"k": frame.Int(10)},
 		Lists:     map[string][]frame.Value{"order": frame.Values("b", "a")},
@@ -115,19 +116,19 @@ func TestEnv(t *testing.T) {
 			return transform.Mul(a.Term("x"), term.Const(a.Float("by", 2)))
 		}},
 	}
-	m := reference.Must(env.DMatrix("0 + C(g, Half, order) + I(k*x) + `k` + log(x) + np.log(x) + times(x) + times(x, by=k)", data))
-	reference.Close(t, "first row", m.RawRowView(0), []float64{0.5, 10, 7, -1, 0, 2, 10}, 0)
+	m := check.Must(env.DMatrix("0 + C(g, Half, order) + I(k*x) + `k` + log(x) + np.log(x) + times(x) + times(x, by=k)", data))
+	check.Close(t, "first row", m.RawRowView(0), []float64{0.5, 10, 7, -1, 0, 2, 10}, 0)
 	_, err := env.Parse("time(x)")
-	reference.Mentions(t, err, `"times"`)
+	check.Mentions(t, err, `"times"`)
 	_, err = env.Parse("times(x, bye=3)")
-	reference.Mentions(t, err, `"bye"`, `"by"`)
+	check.Mentions(t, err, `"bye"`, `"by"`)
 }
 
 func TestSidesMustSuitTheCall(t *testing.T) {
 	_, err := patsycompat.DMatrix("y ~ x", reference.Table())
-	reference.Mentions(t, err, "DMatrices")
+	check.Mentions(t, err, "DMatrices")
 	_, _, err = patsycompat.DMatrices("x", reference.Table())
-	reference.Mentions(t, err, "no response")
+	check.Mentions(t, err, "no response")
 }
 
 func TestFormat(t *testing.T) {
@@ -143,18 +144,18 @@ func TestFormat(t *testing.T) {
 		}
 	}
 	_, err := patsycompat.Format(term.Named("z", transform.Log(x)))
-	reference.Mentions(t, err, "cannot be written")
+	check.Mentions(t, err, "cannot be written")
 }
 
 func TestDemoData(t *testing.T) {
-	data := reference.Must(patsycompat.DemoData(2, 5, "y", "a", "x"))
-	x, y := reference.Must(data.Column("x")), reference.Must(data.Column("y"))
-	reference.Close(t, "normals", slices.Concat(x.Floats(), y.Floats()), reference.Numbers("demo_data", "values"), 1e-14)
+	data := check.Must(patsycompat.DemoData(2, 5, "y", "a", "x"))
+	x, y := check.Must(data.Column("x")), check.Must(data.Column("y"))
+	check.Close(t, "normals", slices.Concat(x.Floats(), y.Floats()), reference.Numbers("demo_data", "values"), 1e-14)
 
-	balanced := reference.Must(patsycompat.Balanced(map[string]int{"b": 3, "a": 2}, 2))
+	balanced := check.Must(patsycompat.Balanced(map[string]int{"b": 3, "a": 2}, 2))
 	if got := fmt.Sprint(balanced.Columns()[0].Strings(), balanced.Columns()[1].Strings()); got != "[a1 a1 a1 a2 a2 a2 a1 a1 a1 a2 a2 a2] [b1 b2 b3 b1 b2 b3 b1 b2 b3 b1 b2 b3]" {
 		t.Errorf("got %s", got)
 	}
 	_, err := patsycompat.Balanced(map[string]int{"a": 1 << 20, "b": 1 << 20}, 1)
-	reference.Mentions(t, err, "limit")
+	check.Mentions(t, err, "limit")
 }

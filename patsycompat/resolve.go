@@ -8,7 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/builtin"
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
 )

@@ -7,7 +7,8 @@ import (
 	"testing"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -27,16 +28,16 @@ func TestSyntaxOfAModel(t *testing.T) {
 	env := patsycompat.Env{Model: mixed{}, Calls: map[string]func(*patsycompat.Args) term.Term{"smooth": func(a *patsycompat.Args) term.Term {
 		return term.Syntax("smooth", a.Term("x"), term.Const(a.Float("k", 10)))
 	}}}
-	design := reference.Must(env.IncrDBuilder("y ~ z + (1 + x | a:b) + s(x, 5, 'cr') + s(x, -1) + smooth(x, k=9) + I(flag | flag)", reference.Table()))
+	design := check.Must(env.IncrDBuilder("y ~ z + (1 + x | a:b) + s(x, 5, 'cr') + s(x, -1) + smooth(x, k=9) + I(flag | flag)", reference.Table()))
 	var file bytes.Buffer
-	reference.Must(0, design.Save(&file))
+	check.Must(0, design.Save(&file))
 	var got []string
-	for _, a := range reference.Must(apply.Load(&file)).Auxiliary() {
+	for _, a := range check.Must(apply.Load(&file)).Auxiliary() {
 		got = append(got, fmt.Sprint(term.Name(a), " ", a.Constants()))
 	}
 	if want := []string{"random(x, a, b, 1) [1]", "s(x, 5, 'cr') [5 cr]", "s(x, -1) [-1]", "s(x, 9) [9]"}; !slices.Equal(got, want) {
 		t.Errorf("the non-matrix terms are %q, want %q", got, want)
 	}
 	_, err := env.Parse("s(x, k=5)")
-	reference.Mentions(t, err, "keywords", "Env.Calls")
+	check.Mentions(t, err, "keywords", "Env.Calls")
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/builtin"
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"

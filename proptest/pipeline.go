@@ -12,7 +12,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"

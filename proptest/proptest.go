@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/options"
+	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/patsycompat"
 )
 

@@ -11,9 +11,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/display"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/parallel"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
 

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // oddText has the plain first, so that shrinking leads there.

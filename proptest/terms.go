@@ -7,7 +7,7 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/spline"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/learn"
-	"github.com/termwise/termwise/internal/options"
-	"github.com/termwise/termwise/internal/steady"
+	"github.com/termwise/termwise/internal/idiom/options"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/stage/learn"
+	"github.com/termwise/termwise/internal/stage/steady"
 	"github.com/termwise/termwise/term"
 )
 

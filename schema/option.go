@@ -5,7 +5,7 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/learn"
+	"github.com/termwise/termwise/internal/stage/learn"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )

@@ -9,7 +9,8 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
@@ -18,7 +19,7 @@ import (
 
 var x, g, k = term.Var("x"), term.Var("g"), term.Var("k")
 
-func table(columns ...frame.Column) *frame.Frame { return reference.Must(frame.New(columns...)) }
+func table(columns ...frame.Column) *frame.Frame { return check.Must(frame.New(columns...)) }
 
 func levelsOf(s *schema.Schema, factor term.Term) string {
 	concrete, _ := s.Lookup(factor)
@@ -42,7 +43,7 @@ func TestLevels(t *testing.T) {
 		{frame.Ints("g", []int{1, 1, 2, 2}), schema.Contrasts("g", contrasts.Listed{Coding: contrasts.Helmert{}, Levels: frame.Values(2, 1)}), "[2 1]"},
 	} {
 		for _, rows := range []int{4, 1} {
-			if got := levelsOf(reference.Must(schema.Infer(term.Sum(g, x), reference.Chunked(table(gap, c.column), rows), c.hint)), g); got != c.want {
+			if got := levelsOf(check.Must(schema.Infer(term.Sum(g, x), reference.Chunked(table(gap, c.column), rows), c.hint)), g); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 		}
@@ -58,7 +59,7 @@ func TestChunksThatDeclareDifferentLevels(t *testing.T) {
 		"[a m z]": {chunk("z", "m"), chunk("z"), chunk("z", "a")},
 	} {
 		for range 2 {
-			if got := levelsOf(reference.Must(schema.InferTable(frame.SourceOf(chunks...))), g); got != want {
+			if got := levelsOf(check.Must(schema.InferTable(frame.SourceOf(chunks...))), g); got != want {
 				t.Errorf("got %s, want %s", got, want)
 			}
 			slices.Reverse(chunks)
@@ -68,9 +69,9 @@ func TestChunksThatDeclareDifferentLevels(t *testing.T) {
 
 func TestSummary(t *testing.T) {
 	data := table(frame.Floats("x", []float64{1e9 + 1, math.NaN(), 1e9 + 2, 1e9 + 6}))
-	concrete, _ := reference.Must(schema.Infer(x, reference.Chunked(data, 2))).Lookup(x)
+	concrete, _ := check.Must(schema.Infer(x, reference.Chunked(data, 2))).Lookup(x)
 	s := concrete.(term.ContinuousTerm).Summary()
-	reference.Close(t, "summary", []float64{s.Mean, s.Variance, s.Min, s.Max}, []float64{1e9 + 3, 7, 1e9 + 1, 1e9 + 6}, 1e-15)
+	check.Close(t, "summary", []float64{s.Mean, s.Variance, s.Min, s.Max}, []float64{1e9 + 3, 7, 1e9 + 1, 1e9 + 6}, 1e-15)
 }
 
 type counting struct {
@@ -94,7 +95,7 @@ func TestFewestPasses(t *testing.T) {
 		"center(center(center(x)))":                3,
 	} {
 		src := &counting{Source: reference.Chunked(reference.Table(), 7)}
-		if reference.Must(schema.Infer(reference.Must(patsycompat.Parse(formula)), src)); src.passes != want {
+		if check.Must(schema.Infer(check.Must(patsycompat.Parse(formula)), src)); src.passes != want {
 			t.Errorf("%s took %d passes, want %d", formula, src.passes, want)
 		}
 	}
@@ -102,17 +103,17 @@ func TestFewestPasses(t *testing.T) {
 
 func TestLevelsWaitForTheStatesThatDecideTheKeptRows(t *testing.T) {
 	data := table(frame.Floats("x", []float64{1, 2, 6, 7}), frame.Strings("g", []string{"a", "b", "c", "d"}))
-	if got := levelsOf(reference.Must(schema.Infer(term.Sum(g, transform.Log(transform.Center(x))), data)), g); got != "[c d]" {
+	if got := levelsOf(check.Must(schema.Infer(term.Sum(g, transform.Log(transform.Center(x))), data)), g); got != "[c d]" {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestHintsLookupAndMerge(t *testing.T) {
 	flag := term.Var("flag")
-	ready := reference.Must(term.NewCategorical(k, contrasts.Helmert{}, frame.Values(10, 5, 2, 1, 0)))
-	first := reference.Must(schema.Infer(term.Sum(k, flag, term.C(term.Var("a"), nil)), reference.Table(),
+	ready := check.Must(term.NewCategorical(k, contrasts.Helmert{}, frame.Values(10, 5, 2, 1, 0)))
+	first := check.Must(schema.Infer(term.Sum(k, flag, term.C(term.Var("a"), nil)), reference.Table(),
 		schema.Use(ready), schema.Continuous("flag"), schema.Contrasts("a", contrasts.Effects{}), schema.Categorical("z")))
-	merged := first.Merge(reference.Must(schema.Infer(term.Sum(flag, x), reference.Table())))
+	merged := first.Merge(check.Must(schema.Infer(term.Sum(flag, x), reference.Table())))
 	if got, want := fmt.Sprint(first.Terms(), merged.Terms()[1:]),
 		"[k(HelmertCoding:5→4) flag(continuous) C(a)(EffectsCoding:3→2)] [flag(DummyCoding:2→1) C(a)(EffectsCoding:3→2) x(continuous)]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -141,7 +142,7 @@ func TestErrors(t *testing.T) {
 		{term.Call(term.Func("boom", func(float64) float64 { panic("boom") }), x), data, nil, "boom"},
 	} {
 		_, err := schema.Infer(c.t, c.data, c.hint)
-		reference.Mentions(t, err, c.word)
+		check.Mentions(t, err, c.word)
 	}
 }
 
@@ -155,19 +156,19 @@ func TestContrastMatricesShareOneLimit(t *testing.T) {
 	for i := range ids {
 		ids[i] = i
 	}
-	million := readyCoding{reference.Must(contrasts.Simple{}.Contrast(frame.Values(ids...)))}
+	million := readyCoding{check.Must(contrasts.Simple{}.Contrast(frame.Values(ids...)))}
 	var factors []term.Term
 	for i := range 17 {
 		factors = append(factors, term.Named(fmt.Sprint("f", i+1), term.C(k, million)))
 	}
 	data := table(frame.Ints("k", ids))
-	reference.Must(schema.InferAll(factors[:16], data))
+	check.Must(schema.InferAll(factors[:16], data))
 	_, err := schema.InferAll(factors, data)
-	reference.Mentions(t, err, "limit", "all the contrast matrices", "f17")
+	check.Mentions(t, err, "limit", "all the contrast matrices", "f17")
 }
 
 func TestRemovingAnUnknownColumnFromTheOthersIsAnError(t *testing.T) {
 	data := table(frame.Floats("x", []float64{1}), frame.Floats("leak", []float64{1}))
 	_, err := schema.Infer(term.Formula(x, term.Remove(term.Others(), term.Var("leek"))), data)
-	reference.Mentions(t, err, `"leek"`, `"leak"`)
+	check.Mentions(t, err, `"leek"`, `"leak"`)
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // NonMatrix is a term that makes no columns of the model matrix, such as an

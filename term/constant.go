@@ -3,7 +3,7 @@ package term
 import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // ConstantTerm is a literal. As a term of a formula, 1 asks for an intercept,

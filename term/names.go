@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
@@ -58,7 +58,7 @@ type scaled struct {
 
 func TestEqual(t *testing.T) {
 	log := term.Func("log", math.Log)
-	continuous := reference.Must(term.NewContinuous(a, 1))
+	continuous := check.Must(term.NewContinuous(a, 1))
 	for _, pair := range [][2]term.Term{
 		{term.Interact(a, b), term.Interact(b, a)}, {term.Sum(a, b), term.Sum(b, a)}, {zero, term.Const(-1)},
 		{one, term.InterceptTerm{Present: true}}, {a, continuous}, {term.Call(log, a), term.Call(log, continuous)},
@@ -93,9 +93,9 @@ func TestQueries(t *testing.T) {
 }
 
 func TestConcreteTerms(t *testing.T) {
-	g := reference.Must(term.NewCategorical(c, contrasts.Effects{}, frame.Values("d", "e", "f")))
-	basis := reference.Must(term.NewContinuous(transform.RawPoly(a, 2), 2))
-	both := term.Interact(reference.Must(term.NewContinuous(b, 1)), g)
+	g := check.Must(term.NewCategorical(c, contrasts.Effects{}, frame.Values("d", "e", "f")))
+	basis := check.Must(term.NewContinuous(transform.RawPoly(a, 2), 2))
+	both := term.Interact(check.Must(term.NewContinuous(b, 1)), g)
 	if got, want := both.String(), "b(continuous) & c(EffectsCoding:3→2)"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -104,12 +104,12 @@ func TestConcreteTerms(t *testing.T) {
 		term.StatsModels: "(Intercept)|c: e & P: 1|c: f & P: 1|c: e & P: 2|c: f & P: 2",
 		term.Patsy:       "Intercept|c[S.e]:P[0]|c[S.f]:P[0]|c[S.e]:P[1]|c[S.f]:P[1]",
 	} {
-		if got := strings.Join(reference.Must(convention.CoefNames(all)), "|"); strings.ReplaceAll(got, term.Name(basis), "P") != want {
+		if got := strings.Join(check.Must(convention.CoefNames(all)), "|"); strings.ReplaceAll(got, term.Name(basis), "P") != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 	_, err := term.Width(term.Sum(g, a))
-	reference.Mentions(t, err, "term a", "schema")
+	check.Mentions(t, err, "term a", "schema")
 }
 
 type roleless struct{}
@@ -135,16 +135,16 @@ func TestInvalidTermsCarryTheirErrors(t *testing.T) {
 		"levels of nesting":    deep,
 		"bytes in one term":    doubled,
 	} {
-		reference.Mentions(t, term.Err(term.Formula(y, term.Cross(b, term.Remove(term.Sum(invalid, a), c)))), word)
+		check.Mentions(t, term.Err(term.Formula(y, term.Cross(b, term.Remove(term.Sum(invalid, a), c)))), word)
 	}
-	reference.Mentions(t, term.Err(term.FormulaTerm{}), "nil")
+	check.Mentions(t, term.Err(term.FormulaTerm{}), "nil")
 }
 
 func TestGoFunctionsAreNotCalledOnMissingValues(t *testing.T) {
-	data := reference.Must(frame.New(frame.Floats("a", []float64{1, math.NaN(), 3}), frame.Ints("b", []int{4, 5, 6})))
+	data := check.Must(frame.New(frame.Floats("a", []float64{1, math.NaN(), 3}), frame.Ints("b", []int{4, 5, 6})))
 	step := term.FuncN("step", 2, func(v []float64) float64 { return frame.Bool(v[0] > 2).Float() * v[1] })
-	m := reference.Must(modelcols.ModelMatrix(term.Sum(zero, term.Call(step, a, term.Interact(a, b))), data))
-	reference.Close(t, "values", m.RawMatrix().Data, []float64{0, 18}, 0)
+	m := check.Must(modelcols.ModelMatrix(term.Sum(zero, term.Call(step, a, term.Interact(a, b))), data))
+	check.Close(t, "values", m.RawMatrix().Data, []float64{0, 18}, 0)
 }
 
 // smooth has a parameter that is not among its operands.
@@ -155,7 +155,7 @@ func (smooth) Operands() []term.Term { return []term.Term{term.Var("x")} }
 func (smooth) Role() string          { return "s" }
 
 func TestNonMatrixTermsThatDifferAreNotMerged(t *testing.T) {
-	reference.Mentions(t, term.Err(term.Sum(smooth{5}, smooth{9})), "s(x, 5) and s(x, 9)", "operand")
+	check.Mentions(t, term.Err(term.Sum(smooth{5}, smooth{9})), "s(x, 5) and s(x, 9)", "operand")
 	if same := term.Sum(smooth{5}, smooth{5}); !term.Equal(same, smooth{5}) {
 		t.Errorf("a repeat gives %v", same)
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
 )
 

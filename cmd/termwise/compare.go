@@ -10,7 +10,7 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 )

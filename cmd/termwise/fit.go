@@ -10,7 +10,7 @@ import (
 	"github.com/termwise/termwise/constraint"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/atomicfile"
+	"github.com/termwise/termwise/internal/file/atomicfile"
 	"github.com/termwise/termwise/patsycompat"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 // Scripts depend on every line of testdata/flags.txt, so lines are only ever added.
@@ -21,7 +21,7 @@ func TestFlagsAreThoseRecorded(t *testing.T) {
 		}
 	}
 	slices.Sort(got)
-	recorded := strings.ReplaceAll(string(reference.Must(os.ReadFile("testdata/flags.txt"))), "\r", "")
+	recorded := strings.ReplaceAll(string(check.Must(os.ReadFile("testdata/flags.txt"))), "\r", "")
 	if all := strings.Join(got, "\n") + "\n"; all != recorded {
 		t.Errorf("the flags are\n%s", all)
 	}

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 const points = "y,x,g\n1,1,a\n3,2,b\nNA,9,a\n2,3,a\n6,4,b\n"
@@ -74,7 +74,7 @@ func TestSavedDesignsAndModels(t *testing.T) {
 	got := decoded[map[string][]*float64](t, termwise(t.Context(), "g\nb\nc\n", "predict", "model.json", "--format", "json", "--unseen", "missing", "--interval", "confidence", "-"))
 	// The pooled variance is 2.5, and t has 2 degrees of freedom.
 	margin := math.Sqrt(2*0.95*0.95/(1-0.95*0.95)) * math.Sqrt(2.5/2)
-	reference.Close(t, "prediction", []float64{*got["prediction"][0], *got["lower"][0], *got["upper"][0]}, []float64{4.5, 4.5 - margin, 4.5 + margin}, 1e-12)
+	check.Close(t, "prediction", []float64{*got["prediction"][0], *got["lower"][0], *got["upper"][0]}, []float64{4.5, 4.5 - margin, 4.5 + margin}, 1e-12)
 	if got["prediction"][1] != nil {
 		t.Error("an unseen level has a prediction")
 	}
@@ -87,7 +87,7 @@ func TestThreeTestsOfOneTermAgree(t *testing.T) {
 		Test  test
 	}](t, termwise(t.Context(), points, "fit", "--format", "json", "--anova", "2", "--test", "g[T.b]", "y ~ g", "-"))
 	compared := decoded[struct{ Models []test }](t, termwise(t.Context(), points, "compare", "--format", "json", "y ~ 1", "y ~ g", "-"))
-	reference.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
+	check.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
 }
 
 func TestFlagsStandAnywhere(t *testing.T) {
@@ -110,7 +110,7 @@ func TestPredictionsLineUpWithTheFile(t *testing.T) {
 		t.Errorf("without the flag: %+v", o)
 	}
 	o := termwise(t.Context(), gappy, "predict", "model.json", "-", "--keep-empty-rows", "-o", "out.csv")
-	if got := string(reference.Must(os.ReadFile("out.csv"))); got != "prediction\n1\nNA\n3\n" || o.stderr != "" {
+	if got := string(check.Must(os.ReadFile("out.csv"))); got != "prediction\n1\nNA\n3\n" || o.stderr != "" {
 		t.Errorf("got %q and %+v", got, o)
 	}
 }
@@ -129,7 +129,7 @@ func TestCompareOnTheSameRows(t *testing.T) {
 		t.Errorf("without the flag: %+v", o)
 	}
 	compared := decoded[struct{ Models []struct{ Deviance float64 } }](t, termwise(t.Context(), gappy, "compare", "--same-rows", "--format", "json", "y ~ 1", "y ~ .", "-"))
-	reference.Close(t, "deviances", []float64{compared.Models[0].Deviance, compared.Models[1].Deviance}, []float64{20, 4}, 1e-12)
+	check.Close(t, "deviances", []float64{compared.Models[0].Deviance, compared.Models[1].Deviance}, []float64{20, 4}, 1e-12)
 }
 
 func TestExplain(t *testing.T) {
@@ -143,7 +143,7 @@ func TestExplain(t *testing.T) {
 
 func TestFailures(t *testing.T) {
 	t.Chdir(t.TempDir())
-	reference.Must(0, os.WriteFile("data.csv", []byte(points), 0o666))
+	check.Must(0, os.WriteFile("data.csv", []byte(points), 0o666))
 	for _, c := range []struct {
 		stdin  string
 		args   []string
@@ -179,7 +179,7 @@ func TestInterruptionLeavesNoFile(t *testing.T) {
 		return err
 	})
 	o := termwise(ctx, points, "matrix", "-o", "out.csv", "x", "-")
-	if files := reference.Must(os.ReadDir(".")); err == nil || o.status != interrupted || len(files) > 0 {
+	if files := check.Must(os.ReadDir(".")); err == nil || o.status != interrupted || len(files) > 0 {
 		t.Errorf("got %v, %+v and the files %v", err, o, files)
 	}
 }
@@ -214,10 +214,10 @@ func TestUsersTextStaysText(t *testing.T) {
 	var picture struct {
 		Labels []string `xml:"g>text"`
 	}
-	if err := xml.Unmarshal(reference.Must(os.ReadFile("fit.svg")), &picture); err != nil || !slices.Contains(picture.Labels, `=g[<b>&\x1b[2J]`) {
+	if err := xml.Unmarshal(check.Must(os.ReadFile("fit.svg")), &picture); err != nil || !slices.Contains(picture.Labels, `=g[<b>&\x1b[2J]`) {
 		t.Errorf("got the labels %q and %v", picture.Labels, err)
 	}
-	if _, err := png.Decode(bytes.NewReader(reference.Must(os.ReadFile("fit.png")))); err != nil {
+	if _, err := png.Decode(bytes.NewReader(check.Must(os.ReadFile("fit.png")))); err != nil {
 		t.Error(err)
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"

@@ -8,7 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // explain words an error for the command line, where the reader's options are flags.

@@ -15,9 +15,9 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/termwise/termwise/internal/atomicfile"
-	"github.com/termwise/termwise/internal/csvtext"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/file/atomicfile"
+	"github.com/termwise/termwise/internal/text/csvtext"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 type outputFlags struct {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // report is a fitted model with what was asked about it.

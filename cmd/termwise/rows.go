@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/display"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // rowWriter writes any number of rows of numbers under a header.

@@ -4,27 +4,46 @@ import (
 	"log"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
-	"github.com/termwise/termwise/internal/reference"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/proptest"
 	"github.com/termwise/termwise/term"
 )
 
+// must returns v, and panics on an error, which fails the test.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
 func TestWithinEqualsLeastSquaresWithDummies(t *testing.T) {
-	penguins := reference.Must(csvframe.ReadFile("../penguins.csv"))
-	y, slopes, year := term.Var("body_mass_g"), term.Cross(term.Var("sex"), term.Var("flipper_length_mm")), term.Var("year")
-	dummies := reference.Must(fit.OLS(term.Formula(y, term.Sum(term.C(year, nil), slopes)), penguins))
+	penguins := must(csvframe.ReadFile("../penguins.csv"))
+	y, year := term.Var("body_mass_g"), term.Var("year")
+	slopes := term.Cross(term.Var("sex"), term.Var("flipper_length_mm"))
+	dummies := must(fit.OLS(term.Formula(y, term.Sum(term.C(year, nil), slopes)), penguins))
+	const absorbed = 3 // the intercept and two years
+
+	same := func(what string, got, want []float64) {
+		t.Helper()
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 0), cmpopts.EquateNaNs()); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", what, diff)
+		}
+	}
 	for _, f := range []term.FormulaTerm{
 		term.Formula(y, term.Sum(term.Const(1), slopes, fe{year})),
-		reference.Must(patsycompat.Env{Model: within{}}.Parse("body_mass_g ~ fe(year) + sex*flipper_length_mm")),
+		must(patsycompat.Env{Model: within{}}.Parse("body_mass_g ~ fe(year) + sex*flipper_length_mm")),
 	} {
-		model := reference.Must(fitWithin(f, penguins))
-		reference.CloseRatio(t, "slopes", model.Coef(), dummies.Coef()[3:], 1e-9)
-		reference.CloseRatio(t, "errors", model.StdErr(), dummies.StdErr()[3:], 1e-9)
-		reference.CloseRatio(t, "predictions", reference.Must(model.Predict(penguins)).Mean, reference.Must(dummies.Predict(penguins)).Mean, 1e-9)
+		model := must(fitWithin(f, penguins))
+		same("slopes", model.Coef(), dummies.Coef()[absorbed:])
+		same("errors", model.StdErr(), dummies.StdErr()[absorbed:])
+		same("predictions", must(model.Predict(penguins)).Mean, must(dummies.Predict(penguins)).Mean)
 	}
 }
 

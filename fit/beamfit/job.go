@@ -5,8 +5,8 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/learn"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/stage/learn"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"

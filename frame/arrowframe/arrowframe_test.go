@@ -10,13 +10,13 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/memory"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/patsycompat"
 )
 
 func fromJSON(t arrow.DataType, values string) arrow.Array {
 	a, _, err := array.FromJSON(memory.DefaultAllocator, t, strings.NewReader(values))
-	return reference.Must(a, err)
+	return check.Must(a, err)
 }
 
 func dictionary(t arrow.DataType, entries, indexes string) arrow.Array {
@@ -55,7 +55,7 @@ func TestEveryTypeSlicedAndWithNulls(t *testing.T) {
 		"float NA NA NA":        {array.NewNull(4)},
 	} {
 		for _, a := range arrays {
-			c := reference.Must(Table(record("c", a).NewSlice(1, 4)).Column("c"))
+			c := check.Must(Table(record("c", a).NewSlice(1, 4)).Column("c"))
 			if got := fmt.Sprint(c.Kind(), c.At(0), c.At(1), c.At(2)); got != want {
 				t.Errorf("%v: got %s, want %s", a.DataType(), got, want)
 			}
@@ -63,20 +63,20 @@ func TestEveryTypeSlicedAndWithNulls(t *testing.T) {
 	}
 	for word, a := range map[string]arrow.Array{"date32": fromJSON(p.Date32, "[1]"), "row 1": dictionary(text, `["a"]`, "[1]")} {
 		_, err := Table(record("c", a)).Column("c")
-		reference.Mentions(t, err, `column "c"`, word)
+		check.Mentions(t, err, `column "c"`, word)
 	}
 }
 
 func TestFloatsAreNotCopied(t *testing.T) {
 	a := fromJSON(arrow.PrimitiveTypes.Float64, "[1, null, 3]").(*array.Float64)
-	if c := reference.Must(frame.FromTable(Table(record("x", a).NewSlice(1, 3)))).Columns()[0]; &c.Floats()[0] != &a.Float64Values()[1] {
+	if c := check.Must(frame.FromTable(Table(record("x", a).NewSlice(1, 3)))).Columns()[0]; &c.Floats()[0] != &a.Float64Values()[1] {
 		t.Error("the column is a copy")
 	}
 }
 
 func TestDictionariesThatDifferBetweenBatches(t *testing.T) {
 	src := frame.SourceOf(Table(record("g", dictionary(text, `["c", "a"]`, "[0, 1]"))), Table(record("g", dictionary(text, `["b", "c"]`, "[0, 1]"))))
-	m := reference.Must(patsycompat.DMatrix("0 + g", src))
+	m := check.Must(patsycompat.DMatrix("0 + g", src))
 	if got := fmt.Sprint(m.Names(), m.RawMatrix().Data); got != "[g[a] g[b] g[c]] [0 0 1 1 0 0 0 1 0 0 0 1]" {
 		t.Errorf("got %s", got)
 	}
@@ -84,7 +84,7 @@ func TestDictionariesThatDifferBetweenBatches(t *testing.T) {
 
 func TestStringsOutliveTheirBuffers(t *testing.T) {
 	values, coded := fromJSON(text, `["north"]`), dictionary(text, `["south"]`, "[0]")
-	columns := reference.Must(frame.FromTable(Table(record("s g", values, coded)))).Columns()
+	columns := check.Must(frame.FromTable(Table(record("s g", values, coded)))).Columns()
 	clear(values.Data().Buffers()[2].Bytes())
 	clear(coded.Data().Dictionary().Buffers()[2].Bytes())
 	if got := fmt.Sprint(columns[0].At(0), columns[1].At(0)); got != "north south" {

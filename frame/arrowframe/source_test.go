@@ -20,7 +20,8 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 )
@@ -36,9 +37,9 @@ func recorded() (batches []arrow.RecordBatch) {
 	column := func(name string, t arrow.DataType) arrow.Array {
 		values := make([]frame.Value, data.Len())
 		for i := range values {
-			values[i] = reference.Must(data.Column(name)).At(i)
+			values[i] = check.Must(data.Column(name)).At(i)
 		}
-		return fromJSON(t, string(reference.Must(json.Marshal(values))))
+		return fromJSON(t, string(check.Must(json.Marshal(values))))
 	}
 	blobs := array.NewBinaryBuilder(memory.DefaultAllocator, arrow.BinaryTypes.Binary)
 	noise, blob := rand.NewChaCha8([32]byte{}), make([]byte, 1<<13)
@@ -62,35 +63,35 @@ func encode(encoding string, batches ...arrow.RecordBatch) []byte {
 	}
 	switch schema := batches[0].Schema(); encoding {
 	case "parquet":
-		w = reference.Must(pqarrow.NewFileWriter(schema, &b, nil, pqarrow.NewArrowWriterProperties(pqarrow.WithStoreSchema())))
+		w = check.Must(pqarrow.NewFileWriter(schema, &b, nil, pqarrow.NewArrowWriterProperties(pqarrow.WithStoreSchema())))
 	case "file":
-		w = reference.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema)))
+		w = check.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema)))
 	case "lz4 file":
-		w = reference.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema), ipc.WithLZ4()))
+		w = check.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema), ipc.WithLZ4()))
 	case "stream":
 		w = ipc.NewWriter(&b, ipc.WithSchema(schema), ipc.WithDictionaryDeltas(true))
 	case "zstd stream":
 		w = ipc.NewWriter(&b, ipc.WithSchema(schema), ipc.WithZstd())
 	}
 	for _, batch := range batches {
-		reference.Must(0, w.Write(batch))
+		check.Must(0, w.Write(batch))
 	}
-	reference.Must(0, w.Close())
+	check.Must(0, w.Close())
 	return b.Bytes()
 }
 
 func save(t *testing.T, content []byte) (path string) {
 	path = filepath.Join(t.TempDir(), "data")
-	reference.Must(0, os.WriteFile(path, content, 0o666))
+	check.Must(0, os.WriteFile(path, content, 0o666))
 	return path
 }
 
 func sourceOf(t *testing.T, encoding string, batches ...arrow.RecordBatch) frame.Source {
 	path := save(t, encode(encoding, batches...))
 	if encoding == "parquet" {
-		return reference.Must(OpenParquet(path))
+		return check.Must(OpenParquet(path))
 	}
-	return reference.Must(OpenIPC(path))
+	return check.Must(OpenIPC(path))
 }
 
 // countRows makes a pass over a file that is in memory.
@@ -119,27 +120,27 @@ func countRows(encoding string, content io.ReaderAt, size int, want ...frame.Fie
 }
 
 func TestFilesGiveWhatAFrameGives(t *testing.T) {
-	formula := reference.Must(patsycompat.Parse("y ~ a*b + x"))
-	want := reference.Must(patsycompat.DMatrix("a*b + center(x)", reference.Table()))
+	formula := check.Must(patsycompat.Parse("y ~ a*b + x"))
+	want := check.Must(patsycompat.DMatrix("a*b + center(x)", reference.Table()))
 	for _, encoding := range encodings {
 		src := sourceOf(t, encoding, recorded()...)
-		reference.Close(t, encoding, reference.Must(fit.OLS(formula, src)).Coef(), reference.Numbers("ols", "coef"), 1e-12)
+		check.Close(t, encoding, check.Must(fit.OLS(formula, src)).Coef(), reference.Numbers("ols", "coef"), 1e-12)
 
-		m := reference.Must(patsycompat.DMatrix("a*b + center(x)", src))
-		reference.Close(t, encoding, m.RawMatrix().Data, want.RawMatrix().Data, 1e-14)
+		m := check.Must(patsycompat.DMatrix("a*b + center(x)", src))
+		check.Close(t, encoding, m.RawMatrix().Data, want.RawMatrix().Data, 1e-14)
 		var streamed []float64
 		for part, err := range modelcols.Stream(m.Design(), src) {
-			streamed = append(streamed, reference.Must(part, err).Predictors.RawMatrix().Data...)
+			streamed = append(streamed, check.Must(part, err).Predictors.RawMatrix().Data...)
 		}
-		reference.Close(t, encoding, streamed, want.RawMatrix().Data, 1e-14)
+		check.Close(t, encoding, streamed, want.RawMatrix().Data, 1e-14)
 
-		if rows, _ := reference.Must(patsycompat.DMatrix("1", src)).Dims(); rows != 60 {
+		if rows, _ := check.Must(patsycompat.DMatrix("1", src)).Dims(); rows != 60 {
 			t.Errorf("%s: with no columns there are %d rows", encoding, rows)
 		}
 		_, err := patsycompat.DMatrix("blob", src)
-		reference.Mentions(t, err, `column "blob"`, "binary")
+		check.Mentions(t, err, `column "blob"`, "binary")
 		_, err = frame.Collect(src, frame.Field{Name: "blub"})
-		reference.Mentions(t, err, `did you mean "blob"`)
+		check.Mentions(t, err, `did you mean "blob"`)
 	}
 }
 
@@ -157,7 +158,7 @@ func TestOnlyTheWantedColumnsAreRead(t *testing.T) {
 	for _, encoding := range encodings {
 		content := encode(encoding, recorded()...)
 		r := &countingReader{ReaderAt: bytes.NewReader(content)}
-		if rows := reference.Must(countRows(encoding, r, len(content), frame.Field{Name: "x"})); rows != 60 || r.read > len(content)/20 {
+		if rows := check.Must(countRows(encoding, r, len(content), frame.Field{Name: "x"})); rows != 60 || r.read > len(content)/20 {
 			t.Errorf("%s: %d rows took %d of %d bytes", encoding, rows, r.read, len(content))
 		}
 	}
@@ -193,7 +194,7 @@ func TestNestedColumnsAreRefused(t *testing.T) {
 	for _, encoding := range encodings {
 		src := sourceOf(t, encoding, record("l", fromJSON(arrow.ListOf(text), `[["a"]]`)))
 		_, err := frame.Collect(src)
-		reference.Mentions(t, err, `column "l"`, "nested")
+		check.Mentions(t, err, `column "l"`, "nested")
 	}
 }
 
@@ -201,8 +202,8 @@ func TestDictionariesThatChangeWithinAFile(t *testing.T) {
 	for _, encoding := range []string{"stream", "zstd stream", "parquet"} {
 		src := sourceOf(t, encoding, record("g", dictionary(text, `["c"]`, "[0]")),
 			record("g", dictionary(text, `["c", "a"]`, "[1]")), record("g", dictionary(text, `["b", "c"]`, "[0, 1]")))
-		m := reference.Must(patsycompat.DMatrix("0 + C(g, levels=['a', 'b', 'c'])", src))
-		reference.Close(t, encoding, m.RawMatrix().Data, []float64{0, 0, 1, 1, 0, 0, 0, 1, 0, 0, 0, 1}, 0)
+		m := check.Must(patsycompat.DMatrix("0 + C(g, levels=['a', 'b', 'c'])", src))
+		check.Close(t, encoding, m.RawMatrix().Data, []float64{0, 0, 1, 1, 0, 0, 0, 1, 0, 0, 0, 1}, 0)
 	}
 }
 
@@ -212,7 +213,7 @@ func TestErrorsNameTheRowOfTheFile(t *testing.T) {
 	}
 	for _, encoding := range encodings {
 		_, err := frame.Collect(sourceOf(t, encoding, ids("[1, 2]"), ids(`["18446744073709551615"]`)))
-		reference.Mentions(t, err, `column "id", row 3`, "int64")
+		check.Mentions(t, err, `column "id", row 3`, "int64")
 	}
 }
 
@@ -245,9 +246,9 @@ func TestAFileThatShrinksDuringAPassIsAnError(t *testing.T) {
 	for _, encoding := range ipcEncodings {
 		path := save(t, encode(encoding, recorded()...))
 		var last error
-		for _, last = range reference.Must(OpenIPC(path)).Chunks([]frame.Field{{Name: "x"}}) {
-			reference.Must(0, os.Truncate(path, 0))
+		for _, last = range check.Must(OpenIPC(path)).Chunks([]frame.Field{{Name: "x"}}) {
+			check.Must(0, os.Truncate(path, 0))
 		}
-		reference.Mentions(t, last, path, "cut short")
+		check.Mentions(t, last, path, "cut short")
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/termwise/termwise/internal/csvtext"
+	"github.com/termwise/termwise/internal/text/csvtext"
 )
 
 // layout is what the start of a file tells about the rest.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/termwise/termwise/internal/csvtext"
+	"github.com/termwise/termwise/internal/text/csvtext"
 )
 
 // Writer writes a table of numbers as comma-separated UTF-8, a row at a time.

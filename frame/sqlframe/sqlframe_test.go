@@ -10,7 +10,7 @@ import (
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/sqlframe"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 var _ = []sqlframe.Querier{(*sql.DB)(nil), (*sql.Tx)(nil), (*sql.Conn)(nil)}
@@ -33,7 +33,7 @@ func query(t *testing.T, rows ...[]driver.Value) (frame.Source, *countingDB) {
 		}
 		db.Close()
 	})
-	return reference.Must(sqlframe.Query(t.Context(), db, "")), db
+	return check.Must(sqlframe.Query(t.Context(), db, "")), db
 }
 
 func TestWantedIntegersHaveOneKindInEveryChunk(t *testing.T) {
@@ -41,7 +41,7 @@ func TestWantedIntegersHaveOneKindInEveryChunk(t *testing.T) {
 	src, _ := query(t, append(rows, []driver.Value{0.5, nil})...)
 	var kinds []frame.Kind
 	for chunk, err := range src.Chunks([]frame.Field{{Name: "price", Kind: frame.KindInt}}) {
-		kinds = append(kinds, reference.Must(chunk, err).Columns()[0].Kind())
+		kinds = append(kinds, check.Must(chunk, err).Columns()[0].Kind())
 	}
 	if !slices.Equal(kinds, []frame.Kind{frame.KindFloat, frame.KindFloat, frame.KindFloat}) {
 		t.Errorf("the chunks are %v", kinds)
@@ -57,18 +57,18 @@ func TestWantedKinds(t *testing.T) {
 		{Name: "region"}:                       frame.Text("9007199254740993"),
 		{Name: "region", Kind: frame.KindInt}:  frame.Int(9007199254740993),
 	} {
-		if got := reference.Must(frame.Collect(src, field)).Columns()[0].At(0); got != want {
+		if got := check.Must(frame.Collect(src, field)).Columns()[0].At(0); got != want {
 			t.Errorf("%v: got the %v %v, want the %v %v", field, got.Kind(), got, want.Kind(), want)
 		}
 	}
 	_, err := frame.Collect(src, frame.Field{Name: "price", Kind: frame.KindBool})
-	reference.Mentions(t, err, `"price", row 1`, "boolean")
+	check.Mentions(t, err, `"price", row 1`, "boolean")
 }
 
 func TestAKindIsFoundOnce(t *testing.T) {
 	src, db := query(t, []driver.Value{int64(1), time.Time{}})
 	for _, kind := range []frame.Kind{frame.KindUnknown, frame.KindInt, frame.KindUnknown} {
-		reference.Must(frame.Collect(src, frame.Field{Name: "price", Kind: kind}))
+		check.Must(frame.Collect(src, frame.Field{Name: "price", Kind: kind}))
 	}
 	if db.runs != 5 {
 		t.Errorf("the query ran %d times, want 1 for the names, 1 for the kind and 3 for the passes", db.runs)

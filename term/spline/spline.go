@@ -15,8 +15,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/termwise/termwise/internal/options"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/options"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"

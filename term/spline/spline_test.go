@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/spline"
@@ -18,7 +19,7 @@ var x, z, w, k, hour = term.Var("x"), term.Var("z"), term.Var("w"), term.Var("k"
 func alone(factor term.Term) term.Term { return term.Sum(term.Const(0), factor) }
 
 func column(values ...float64) *frame.Frame {
-	return reference.Must(frame.New(frame.Floats("x", values)))
+	return check.Must(frame.New(frame.Floats("x", values)))
 }
 
 func TestBasesAreThoseRecorded(t *testing.T) {
@@ -56,20 +57,20 @@ func TestExtrapolation(t *testing.T) {
 	for mode, want := range map[spline.Extrapolation][]float64{
 		spline.Extend: {-0.5, 0.5, 2}, spline.Clip: {0, 0.5, 1}, spline.NA: {nan, 0.5, nan}, spline.Raise: nil,
 	} {
-		design := reference.Must(modelcols.Learn(alone(spline.BS(x, spline.DF(1), spline.Degree(1), spline.Extrapolate(mode))), column(2, 4)))
+		design := check.Must(modelcols.Learn(alone(spline.BS(x, spline.DF(1), spline.Degree(1), spline.Extrapolate(mode))), column(2, 4)))
 		columns, err := modelcols.Build(design, column(1, 3, 6), modelcols.Missing(modelcols.Keep))
 		if want == nil {
-			reference.Mentions(t, err, "row 1", "extrapolation")
+			check.Mentions(t, err, "row 1", "extrapolation")
 			continue
 		}
-		reference.Close(t, string(mode), reference.Must(columns, err).Predictors.RawMatrix().Data, want, 1e-15)
+		check.Close(t, string(mode), check.Must(columns, err).Predictors.RawMatrix().Data, want, 1e-15)
 	}
 }
 
 func TestBSplinesSumToOneWhenKnotsTieWithBounds(t *testing.T) {
-	m := reference.Must(modelcols.ModelMatrix(alone(spline.BS(x, spline.DF(8), spline.IncludeIntercept())), column(0, 0, 0, 0, 0.3, 0.6, 1, 1, 1, 1)))
+	m := check.Must(modelcols.ModelMatrix(alone(spline.BS(x, spline.DF(8), spline.IncludeIntercept())), column(0, 0, 0, 0, 0.3, 0.6, 1, 1, 1, 1)))
 	for i := range 10 {
-		reference.Close(t, "sum", []float64{floats.Sum(m.RawRowView(i))}, []float64{1}, 1e-15)
+		check.Close(t, "sum", []float64{floats.Sum(m.RawRowView(i))}, []float64{1}, 1e-15)
 	}
 }
 
@@ -92,6 +93,6 @@ func TestErrors(t *testing.T) {
 		"smaller marginal bases": spline.TE([]term.Term{spline.BS(x, df(40)), spline.BS(x, df(41))}),
 	} {
 		_, err := modelcols.ModelMatrix(basis, column(0, 0, 0, 1, 2, 3))
-		reference.Mentions(t, err, word)
+		check.Mentions(t, err, word)
 	}
 }

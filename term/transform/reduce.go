@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/moments"
-	"github.com/termwise/termwise/internal/spell"
+	"github.com/termwise/termwise/internal/idiom/spell"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 	"github.com/termwise/termwise/term/internal/sample"

@@ -6,8 +6,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/termwise/termwise/internal/moments"
-	"github.com/termwise/termwise/internal/options"
+	"github.com/termwise/termwise/internal/idiom/options"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 )

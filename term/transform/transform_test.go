@@ -10,7 +10,8 @@ import (
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
@@ -34,7 +35,7 @@ func values(factor term.Term, data frame.Source) ([]float64, error) {
 	return m.RawMatrix().Data, nil
 }
 
-func table(columns ...frame.Column) *frame.Frame { return reference.Must(frame.New(columns...)) }
+func table(columns ...frame.Column) *frame.Frame { return check.Must(frame.New(columns...)) }
 
 // The tests of patsycompat compare every element-wise function with numpy's.
 func TestTransformsAreThoseRecorded(t *testing.T) {
@@ -57,9 +58,9 @@ func TestTransformsAreThoseRecorded(t *testing.T) {
 func TestReductionsKeepTheirValuesOnNewData(t *testing.T) {
 	all := term.Sum(term.Const(0), transform.Mean(x), transform.Sum(x), transform.Min(x), transform.Max(x), transform.Median(x),
 		transform.Quantile(x, 0.9), transform.Variance(x, transform.DDOF(1)), transform.Std(x, transform.DDOF(1)))
-	design := reference.Must(modelcols.Learn(all, reference.Chunked(reference.Table(), 7)))
-	got := reference.Must(modelcols.Build(design, reference.New())).Predictors.RawRowView(0)
-	reference.Close(t, "reductions", got, reference.Numbers("reductions", "values"), 1e-13)
+	design := check.Must(modelcols.Learn(all, reference.Chunked(reference.Table(), 7)))
+	got := check.Must(modelcols.Build(design, reference.New())).Predictors.RawRowView(0)
+	check.Close(t, "reductions", got, reference.Numbers("reductions", "values"), 1e-13)
 }
 
 func TestMissingValues(t *testing.T) {
@@ -84,18 +85,18 @@ func TestMissingValues(t *testing.T) {
 		{transform.Neg(term.Interact(x, transform.Indicators(g))), []float64{-2, 0, nan, nan, nan, nan, -5, 0}},
 	} {
 		for _, src := range []frame.Source{data, reference.Chunked(data, 1), reference.Chunked(data, 3)} {
-			reference.Close(t, term.Name(c.factor), reference.Must(values(c.factor, src)), c.want, 1e-15)
+			check.Close(t, term.Name(c.factor), check.Must(values(c.factor, src)), c.want, 1e-15)
 		}
 	}
 }
 
 func TestLagOfAFactorKeepsItsOrderAndHint(t *testing.T) {
 	data := table(frame.Factor("g", []int32{0, 1, 2, 0}, []string{"low", "high", "extreme"}))
-	m := reference.Must(modelcols.ModelMatrix(transform.Lag(g, 1), data, modelcols.Hints(schema.Contrasts("g", contrasts.Effects{}))))
+	m := check.Must(modelcols.ModelMatrix(transform.Lag(g, 1), data, modelcols.Hints(schema.Contrasts("g", contrasts.Effects{}))))
 	if want := []string{"(Intercept)", "lag(g, 1): high", "lag(g, 1): extreme"}; !slices.Equal(m.Names(), want) {
 		t.Errorf("got %q, want %q", m.Names(), want)
 	}
-	reference.Close(t, "values", m.RawMatrix().Data, []float64{1, -1, -1, 1, 1, 0, 1, 0, 1}, 0)
+	check.Close(t, "values", m.RawMatrix().Data, []float64{1, -1, -1, 1, 1, 0, 1, 0, 1}, 0)
 }
 
 func TestLog10IsExactAtPowersOfTen(t *testing.T) {
@@ -103,7 +104,7 @@ func TestLog10IsExactAtPowersOfTen(t *testing.T) {
 	for n := -20; n <= 22; n++ {
 		powers, want = append(powers, math.Pow10(n)), append(want, float64(n))
 	}
-	reference.Close(t, "log10", reference.Must(values(transform.Log10(x), table(frame.Floats("x", powers)))), want, 0)
+	check.Close(t, "log10", check.Must(values(transform.Log10(x), table(frame.Floats("x", powers)))), want, 0)
 }
 
 // Beyond a few thousand rows the learner compresses its points.
@@ -118,7 +119,7 @@ func TestPolyIsOrthonormalOnManyRowsFarFromZero(t *testing.T) {
 		for i := range xs {
 			xs[i] = draw()
 		}
-		m := reference.Must(modelcols.ModelMatrix(transform.Poly(x, degree), reference.Chunked(table(frame.Floats("x", xs)), 9000)))
+		m := check.Must(modelcols.ModelMatrix(transform.Poly(x, degree), reference.Chunked(table(frame.Floats("x", xs)), 9000)))
 		var product mat.Dense
 		product.Mul(m.T(), m)
 		if !mat.EqualApprox(&product, mat.NewDiagDense(degree+1, []float64{rows, 1, 1, 1, 1, 1, 1}), 1e-9) {
@@ -150,6 +151,6 @@ func TestErrors(t *testing.T) {
 		{transform.Lag(nil, 1), []string{"nil"}},
 	} {
 		_, err := values(c.factor, data)
-		reference.Mentions(t, err, c.words...)
+		check.Mentions(t, err, c.words...)
 	}
 }

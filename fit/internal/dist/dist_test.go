@@ -5,7 +5,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 )
 
 func TestTailsAreRs(t *testing.T) {
@@ -18,15 +19,15 @@ func TestTailsAreRs(t *testing.T) {
 	} {
 		for i, dof := range reference.Numbers("tails", "dof") {
 			tolerance := max(1e-10, 1e-14*dof) // the incomplete beta function's argument is within 1/dof of 1
-			reference.CloseRatio(t, fmt.Sprint(field, " at ", dof), []float64{f(dof)}, reference.Numbers("tails", field)[i:i+1], tolerance)
+			check.CloseRatio(t, fmt.Sprint(field, " at ", dof), []float64{f(dof)}, reference.Numbers("tails", field)[i:i+1], tolerance)
 		}
 	}
 	got := []float64{chiSquareTail(0.5, 1), TTails(30, math.Inf(1)), chiSquareTail(900, 7)}
-	reference.CloseRatio(t, "chi-squared", got, reference.Numbers("tails", "chisq"), 1e-12)
+	check.CloseRatio(t, "chi-squared", got, reference.Numbers("tails", "chisq"), 1e-12)
 }
 
 func TestEdges(t *testing.T) {
 	nan, inf := math.NaN(), math.Inf(1)
 	got := []float64{TTails(inf, 3), TTails(inf, inf), TTails(0, 3), TTails(nan, 3), TTails(1, 0), FTail(1, 0, 3), Critical(0.9, nan)}
-	reference.Close(t, "edges", got, []float64{0, 0, 1, nan, nan, nan, nan}, 0)
+	check.Close(t, "edges", got, []float64{0, 0, 1, nan, nan, nan, nan}, 0)
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )

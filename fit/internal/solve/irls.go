@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
 )
 
 // Working returns the weight and the residual of a row in the linear problem

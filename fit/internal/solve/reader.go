@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )

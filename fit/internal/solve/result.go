@@ -9,9 +9,9 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/qr"
-	"github.com/termwise/termwise/internal/savefile"
+	"github.com/termwise/termwise/internal/file/savefile"
 )
 
 // Result is a fit. With Saved it is the saved format of a model, which

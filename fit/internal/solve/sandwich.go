@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
 )
 
 // sandwich gathers the scores, which are each row of the design times its

@@ -3,7 +3,7 @@ package solve
 import (
 	"math"
 
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
 )
 
 // score sums the deviance at the final coefficients, and the log-likelihood

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/termwise/termwise/internal/qr"
+	"github.com/termwise/termwise/fit/internal/qr"
 )
 
 // search is the progress of iteratively reweighted least squares. A pass tries

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/termwise/termwise/internal/steady"
+	"github.com/termwise/termwise/internal/stage/steady"
 )
 
 // Digest identifies some rows by their numbers, responses and weights. The

@@ -15,13 +15,14 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/sqlframe"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 )
 
 func open(t *testing.T, statements ...string) *sql.DB {
-	db := reference.Must(sql.Open("sqlite", filepath.Join(t.TempDir(), "test.db")))
+	db := check.Must(sql.Open("sqlite", filepath.Join(t.TempDir(), "test.db")))
 	t.Cleanup(func() {
 		if inUse := db.Stats().InUse; inUse > 0 {
 			t.Errorf("%d queries were left open", inUse)
@@ -29,25 +30,25 @@ func open(t *testing.T, statements ...string) *sql.DB {
 		db.Close()
 	})
 	for _, statement := range statements {
-		reference.Must(db.Exec(statement))
+		check.Must(db.Exec(statement))
 	}
 	return db
 }
 
-func parse(formula string) term.FormulaTerm { return reference.Must(patsycompat.Parse(formula)) }
+func parse(formula string) term.FormulaTerm { return check.Must(patsycompat.Parse(formula)) }
 
 func TestFitIsRs(t *testing.T) {
 	db, data := open(t, "CREATE TABLE t (y REAL, a TEXT, b VARCHAR(3), x DECIMAL(6, 3), unused DATETIME)"), reference.Table()
-	cell := func(name string, i int) string { return reference.Must(data.Column(name)).At(i).String() }
+	cell := func(name string, i int) string { return check.Must(data.Column(name)).At(i).String() }
 	for i := range data.Len() {
-		reference.Must(db.Exec("INSERT INTO t VALUES (?, ?, ?, ?, '2026-01-01 00:00:00')", cell("y", i), cell("a", i), cell("b", i), cell("x", i)))
+		check.Must(db.Exec("INSERT INTO t VALUES (?, ?, ?, ?, '2026-01-01 00:00:00')", cell("y", i), cell("a", i), cell("b", i), cell("x", i)))
 	}
-	reference.Must(db.Exec("INSERT INTO t (y) VALUES (1)"))
+	check.Must(db.Exec("INSERT INTO t (y) VALUES (1)"))
 	for _, src := range []frame.Source{
-		reference.Must(sqlframe.Query(t.Context(), db, "SELECT * FROM t WHERE rowid > ? ORDER BY rowid", 0)),
-		reference.Must(sqlframe.Read(reference.Must(db.Query("SELECT y, a, b, x FROM t")))),
+		check.Must(sqlframe.Query(t.Context(), db, "SELECT * FROM t WHERE rowid > ? ORDER BY rowid", 0)),
+		check.Must(sqlframe.Read(check.Must(db.Query("SELECT y, a, b, x FROM t")))),
 	} {
-		reference.Close(t, "coef", reference.Must(fit.OLS(parse("y ~ a*b + x"), src)).Coef(), reference.Numbers("ols", "coef"), 1e-12)
+		check.Close(t, "coef", check.Must(fit.OLS(parse("y ~ a*b + x"), src)).Coef(), reference.Numbers("ols", "coef"), 1e-12)
 	}
 }
 
@@ -55,7 +56,7 @@ func TestKindsAreThoseOfWholeColumns(t *testing.T) {
 	const query = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000)
 		SELECT i, iif(i < 60000, i, 0.5) AS late_float, iif(i < 60000, NULL, '07') AS late_text, NULL AS empty, flag FROM n, t`
 	db := open(t, "CREATE TABLE t (flag BOOLEAN)", "INSERT INTO t VALUES (1)")
-	src, whole := reference.Must(sqlframe.Query(t.Context(), db, query)), reference.Must(sqlframe.Read(reference.Must(db.Query(query))))
+	src, whole := check.Must(sqlframe.Query(t.Context(), db, query)), check.Must(sqlframe.Read(check.Must(db.Query(query))))
 	kinds := []frame.Kind{frame.KindInt, frame.KindFloat, frame.KindText, frame.KindFloat, frame.KindBool}
 	var want []frame.Field
 	for _, name := range src.Names() {
@@ -63,7 +64,7 @@ func TestKindsAreThoseOfWholeColumns(t *testing.T) {
 	}
 	rows, chunks := 0, 0
 	for chunk, err := range src.Chunks(want) {
-		for j, c := range reference.Must(chunk, err).Columns() {
+		for j, c := range check.Must(chunk, err).Columns() {
 			all := whole.Columns()[j]
 			if last := c.Len() - 1; c.Kind() != kinds[j] || all.Kind() != kinds[j] || c.At(last) != all.At(rows+last) {
 				t.Errorf("%s is %v in a chunk and %v whole, want %v", c.Name(), c.Kind(), all.Kind(), kinds[j])
@@ -78,9 +79,9 @@ func TestKindsAreThoseOfWholeColumns(t *testing.T) {
 
 func TestNewRowsAreReadWithTheLearnedKinds(t *testing.T) {
 	db := open(t)
-	query := func(q string) frame.Source { return reference.Must(sqlframe.Query(t.Context(), db, q)) }
-	model := reference.Must(fit.OLS(parse("y ~ 0 + g"), query("SELECT 1 AS y, '7' AS g UNION ALL SELECT 5, 'other'")))
-	reference.Close(t, "mean", reference.Must(model.Predict(query("SELECT 7 AS g UNION ALL SELECT NULL"))).Mean, []float64{1, math.NaN()}, 1e-15)
+	query := func(q string) frame.Source { return check.Must(sqlframe.Query(t.Context(), db, q)) }
+	model := check.Must(fit.OLS(parse("y ~ 0 + g"), query("SELECT 1 AS y, '7' AS g UNION ALL SELECT 5, 'other'")))
+	check.Close(t, "mean", check.Must(model.Predict(query("SELECT 7 AS g UNION ALL SELECT NULL"))).Mean, []float64{1, math.NaN()}, 1e-15)
 }
 
 func TestFailuresGiveNoResult(t *testing.T) {
@@ -93,11 +94,11 @@ func TestFailuresGiveNoResult(t *testing.T) {
 		"SELECT y, iif(y < 4, y, abs(-9223372036854775807 - y/4)) x FROM t": {"overflow"},
 		"SELECT y, y AS x FROM t WHERE 0":                                   {"no usable rows"},
 	} {
-		_, err := fit.OLS(parse("y ~ x"), reference.Must(sqlframe.Query(t.Context(), db, query)))
-		reference.Mentions(t, err, words...)
+		_, err := fit.OLS(parse("y ~ x"), check.Must(sqlframe.Query(t.Context(), db, query)))
+		check.Mentions(t, err, words...)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	src := reference.Must(sqlframe.Query(ctx, db, "SELECT y FROM t"))
+	src := check.Must(sqlframe.Query(ctx, db, "SELECT y FROM t"))
 	cancel()
 	if _, err := fit.OLS(parse("y ~ 1"), src); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)

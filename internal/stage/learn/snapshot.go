@@ -7,8 +7,8 @@ import (
 	"errors"
 	"reflect"
 
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/moments"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 )
 

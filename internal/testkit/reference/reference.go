@@ -6,15 +6,13 @@ import (
 	"bytes"
 	"embed"
 	"encoding/json"
-	"math"
-	"runtime/debug"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
@@ -25,16 +23,8 @@ var files embed.FS
 // KeptRows is how many rows of the training table a recorded result covers.
 const KeptRows = 8
 
-// Must returns v, and panics on an error, which fails the test that called it.
-func Must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func table(name string) *frame.Frame {
-	return Must(csvframe.Read(bytes.NewReader(Must(files.ReadFile("testdata/" + name)))))
+	return check.Must(csvframe.Read(bytes.NewReader(check.Must(files.ReadFile("testdata/" + name)))))
 }
 
 // Table returns the training table.
@@ -46,7 +36,7 @@ func New() *frame.Frame { return table("new.csv") }
 var records = sync.OnceValue(func() map[string]map[string][]frame.Value {
 	var all map[string]map[string][]frame.Value
 	for _, name := range []string{"patsy.json", "r.json"} {
-		Must(0, json.Unmarshal(Must(files.ReadFile("testdata/"+name)), &all))
+		check.Must(0, json.Unmarshal(check.Must(files.ReadFile("testdata/"+name)), &all))
 	}
 	return all
 })
@@ -97,47 +87,8 @@ func CheckMatrix(t testing.TB, record string, f term.Term) []string {
 		t.Fatalf("%s on new data: %v", record, err)
 	}
 	got := slices.Concat(trained.RawMatrix().Data[:KeptRows*len(trained.Names())], fresh.Predictors.RawMatrix().Data)
-	Close(t, record, got, Numbers(record, "values"), 1e-11)
+	check.Close(t, record, got, Numbers(record, "values"), 1e-11)
 	return trained.Names()
-}
-
-// Close fails unless each value is within a tolerance of the one wanted,
-// relative to that or to 1, whichever is larger. NaN matches NaN.
-func Close(t testing.TB, what string, got, want []float64, tolerance float64) {
-	t.Helper()
-	compare(t, what, got, want, tolerance, 1)
-}
-
-// CloseRatio is Close with a tolerance that is relative however small the value.
-func CloseRatio(t testing.TB, what string, got, want []float64, tolerance float64) {
-	t.Helper()
-	compare(t, what, got, want, tolerance, 0)
-}
-
-func compare(t testing.TB, what string, got, want []float64, tolerance, floor float64) {
-	t.Helper()
-	if len(got) != len(want) {
-		t.Errorf("%s: got %d values, want %d", what, len(got), len(want))
-		return
-	}
-	for i, w := range want {
-		near := !math.IsInf(w, 0) && math.Abs(got[i]-w) <= tolerance*max(math.Abs(w), floor)
-		if !near && got[i] != w && !(math.IsNaN(w) && math.IsNaN(got[i])) {
-			t.Errorf("%s: value %d is %v, want %v", what, i, got[i], w)
-			return
-		}
-	}
-}
-
-// Mentions fails unless err is an error whose message has each of the words.
-func Mentions(t testing.TB, err error, words ...string) {
-	t.Helper()
-	for _, word := range words {
-		if err == nil || !strings.Contains(err.Error(), word) {
-			t.Errorf("got the error %v, want one that mentions %q", err, word)
-			return
-		}
-	}
 }
 
 // Chunked returns a table as a source of chunks of the given number of rows.
@@ -147,16 +98,4 @@ func Chunked(table *frame.Frame, rows int) frame.Source {
 		chunks = append(chunks, table.Slice(from, min(from+rows, table.Len())))
 	}
 	return frame.SourceOf(chunks...)
-}
-
-// NoAllocations fails if f allocates once it is warm. The race detector makes
-// pools forget, so under it this checks nothing.
-func NoAllocations(t *testing.T, f func()) {
-	t.Helper()
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		return
-	}
-	if n := testing.AllocsPerRun(100, f); n != 0 {
-		t.Errorf("got %v allocations a call, want none", n)
-	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/learn"
+	"github.com/termwise/termwise/internal/stage/learn"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/schema"
 )

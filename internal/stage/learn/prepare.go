@@ -1,8 +1,8 @@
 package learn
 
 import (
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/modeltype"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/levelorder"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/tally/levelorder"
 )
 
 // levelSet is the levels found so far, and the order declared for them.

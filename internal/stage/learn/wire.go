@@ -7,7 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 )
 
 // wirePass is a pass on its way to another machine that runs the same program.

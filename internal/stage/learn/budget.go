@@ -1,7 +1,7 @@
 package learn
 
 import (
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 )

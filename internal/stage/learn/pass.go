@@ -7,9 +7,9 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/moments"
-	"github.com/termwise/termwise/internal/parallel"
+	"github.com/termwise/termwise/internal/machine/parallel"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 )
 

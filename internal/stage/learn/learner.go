@@ -15,8 +15,8 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
-	"github.com/termwise/termwise/internal/moments"
+	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/hugepage"
+	"github.com/termwise/termwise/internal/machine/hugepage"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 )

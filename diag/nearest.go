@@ -1,5 +1,4 @@
-// Package suggest finds the names that a misspelt name was probably meant to be.
-package suggest
+package diag
 
 import (
 	"cmp"
@@ -12,9 +11,9 @@ const (
 	maxRunes       = 256 // longer names are compared by their start, to bound the work
 )
 
-// Nearest returns the few candidates closest to name, best first, or none if
+// nearestNames returns the few candidates closest to name, best first, or none if
 // nothing is close. Letter case is ignored.
-func Nearest(name string, candidates []string) []string {
+func nearestNames(name string, candidates []string) []string {
 	type match struct {
 		name     string
 		distance int

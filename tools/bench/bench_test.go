@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/reference"
+	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/patsycompat"
 )
 
@@ -36,9 +36,9 @@ func BenchmarkJobs(b *testing.B) {
 	}
 	for _, j := range jobs() {
 		b.Run(j.kind+" "+j.formula, func(b *testing.B) {
-			w := reference.Must(j.prepare(data))
+			w := check.Must(j.prepare(data))
 			run(b, j.kind, w)
-			if cells := reference.Must(w()); cells > 0 {
+			if cells := check.Must(w()); cells > 0 {
 				run(b, "fill", fill(cells))
 			}
 		})
@@ -53,7 +53,7 @@ func BenchmarkScale(b *testing.B) {
 			names[i] = fmt.Sprint("v", i)
 			columns[i] = frame.Floats(names[i], make([]float64, 100))
 		}
-		data, formula := reference.Must(frame.New(columns...)), strings.Join(names, " + ")
+		data, formula := check.Must(frame.New(columns...)), strings.Join(names, " + ")
 		run(b, fmt.Sprint(n, " terms"), func() (int, error) {
 			m, err := patsycompat.DMatrix(formula, data)
 			return len(m.Names()), err
@@ -64,7 +64,7 @@ func BenchmarkScale(b *testing.B) {
 		for i, id := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
 			ids[i] = fmt.Sprint("id", id)
 		}
-		data := reference.Must(frame.New(frame.Strings("g", ids)))
+		data := check.Must(frame.New(frame.Strings("g", ids)))
 		run(b, fmt.Sprint(n, " levels"), func() (int, error) {
 			design, err := patsycompat.IncrDBuilder("C(g, Sum)", data)
 			return len(design.Predictors().Names()), err

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/eval"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 
