@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"io"
@@ -11,15 +11,18 @@ import (
 
 // rowWriter writes any number of rows of numbers under a header.
 type rowWriter interface {
+	// write adds the values of a row of the data, which is counted from 0.
 	write(row int, values []float64) error
 	flush() error
 }
 
-func newRowWriter(w io.Writer, format string, names []string) rowWriter {
-	if format == "csv" {
+// newRowWriter returns a writer of CSV, or else of a table for people.
+func newRowWriter(w io.Writer, f format, names []string) rowWriter {
+	if f == asCSV {
 		return csvRows{csvframe.NewWriter(w, names)}
 	}
-	return &tableRows{w: w, page: [][]string{append([]string{"row"}, names...)}}
+	header := append([]string{"row"}, names...)
+	return &tableRows{w: w, page: [][]string{header}}
 }
 
 type csvRows struct{ *csvframe.Writer }
@@ -27,16 +30,22 @@ type csvRows struct{ *csvframe.Writer }
 func (c csvRows) write(_ int, values []float64) error { return c.Write(values) }
 func (c csvRows) flush() error                        { return c.Flush() }
 
+// The size of a page of tableRows, which bounds its memory.
+const (
+	cellsPerPage     = 1 << 16
+	leastRowsPerPage = 20
+)
+
 // tableRows aligns a page of rows at a time, each under the header.
 type tableRows struct {
 	w       io.Writer
-	page    [][]string
+	page    [][]string // the header, and then the rows not yet written
 	started bool
 }
 
 func (t *tableRows) write(row int, values []float64) error {
-	const cellsPerPage = 1 << 16
-	if len(t.page) > max(cellsPerPage/(len(values)+1), 20) {
+	rowsPerPage := max(cellsPerPage/(len(values)+1), leastRowsPerPage)
+	if len(t.page) > rowsPerPage {
 		if err := t.flush(); err != nil {
 			return err
 		}
@@ -58,7 +67,8 @@ func (t *tableRows) flush() error {
 	if t.started {
 		text = "\n" + text
 	}
-	t.page, t.started = t.page[:1], true
+	t.started = true
+	t.page = t.page[:1]
 	_, err := io.WriteString(t.w, text)
 	return err
 }

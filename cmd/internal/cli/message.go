@@ -1,10 +1,12 @@
-package main
+package cli
 
 import (
 	"errors"
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame/csvframe"
@@ -32,14 +34,31 @@ func (c *console) explain(err error) string {
 var finalOption = regexp.MustCompile(`the ([a-z-]+) option$`)
 
 func (c *console) warnOfReading() {
-	if c.data == nil {
+	text, ok := c.data.(*csvframe.Source)
+	if !ok {
 		return
 	}
-	for _, w := range c.data.Warnings() {
+	for _, w := range text.Warnings() {
 		c.report("warning", finalOption.ReplaceAllString(w.Message, "--$1"))
 	}
 }
 
+// warnOfRepeatedFlags names each flag that takes one value and was given several.
+func (c *console) warnOfRepeatedFlags(command *kong.Context) {
+	times := make(map[*kong.Flag]int)
+	for _, step := range command.Path {
+		flag := step.Flag
+		if flag == nil || flag.IsBool() || flag.IsCumulative() {
+			continue
+		}
+		times[flag]++
+		if times[flag] == 2 {
+			c.report("warning", fmt.Sprintf("--%s takes one value, but was given several; the last is used", flag.Name))
+		}
+	}
+}
+
+// report writes a message of a kind such as "error" to standard error, as inert text.
 func (c *console) report(kind, message string) {
 	lines := strings.Split(message, "\n")
 	for i, line := range lines {

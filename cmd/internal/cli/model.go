@@ -1,7 +1,8 @@
-package main
+package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/termwise/termwise/fit"
@@ -19,11 +20,13 @@ type modelFlags struct {
 	MaxIterations int    `default:"100" help:"The most steps that a GLM may take."`
 }
 
-// choices returns the family, and the link or nil.
-func (m modelFlags) choices() (family fit.Family, link fit.Link, err error) {
-	if family, err = choose("--family", m.Family, fit.Families()); err == nil && m.Link != "" {
-		link, err = choose("--link", m.Link, fit.Links())
+// choices returns the family, and the link or nil for the family's default.
+func (m modelFlags) choices() (fit.Family, fit.Link, error) {
+	family, err := choose("--family", m.Family, fit.Families())
+	if err != nil || m.Link == "" {
+		return family, nil, err
 	}
+	link, err := choose("--link", m.Link, fit.Links())
 	return family, link, err
 }
 
@@ -37,7 +40,13 @@ func (m modelFlags) fit(f term.FormulaTerm, data frame.Source, opts ...fit.Optio
 	if err != nil {
 		return nil, err
 	}
-	opts = append(opts, fit.WithLink(link), fit.Weights(column(m.Weights)), fit.Counts(column(m.Counts)), fit.Missing(policies[m.NA]), fit.MaxIterations(m.MaxIterations))
+	opts = append(slices.Clip(opts),
+		fit.WithLink(link),
+		fit.Weights(column(m.Weights)),
+		fit.Counts(column(m.Counts)),
+		fit.Missing(policies[m.NA]),
+		fit.MaxIterations(m.MaxIterations),
+	)
 	return fit.GLM(f, data, family, opts...)
 }
 
@@ -49,6 +58,7 @@ func column(name string) term.Term {
 	return term.Var(name)
 }
 
+// choose returns the choice that a flag names, in any letter case.
 func choose[T interface{ Name() string }](flag, name string, choices []T) (chosen T, err error) {
 	var names []string
 	for _, choice := range choices {

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"cmp"
@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/termwise/termwise/cmd/internal/picture"
 	"github.com/termwise/termwise/constraint"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/file/atomicfile"
 	"github.com/termwise/termwise/patsycompat"
 )
 
@@ -33,8 +33,8 @@ type fitCommand struct {
 
 func (f *fitCommand) Validate() error {
 	if f.Plot != "" {
-		if _, err := newCanvas(f.Plot); err != nil {
-			return err
+		if err := picture.CheckName(f.Plot); err != nil {
+			return fmt.Errorf("--plot: %w", err)
 		}
 	}
 	if f.ANOVA != nil && (*f.ANOVA < 1 || *f.ANOVA > 3) {
@@ -73,7 +73,11 @@ func (f *fitCommand) Run(c *console) error {
 	}
 	return c.emit(f.Output, func(w io.Writer) error {
 		if f.Plot != "" {
-			if err := atomicfile.Write(f.Plot, func(w io.Writer) error { return drawFit(w, f.Plot, r, data) }); err != nil {
+			diagnostics, err := model.Diagnose(data)
+			if err != nil {
+				return err
+			}
+			if err := picture.Fit(model, diagnostics, f.Level).Save(f.Plot); err != nil {
 				return err
 			}
 		}
@@ -87,10 +91,12 @@ func (f *fitCommand) Run(c *console) error {
 	})
 }
 
+// analyze works out what the flags ask about a model.
 func (f *fitCommand) analyze(model *fit.Regression, data frame.Source) (r report, err error) {
 	r = report{model: model, level: f.Level}
 	if f.ANOVA != nil {
-		if r.anova, err = model.ANOVA(fit.ANOVAType(*f.ANOVA), data); err != nil {
+		r.anova, err = model.ANOVA(fit.ANOVAType(*f.ANOVA), data)
+		if err != nil {
 			return r, err
 		}
 	}
@@ -103,7 +109,8 @@ func (f *fitCommand) analyze(model *fit.Regression, data frame.Source) (r report
 		if err != nil {
 			return r, err
 		}
-		r.hypothesis, r.test = strings.Join(f.Test, ", "), &test
+		r.hypothesis = strings.Join(f.Test, ", ")
+		r.test = &test
 	}
 	if f.VIF {
 		r.inflation, err = model.GVIF()

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"bytes"
@@ -25,10 +25,27 @@ type outcome struct {
 
 func termwise(ctx context.Context, stdin string, args ...string) outcome {
 	var stdout, stderr strings.Builder
-	status := run(&console{ctx: ctx, stdin: strings.NewReader(stdin), stdout: &stdout, stderr: &stderr}, args)
+	c := &console{ctx: ctx, stdin: strings.NewReader(stdin), stdout: &stdout, stderr: &stderr}
+	status := c.run(args)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 
+// on runs the command with the given standard input.
+func on(t *testing.T, stdin string, args ...string) outcome {
+	return termwise(t.Context(), stdin, args...)
+}
+
+// mentions fails unless text has each of the parts.
+func mentions(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("no %q in %q", part, text)
+		}
+	}
+}
+
+// decoded returns the JSON of a run that succeeded.
 func decoded[T any](t *testing.T, o outcome) (v T) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(o.stdout), &v); err != nil || o.status != 0 {
@@ -39,12 +56,9 @@ func decoded[T any](t *testing.T, o outcome) (v T) {
 
 // The figures are those of R's lm.
 func TestMainJob(t *testing.T) {
-	o := termwise(t.Context(), "", "fit", "body_mass_g ~ species*sex + flipper_length_mm", "../../examples/penguins.csv")
-	for _, want := range []string{"flipper_length_mm 20.4861 2.80964 7.29 2.34e-12 14.9588 26.0134", "333 (11 dropped", "R² 0.8750"} {
-		if !strings.Contains(strings.Join(strings.Fields(o.stdout), " "), want) {
-			t.Errorf("no %q in %+v", want, o)
-		}
-	}
+	o := on(t, "", "fit", "body_mass_g ~ species*sex + flipper_length_mm", "../../../examples/penguins.csv")
+	mentions(t, strings.Join(strings.Fields(o.stdout), " "),
+		"flipper_length_mm 20.4861 2.80964 7.29 2.34e-12 14.9588 26.0134", "333 (11 dropped", "R² 0.8750")
 }
 
 func TestMatrixFormats(t *testing.T) {
@@ -54,7 +68,7 @@ func TestMatrixFormats(t *testing.T) {
 		"json": `{"predictors":{"columns":["g[a]","g[b]"],"terms":["g"],"values":[[1,0],[0,1],[1,0],[0,1]]},` +
 			`"response":{"columns":["y"],"terms":["y"],"values":[[1],[3],[2],[6]]},"rows":[0,1,3,4],"offset":[1,2,3,4]}`,
 	} {
-		o := termwise(t.Context(), points, "matrix", "--format", format, "y ~ 0 + g + offset(x)", "-")
+		o := on(t, points, "matrix", "--format", format, "y ~ 0 + g + offset(x)", "-")
 		if format == "json" {
 			o.stdout = strings.Join(strings.Fields(o.stdout), "")
 		}
@@ -66,15 +80,17 @@ func TestMatrixFormats(t *testing.T) {
 
 func TestSavedDesignsAndModels(t *testing.T) {
 	t.Chdir(t.TempDir())
-	termwise(t.Context(), points, "matrix", "--save", "design.json", "y ~ 0 + center(x)", "-")
-	if o := termwise(t.Context(), "x\n4.8\n", "matrix", "--design", "design.json", "--format", "csv", "-"); o.stdout != "center(x)\n1\n" {
+	on(t, points, "matrix", "--save", "design.json", "y ~ 0 + center(x)", "-")
+	if o := on(t, "x\n4.8\n", "matrix", "--design", "design.json", "--format", "csv", "-"); o.stdout != "center(x)\n1\n" {
 		t.Errorf("got %+v", o)
 	}
-	termwise(t.Context(), points, "fit", "--save", "model.json", "y ~ g", "-")
-	got := decoded[map[string][]*float64](t, termwise(t.Context(), "g\nb\nc\n", "predict", "model.json", "--format", "json", "--unseen", "missing", "--interval", "confidence", "-"))
+	on(t, points, "fit", "--save", "model.json", "y ~ g", "-")
+	got := decoded[map[string][]*float64](t, on(t, "g\nb\nc\n",
+		"predict", "model.json", "--format", "json", "--unseen", "missing", "--interval", "confidence", "-"))
 	// The pooled variance is 2.5, and t has 2 degrees of freedom.
 	margin := math.Sqrt(2*0.95*0.95/(1-0.95*0.95)) * math.Sqrt(2.5/2)
-	check.Close(t, "prediction", []float64{*got["prediction"][0], *got["lower"][0], *got["upper"][0]}, []float64{4.5, 4.5 - margin, 4.5 + margin}, 1e-12)
+	first := []float64{*got["prediction"][0], *got["lower"][0], *got["upper"][0]}
+	check.Close(t, "prediction", first, []float64{4.5, 4.5 - margin, 4.5 + margin}, 1e-12)
 	if got["prediction"][1] != nil {
 		t.Error("an unseen level has a prediction")
 	}
@@ -85,60 +101,76 @@ func TestThreeTestsOfOneTermAgree(t *testing.T) {
 	fitted := decoded[struct {
 		ANOVA map[string]test
 		Test  test
-	}](t, termwise(t.Context(), points, "fit", "--format", "json", "--anova", "2", "--test", "g[T.b]", "y ~ g", "-"))
-	compared := decoded[struct{ Models []test }](t, termwise(t.Context(), points, "compare", "--format", "json", "y ~ 1", "y ~ g", "-"))
-	check.Close(t, "F", []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}, []float64{3.6, 3.6, 3.6}, 1e-12)
+	}](t, on(t, points, "fit", "--format", "json", "--anova", "2", "--test", "g[T.b]", "y ~ g", "-"))
+	compared := decoded[struct{ Models []test }](t, on(t, points, "compare", "--format", "json", "y ~ 1", "y ~ g", "-"))
+	statistics := []float64{fitted.ANOVA["g"].F, fitted.Test.F, compared.Models[1].F}
+	check.Close(t, "F", statistics, []float64{3.6, 3.6, 3.6}, 1e-12)
 }
 
 func TestFlagsStandAnywhere(t *testing.T) {
-	o := termwise(t.Context(), "y,x\n1,1\n-999,2\n3,3\n", "matrix", "-1 + y", "--missing", "-999", "-", "--format", "csv", "-o", "-")
+	o := on(t, "y,x\n1,1\n-999,2\n3,3\n", "matrix", "-1 + y", "--missing", "-999", "-", "--format", "csv", "-o", "-")
 	if o.stdout != "y\n1\n3\n" {
 		t.Errorf("got %+v", o)
 	}
-	if got := decoded[struct{ Models []struct{ DOF int } }](t, termwise(t.Context(), points, "compare", "y ~ 1", "y ~ g", "--format", "json", "y ~ g + x", "-")); len(got.Models) != 3 {
+	o = on(t, points, "compare", "y ~ 1", "y ~ g", "--format", "json", "y ~ g + x", "-")
+	if got := decoded[struct{ Models []struct{ DOF int } }](t, o); len(got.Models) != 3 {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestPredictionsLineUpWithTheFile(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if o := termwise(t.Context(), points, "fit", "--missing", "NA", "--save", "model.json", "y ~ 0 + offset(x)", "-"); !strings.Contains(o.stderr, "give them again") {
-		t.Errorf("saving: %+v", o)
-	}
+	on(t, points, "fit", "--save", "model.json", "y ~ 0 + offset(x)", "-")
 	const gappy = "x,z\n1,0\n,\n3,0\n"
-	if o := termwise(t.Context(), gappy, "predict", "model.json", "-"); !strings.Contains(o.stderr, "line 3") || !strings.Contains(o.stderr, "--keep-empty-rows") {
-		t.Errorf("without the flag: %+v", o)
-	}
-	o := termwise(t.Context(), gappy, "predict", "model.json", "-", "--keep-empty-rows", "-o", "out.csv")
+	mentions(t, on(t, gappy, "predict", "model.json", "-").stderr, "line 3", "--keep-empty-rows")
+
+	o := on(t, gappy, "predict", "model.json", "-", "--keep-empty-rows", "-o", "out.csv")
 	if got := string(check.Must(os.ReadFile("out.csv"))); got != "prediction\n1\nNA\n3\n" || o.stderr != "" {
 		t.Errorf("got %q and %+v", got, o)
 	}
 }
 
+func TestSavingSaysWhatItLeavesOut(t *testing.T) {
+	t.Chdir(t.TempDir())
+	o := on(t, points, "fit", "--missing", "NA", "--save", "model.json", "y ~ x", "-")
+	mentions(t, o.stderr, "give them again")
+}
+
 func TestDesignWithoutItsResponse(t *testing.T) {
 	t.Chdir(t.TempDir())
-	termwise(t.Context(), points, "matrix", "--save", "design.json", "y ~ 0 + x", "-")
-	if o := termwise(t.Context(), "y,x\n,7\n", "matrix", "--design", "design.json", "--no-response", "--format", "csv", "-"); o.stdout != "x\n7\n" {
+	on(t, points, "matrix", "--save", "design.json", "y ~ 0 + x", "-")
+	if o := on(t, "y,x\n,7\n", "matrix", "--design", "design.json", "--no-response", "--format", "csv", "-"); o.stdout != "x\n7\n" {
 		t.Errorf("got %+v", o)
 	}
 }
 
 func TestCompareOnTheSameRows(t *testing.T) {
 	const gappy = "y,g\n1,a\n3,a\n5,b\n7,b\n100,NA\n"
-	if o := termwise(t.Context(), gappy, "compare", "y ~ 1", "y ~ .", "-"); !strings.Contains(o.stderr, "--same-rows") {
-		t.Errorf("without the flag: %+v", o)
-	}
-	compared := decoded[struct{ Models []struct{ Deviance float64 } }](t, termwise(t.Context(), gappy, "compare", "--same-rows", "--format", "json", "y ~ 1", "y ~ .", "-"))
-	check.Close(t, "deviances", []float64{compared.Models[0].Deviance, compared.Models[1].Deviance}, []float64{20, 4}, 1e-12)
+	mentions(t, on(t, gappy, "compare", "y ~ 1", "y ~ .", "-").stderr, "--same-rows")
+
+	o := on(t, gappy, "compare", "--same-rows", "--format", "json", "y ~ 1", "y ~ .", "-")
+	models := decoded[struct{ Models []struct{ Deviance float64 } }](t, o).Models
+	check.Close(t, "deviances", []float64{models[0].Deviance, models[1].Deviance}, []float64{20, 4}, 1e-12)
 }
 
 func TestExplain(t *testing.T) {
-	o := termwise(t.Context(), points, "explain", "0 + g + g:center(x)", "-")
-	for _, want := range []string{"levels: 'a', 'b'", "full rank, since no earlier column spans Intercept", `learned {"mean":[3.8]`} {
-		if !strings.Contains(o.stdout, want) {
-			t.Errorf("no %q in %+v", want, o)
-		}
+	o := on(t, points, "explain", "0 + g + g:center(x)", "-")
+	mentions(t, o.stdout,
+		"levels: 'a', 'b'", "full rank, since no earlier column spans Intercept", `learned {"mean":[3.8]`)
+}
+
+func TestARepeatedFlagIsNotDroppedInSilence(t *testing.T) {
+	o := on(t, points, "fit", "--weights", "y", "--weights", "x", "--test", "x", "--test", "Intercept", "y ~ x", "-")
+	if want := "termwise: warning: --weights takes one value, but was given several; the last is used\n"; o.stderr != want {
+		t.Errorf("got %q, want %q", o.stderr, want)
 	}
+}
+
+func TestThePlainBuildSaysHowToReadParquet(t *testing.T) {
+	t.Chdir(t.TempDir())
+	check.Must(0, os.WriteFile("data.parquet", []byte("PAR1\x15\x04"), 0o666))
+	mentions(t, on(t, "", "matrix", "x", "data.parquet").stderr, "a Parquet file", installColumnar)
+	mentions(t, on(t, "", "matrix", "x", ".").stderr, "a directory", installColumnar)
 }
 
 func TestFailures(t *testing.T) {
@@ -164,7 +196,7 @@ func TestFailures(t *testing.T) {
 		{"", []string{"matrix", "x"}, badUsage, "FORMULA DATA"},
 		{"", []string{"fti"}, badUsage, `"fit"`},
 	} {
-		if o := termwise(t.Context(), c.stdin, c.args...); o.status != c.status || o.stdout != "" || !strings.Contains(o.stderr, c.word) {
+		if o := on(t, c.stdin, c.args...); o.status != c.status || o.stdout != "" || !strings.Contains(o.stderr, c.word) {
 			t.Errorf("%q: got %+v, want status %d and %q", c.args, o, c.status, c.word)
 		}
 	}
@@ -186,8 +218,9 @@ func TestInterruptionLeavesNoFile(t *testing.T) {
 
 func TestLargeOutputIsSpooledWhole(t *testing.T) {
 	var stdout bytes.Buffer
-	c, want := &console{ctx: t.Context(), stdout: &stdout}, bytes.Repeat([]byte("0123456789"), 1<<20)
-	defer c.closeSpools()
+	want := bytes.Repeat([]byte("0123456789"), 1<<20)
+	c := &console{ctx: t.Context(), stdout: &stdout}
+	defer c.close()
 	err := c.emit("", func(w io.Writer) error {
 		_, err := io.Copy(w, io.LimitReader(bytes.NewReader(want), int64(len(want))))
 		return err
@@ -200,11 +233,11 @@ func TestLargeOutputIsSpooledWhole(t *testing.T) {
 func TestUsersTextStaysText(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const data = "y,=g\n1,a\n2,a\n3,<b>&\x1b[2J\n5,<b>&\x1b[2J\n"
-	table := termwise(t.Context(), data, "fit", "--plot", "fit.svg", "y ~ 0 + .", "-")
+	table := on(t, data, "fit", "--plot", "fit.svg", "y ~ 0 + .", "-")
 	if table.status != 0 || strings.Contains(table.stdout, "\x1b") {
 		t.Errorf("got %+v", table)
 	}
-	if o := termwise(t.Context(), data, "fit", "--format", "csv", "--plot", "fit.png", "y ~ 0 + .", "-"); !strings.Contains(o.stdout, "\n'=g[a],") {
+	if o := on(t, data, "fit", "--format", "csv", "--plot", "fit.png", "y ~ 0 + .", "-"); !strings.Contains(o.stdout, "\n'=g[a],") {
 		t.Errorf("got %+v", o)
 	}
 	var terminal strings.Builder

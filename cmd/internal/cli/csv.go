@@ -1,0 +1,40 @@
+package cli
+
+import (
+	"encoding/csv"
+	"io"
+
+	"github.com/termwise/termwise/internal/text/csvtext"
+)
+
+// csvTable is a small table whose rows are a name and then numbers.
+type csvTable struct {
+	records [][]string
+}
+
+func newCSVTable(header ...string) *csvTable {
+	return &csvTable{records: [][]string{header}}
+}
+
+func (t *csvTable) add(name string, values ...float64) {
+	record := []string{csvtext.Guard(name)}
+	for _, v := range values {
+		record = append(record, string(csvtext.AppendNumber(nil, v)))
+	}
+	t.records = append(t.records, record)
+}
+
+// writeCSV writes tables with an empty line between them.
+func writeCSV(w io.Writer, tables ...*csvTable) error {
+	for i, table := range tables {
+		if i > 0 {
+			if _, err := io.WriteString(w, "\n"); err != nil {
+				return err
+			}
+		}
+		if err := csv.NewWriter(w).WriteAll(table.records); err != nil {
+			return err
+		}
+	}
+	return nil
+}

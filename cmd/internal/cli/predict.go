@@ -1,0 +1,141 @@
+package cli
+
+import (
+	"cmp"
+	"io"
+	"iter"
+
+	"github.com/termwise/termwise/fit"
+)
+
+type predictCommand struct {
+	Model string `arg:"" help:"A model saved by fit --save."`
+	Data  string `arg:"" help:"A CSV file. It needs no response."`
+
+	Interval string `enum:"none,confidence,prediction" default:"none" help:"Add an interval: confidence, for the mean, or prediction, for a new observation."`
+	levelFlag
+	Unseen string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
+	outputFlags
+	inputFlags
+}
+
+func (p *predictCommand) Validate() error { return cmp.Or(p.levelFlag.check(), p.settle()) }
+
+func (p *predictCommand) Run(c *console) error {
+	if err := distinctFiles([]string{p.Model, p.Data}, p.Output); err != nil {
+		return err
+	}
+	model, err := loadFile(p.Model, fit.LoadModel)
+	if err != nil {
+		return err
+	}
+	data, err := c.open(p.Data, p.inputFlags)
+	if err != nil {
+		return err
+	}
+	parts := func(yield func(*fit.Prediction, error) bool) {
+		for part, err := range model.PredictStream(data, p.options()...) {
+			if err == nil {
+				c.warn(part.Warnings)
+			}
+			if !yield(part, err) {
+				return
+			}
+		}
+	}
+	return c.emit(p.Output, func(w io.Writer) error {
+		if p.Format == asJSON {
+			return c.writePredictionsJSON(w, p.columns(), parts)
+		}
+		return writePredictionRows(w, p.Format, p.columns(), parts)
+	})
+}
+
+func (p *predictCommand) options() []fit.PredictOption {
+	var opts []fit.PredictOption
+	switch p.Interval {
+	case "confidence":
+		opts = append(opts, fit.ConfidenceInterval(p.Level))
+	case "prediction":
+		opts = append(opts, fit.PredictionInterval(p.Level))
+	}
+	if p.Unseen == "missing" {
+		opts = append(opts, fit.UnseenAsMissing())
+	}
+	return opts
+}
+
+// predictionParts is the predictions for a table, some rows at a time.
+type predictionParts = iter.Seq2[*fit.Prediction, error]
+
+// predictedColumn is a column of the output, and where to find it in a part.
+type predictedColumn struct {
+	name   string
+	values func(*fit.Prediction) []float64
+}
+
+// columns returns the columns that the flags ask for.
+func (p *predictCommand) columns() []predictedColumn {
+	columns := []predictedColumn{
+		{name: "prediction", values: func(part *fit.Prediction) []float64 { return part.Mean }},
+	}
+	if p.Interval != "none" {
+		columns = append(columns,
+			predictedColumn{name: "lower", values: func(part *fit.Prediction) []float64 { return part.Lower }},
+			predictedColumn{name: "upper", values: func(part *fit.Prediction) []float64 { return part.Upper }},
+		)
+	}
+	return columns
+}
+
+func writePredictionRows(w io.Writer, f format, columns []predictedColumn, parts predictionParts) error {
+	var names []string
+	for _, column := range columns {
+		names = append(names, column.name)
+	}
+	out := newRowWriter(w, f, names)
+	values := make([]float64, len(columns))
+	row := 0
+	for part, err := range parts {
+		if err != nil {
+			return err
+		}
+		for i := range part.Mean {
+			for j, column := range columns {
+				values[j] = column.values(part)[i]
+			}
+			if err := out.write(row, values); err != nil {
+				return err
+			}
+			row++
+		}
+	}
+	return out.flush()
+}
+
+func (c *console) writePredictionsJSON(w io.Writer, columns []predictedColumn, parts predictionParts) error {
+	lists := make([]*jsonList, len(columns))
+	for j := range lists {
+		lists[j] = c.newList()
+	}
+	for part, err := range parts {
+		if err != nil {
+			return err
+		}
+		for j, column := range columns {
+			lists[j].addNumbers(column.values(part))
+		}
+	}
+
+	out := &jsonWriter{w: w}
+	out.text("{")
+	for j, column := range columns {
+		if j > 0 {
+			out.text(",\n")
+		}
+		out.text(`"` + column.name + `": `)
+		out.list(lists[j])
+	}
+	out.text("}\n")
+	return out.err
+}

@@ -1,0 +1,127 @@
+package cli
+
+import (
+	"math"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit"
+)
+
+// coefficientsJSON is a coefficient table, as a list for each of its columns.
+type coefficientsJSON struct {
+	Columns   []string `json:"columns"`
+	Coef      []number `json:"coef"`
+	StdErr    []number `json:"stderr"`
+	Statistic []number `json:"statistic"`
+	PValue    []number `json:"pvalue"`
+	Lower     []number `json:"lower"`
+	Upper     []number `json:"upper"`
+}
+
+func newCoefficientsJSON(table fit.CoefTable) coefficientsJSON {
+	list := func(field func(fit.Coefficient) float64) []number {
+		values := make([]number, len(table.Rows))
+		for j, row := range table.Rows {
+			values[j] = number(field(row))
+		}
+		return values
+	}
+	names := make([]string, len(table.Rows))
+	for j, row := range table.Rows {
+		names[j] = row.Name
+	}
+	return coefficientsJSON{
+		Columns:   names,
+		Coef:      list(func(c fit.Coefficient) float64 { return c.Estimate }),
+		StdErr:    list(func(c fit.Coefficient) float64 { return c.StdErr }),
+		Statistic: list(func(c fit.Coefficient) float64 { return c.Statistic }),
+		PValue:    list(func(c fit.Coefficient) float64 { return c.PValue }),
+		Lower:     list(func(c fit.Coefficient) float64 { return c.Lower }),
+		Upper:     list(func(c fit.Coefficient) float64 { return c.Upper }),
+	}
+}
+
+type fitJSON struct {
+	Family string `json:"family"`
+	Link   string `json:"link"`
+	coefficientsJSON
+
+	Observations number  `json:"nobs"`
+	Dropped      int     `json:"dropped"`
+	ResidualDOF  number  `json:"dof_residual"`
+	Deviance     number  `json:"deviance"`
+	Dispersion   number  `json:"dispersion"`
+	LogLik       number  `json:"loglik"`
+	AIC          number  `json:"aic"`
+	BIC          number  `json:"bic"`
+	R2           *number `json:"r2,omitempty"`
+	AdjustedR2   *number `json:"adj_r2,omitempty"`
+	Converged    bool    `json:"converged"`
+
+	Overall  *testJSON            `json:"overall,omitempty"`
+	ANOVA    map[string]*testJSON `json:"anova,omitzero"`
+	Test     *testJSON            `json:"test,omitempty"`
+	VIF      map[string]number    `json:"vif,omitempty"`
+	Warnings []diag.Warning       `json:"warnings,omitempty"`
+}
+
+type testJSON struct {
+	DOF    int     `json:"dof"`
+	SumSq  *number `json:"sum_sq,omitempty"`
+	F      number  `json:"f"`
+	PValue number  `json:"pvalue"`
+}
+
+// asF returns the statistic of an F test, or that of a chi-squared test over its degrees of freedom.
+func asF(t fit.Test) float64 {
+	if math.IsInf(t.DenominatorDOF, 1) {
+		return t.Statistic / float64(t.DOF)
+	}
+	return t.Statistic
+}
+
+func newTestJSON(t fit.Test) *testJSON {
+	return &testJSON{DOF: t.DOF, F: number(asF(t)), PValue: number(t.PValue)}
+}
+
+func (r report) forJSON() fitJSON {
+	m := r.model
+	out := fitJSON{
+		Family:           m.Family().Name(),
+		Link:             m.Link().Name(),
+		coefficientsJSON: newCoefficientsJSON(m.CoefTable(r.level)),
+		Observations:     number(m.Observations()),
+		Dropped:          m.Dropped(),
+		ResidualDOF:      number(m.ResidualDOF()),
+		Deviance:         number(m.Deviance()),
+		Dispersion:       number(m.Dispersion()),
+		LogLik:           number(m.LogLikelihood()),
+		AIC:              number(m.AIC()),
+		BIC:              number(m.BIC()),
+		Converged:        m.Converged(),
+		Warnings:         m.Warnings(),
+		VIF:              make(map[string]number),
+	}
+	if m.IsLeastSquares() {
+		out.R2 = new(number(m.R2()))
+		out.AdjustedR2 = new(number(m.AdjustedR2()))
+		if overall, err := m.OverallTest(); err == nil {
+			out.Overall = newTestJSON(overall)
+		}
+	}
+	if r.anova != nil {
+		out.ANOVA = make(map[string]*testJSON)
+		for _, t := range r.anova.Terms {
+			test := newTestJSON(t.Test)
+			test.SumSq = new(number(t.SumSq))
+			out.ANOVA[t.Name] = test
+		}
+	}
+	if r.test != nil {
+		out.Test = newTestJSON(*r.test)
+	}
+	for _, v := range r.inflation {
+		out.VIF[v.Name] = number(v.Factor)
+	}
+	return out
+}

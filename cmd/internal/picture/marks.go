@@ -1,0 +1,83 @@
+package picture
+
+import (
+	"image/color"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/termwise/termwise/internal/text/display"
+)
+
+var (
+	ink   = color.NRGBA{R: 31, G: 90, B: 160, A: 255}
+	wash  = color.NRGBA{R: 31, G: 90, B: 160, A: 130} // for points that overlap
+	solid = draw.LineStyle{Color: ink, Width: 1.5}
+	guide = draw.LineStyle{Color: color.Gray{Y: 110}, Width: 0.75, Dashes: []vg.Length{4, 3}}
+)
+
+func newPlot(title, xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text = title
+	p.Title.Padding = 6
+	p.X.Label.Text = xLabel
+	p.Y.Label.Text = yLabel
+	return p
+}
+
+func scatter(points plotter.XYs, c color.Color, radius vg.Length) *plotter.Scatter {
+	style := draw.GlyphStyle{Color: c, Radius: radius, Shape: draw.CircleGlyph{}}
+	return &plotter.Scatter{XYs: points, GlyphStyle: style}
+}
+
+func line(style draw.LineStyle, x0, y0, x1, y1 float64) *plotter.Line {
+	return &plotter.Line{XYs: plotter.XYs{{X: x0, Y: y0}, {X: x1, Y: y1}}, LineStyle: style}
+}
+
+// drawable reports whether all the values are numbers that an axis can be worked out for.
+func drawable(values ...float64) bool {
+	const largest = 1e150
+	return !slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < largest) })
+}
+
+// thinned yields a few thousand of the indexes below n. They are evenly spaced,
+// but include all of the first and last hundred, where sorted values have their outliers.
+func thinned(n int) iter.Seq[int] {
+	const (
+		mostPoints = 4000
+		ends       = 100
+	)
+	step := n/mostPoints + 1
+	return func(yield func(int) bool) {
+		for i := range n {
+			kept := i < ends || i >= n-ends || i%step == 0
+			if kept && !yield(i) {
+				return
+			}
+		}
+	}
+}
+
+// label makes a user's text inert and short enough to draw.
+func label(text string) string {
+	const most, end = 60, 28
+	runes := []rune(display.Safe(strings.Map(xmlRune, text)))
+	if len(runes) > most {
+		return string(runes[:end]) + "..." + string(runes[len(runes)-end:])
+	}
+	return string(runes)
+}
+
+// xmlRune replaces the characters that XML forbids and display.Safe lets through.
+func xmlRune(r rune) rune {
+	if r == 0xFFFE || r == 0xFFFF {
+		return '?'
+	}
+	return r
+}

@@ -1,0 +1,75 @@
+// Package picture draws the command's plots, as SVG or PNG.
+package picture
+
+import (
+	"errors"
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/termwise/termwise/internal/file/atomicfile"
+)
+
+// The measures of a picture.
+const (
+	width       = 10 * vg.Inch
+	rowHeight   = 4.25 * vg.Inch
+	margin      = vg.Inch / 5
+	dotsPerInch = 120
+)
+
+// Picture is rows of plots. The plots of a row share its width equally.
+type Picture struct {
+	rows [][]*plot.Plot
+}
+
+// CheckName fails unless the name of a file says which format to draw in.
+func CheckName(path string) error {
+	if ending := endingOf(path); ending != ".svg" && ending != ".png" {
+		return errors.New("the file must end in .svg or .png")
+	}
+	return nil
+}
+
+func endingOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// Save writes the picture to a file, whole or not at all.
+func (p Picture) Save(path string) error {
+	if err := CheckName(path); err != nil {
+		return err
+	}
+	canvas := newCanvas(endingOf(path), vg.Length(len(p.rows))*rowHeight)
+	p.draw(draw.New(canvas))
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}
+
+func newCanvas(ending string, height vg.Length) vg.CanvasWriterTo {
+	if ending == ".svg" {
+		return vgsvg.New(width, height)
+	}
+	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+}
+
+func (p Picture) draw(page draw.Canvas) {
+	corners := []vg.Point{page.Min, {X: page.Max.X}, page.Max, {Y: page.Max.Y}}
+	page.FillPolygon(color.White, corners)
+	inner := draw.Crop(page, margin, -margin, margin, -margin)
+	rows := draw.Tiles{Rows: len(p.rows), Cols: 1, PadY: 2 * margin}
+	for i, row := range p.rows {
+		strip := rows.At(inner, 0, i)
+		columns := draw.Tiles{Rows: 1, Cols: len(row), PadX: 2 * margin}
+		for j, panel := range row {
+			panel.Draw(columns.At(strip, j, 0))
+		}
+	}
+}
