@@ -14,9 +14,7 @@ import (
 // with the other, no order is declared and the column becomes text.
 func Collect(src Source, want ...Field) (*Frame, error) {
 	if len(want) == 0 {
-		for _, name := range src.Names() {
-			want = append(want, Field{Name: name})
-		}
+		want = fieldsNamed(src.Names())
 	}
 	columns := make([]Column, len(want))
 	for i, field := range want {
@@ -31,18 +29,24 @@ func Collect(src Source, want ...Field) (*Frame, error) {
 			return nil, err
 		}
 		for i, c := range chunk.columns {
-			if columns[i] = columns[i].extend(c); columns[i].err != nil {
+			columns[i] = columns[i].extend(c)
+			if columns[i].err != nil {
 				return nil, columns[i].err
 			}
 		}
 		length += chunk.length
 	}
 	for i, c := range columns {
-		if c.kind == KindUnknown {
+		if c.kind == KindUnknown { // the source had no chunks
 			columns[i] = ColumnOf(c.name, want[i].Kind, nil)
 		}
 	}
-	return newFrame(length, columns)
+	f, err := newFrame(length, columns)
+	if err != nil {
+		return nil, err
+	}
+	f.indexNames = indexOf(src)
+	return f, nil
 }
 
 // extend appends a copy of more to c, which must own its storage.
@@ -53,8 +57,10 @@ func (c Column) extend(more Column) Column {
 	if !compatible(c.kind, more.kind) {
 		return c.fail(c.length+1, fmt.Errorf("the kind changes from %v to %v", c.kind, more.kind))
 	}
-	if c.kind != more.kind || c.kind == KindFactor && !levelorder.Agree(c.strings, more.strings) {
-		c, more = c.widen(), more.widen()
+	levelsConflict := c.kind == KindFactor && !levelorder.Agree(c.strings, more.strings)
+	if c.kind != more.kind || levelsConflict {
+		c = c.widen()
+		more = more.widen()
 	}
 	if c.mask != nil || more.mask != nil {
 		c.mask = append(c.fullMask(), more.fullMask()...)
@@ -64,10 +70,13 @@ func (c Column) extend(more Column) Column {
 	c.bools = append(c.bools, more.bools...)
 	c.codes = append(c.codes, more.codes...)
 	if c.kind == KindFactor {
-		c.strings = append(c.strings, more.strings[min(len(c.strings), len(more.strings)):]...)
+		// One list of levels starts with the other, so only the longer one's tail is new.
+		shared := min(len(c.strings), len(more.strings))
+		c.strings = append(c.strings, more.strings[shared:]...)
 	} else {
 		c.strings = append(c.strings, more.strings...)
 	}
+	c.times = c.times || more.times
 	c.length += more.length
 	return c
 }
@@ -84,15 +93,18 @@ func (c Column) widen() Column {
 		}
 		return Floats(c.name, floats)
 	case KindFactor:
-		texts, mask := make([]string, c.length), make([]bool, c.length)
+		texts := make([]string, c.length)
+		mask := make([]bool, c.length)
 		for i := range texts {
-			texts[i], mask[i] = c.At(i).text, c.IsMissing(i)
+			texts[i] = c.At(i).text
+			mask[i] = c.IsMissing(i)
 		}
 		return Strings(c.name, texts).WithMissing(mask)
 	}
 	return c
 }
 
+// fullMask returns the mask, with an entry for every row even if none is missing.
 func (c Column) fullMask() []bool {
 	if c.mask == nil {
 		return make([]bool, c.length)

@@ -17,17 +17,25 @@ import (
 // Nothing in termwise writes to them, and nothing else may while it is in use.
 // An invalid Column carries its error to [New].
 type Column struct {
-	name    string
-	kind    Kind
-	length  int
+	name   string
+	kind   Kind
+	length int
+
+	// The kind decides which of these hold the values.
 	floats  []float64
 	ints    []int64
 	bools   []bool
 	strings []string // the values of a text column, or the levels of a factor
 	codes   []int32
-	mask    []bool
-	err     error
+
+	mask       []bool // true in missing rows; nil if it would mark none
+	times      bool   // the text was written from typed times
+	err        error
+	unreadable bool // err waits until the column is asked for
 }
+
+// missingCode is the code of a factor's missing rows.
+const missingCode = -1
 
 // Floats returns a column of numbers. NaN is missing.
 func Floats(name string, values []float64) Column {
@@ -38,6 +46,7 @@ func Floats(name string, values []float64) Column {
 func Ints[T int | int64](name string, values []T) Column {
 	c := Column{name: name, kind: KindInt, length: len(values)}
 	if unsafe.Sizeof(T(0)) == unsafe.Sizeof(int64(0)) {
+		// The two types have one layout, so the same memory serves as either.
 		c.ints = unsafe.Slice((*int64)(unsafe.Pointer(unsafe.SliceData(values))), len(values))
 		return c
 	}
@@ -66,18 +75,35 @@ func Factor(name string, codes []int32, levels []string) Column {
 	seen := make(map[string]struct{}, len(levels))
 	for _, level := range levels {
 		if _, repeated := seen[level]; repeated {
-			return c.fail(0, errors.New("repeated level "+strconv.Quote(level)))
+			return c.fail(noRow, errors.New("repeated level "+strconv.Quote(level)))
 		}
 		seen[level] = struct{}{}
 	}
 	for i, code := range codes {
-		if code < -1 || int(code) >= len(levels) {
+		if code < missingCode || int(code) >= len(levels) {
 			return c.fail(i+1, fmt.Errorf("code %d is not -1 or an index into the %d levels", code, len(levels)))
 		}
 	}
 	return c
 }
 
+// Unreadable stands for a column that a reader could not convert. A table may
+// hold one, and gives the cause as an error only when that column is asked for,
+// so a formula that does not use it still works. It has no kind and no values.
+func Unreadable(name string, rows int, cause error) Column {
+	if cause == nil {
+		cause = errors.New("it could not be read")
+	}
+	if located, ok := errors.AsType[*diag.Error](cause); !ok || located.Column != name {
+		cause = &diag.Error{Column: name, Err: cause}
+	}
+	return Column{name: name, length: max(rows, 0), err: cause, unreadable: true}
+}
+
+// noRow is the row of an error that concerns a whole column.
+const noRow = 0
+
+// fail returns an invalid column of the same name. Rows count from 1.
 func (c Column) fail(row int, err error) Column {
 	return Column{name: c.name, err: &diag.Error{Column: c.name, Row: row, Err: err}}
 }
@@ -89,7 +115,7 @@ func (c Column) WithMissing(mask []bool) Column {
 	case c.err != nil || mask == nil:
 		return c
 	case len(mask) != c.length:
-		return c.fail(0, fmt.Errorf("%d rows, but the missing-value mask has %d", c.length, len(mask)))
+		return c.fail(noRow, fmt.Errorf("%d rows, but the missing-value mask has %d", c.length, len(mask)))
 	case c.mask != nil:
 		mask = slices.Clone(mask)
 		for i, missing := range c.mask {
@@ -118,6 +144,9 @@ func (c Column) Kind() Kind { return c.kind }
 // Len returns the number of rows.
 func (c Column) Len() int { return c.length }
 
+// Err returns why c is invalid or [Unreadable], or nil.
+func (c Column) Err() error { return c.err }
+
 // At returns the value in row i, which must be in [0, Len).
 func (c Column) At(i int) Value {
 	switch {
@@ -139,7 +168,8 @@ func (c Column) At(i int) Value {
 func (c Column) IsMissing(i int) bool {
 	return c.mask != nil && c.mask[i] ||
 		c.kind == KindFloat && math.IsNaN(c.floats[i]) ||
-		c.kind == KindFactor && c.codes[i] < 0
+		c.kind == KindFactor && c.codes[i] == missingCode ||
+		c.unreadable
 }
 
 // Floats returns the storage of a KindFloat column, and nil for any other.

@@ -11,44 +11,35 @@ import (
 // A value that does not fit the kind is an error.
 func ColumnOf(name string, kind Kind, values []Value) Column {
 	if kind == KindUnknown {
-		kind = commonKind(values)
+		kind = firstKind(values)
 	}
-	if kind == KindInt && slices.ContainsFunc(values, func(v Value) bool { return v.kind == KindFloat }) {
+	if kind == KindInt && slices.ContainsFunc(values, Value.isFloat) {
 		kind = KindFloat
 	}
-	var mask []bool
 	for i, v := range values {
-		switch {
-		case v.IsMissing():
-			if mask == nil {
-				mask = make([]bool, len(values))
-			}
-			mask[i] = true
-		case !compatible(kind, v.kind):
+		if !v.IsMissing() && !compatible(kind, v.kind) {
 			return Column{name: name}.fail(i+1, fmt.Errorf("%q is %v, but the column is %v", v, v.kind, kind))
 		}
 	}
 	switch kind {
 	case KindInt:
-		return Ints(name, convert(values, func(v Value) int64 { return int64(v.bits) })).WithMissing(mask)
+		return Ints(name, convert(values, Value.integer)).WithMissing(missingMask(values))
 	case KindBool:
-		return Bools(name, convert(values, func(v Value) bool { return v.bits == 1 })).WithMissing(mask)
+		return Bools(name, convert(values, Value.isTrue)).WithMissing(missingMask(values))
 	case KindText:
-		return Strings(name, convert(values, func(v Value) string { return v.text })).WithMissing(mask)
+		c := Strings(name, convert(values, func(v Value) string { return v.text }))
+		c.times = slices.ContainsFunc(values, Value.isTime)
+		return c.WithMissing(missingMask(values))
 	case KindFactor:
-		var levels levelList
-		codes := convert(values, func(v Value) int32 {
-			if v.IsMissing() {
-				return -1
-			}
-			return levels.code(v.text)
-		})
-		return Factor(name, codes, levels.levels)
+		var list levelList
+		codes := convert(values, list.code)
+		return Factor(name, codes, list.levels)
 	}
 	return Floats(name, convert(values, Value.Float))
 }
 
-func commonKind(values []Value) Kind {
+// firstKind returns the kind of the first value that is not missing, or else KindFloat.
+func firstKind(values []Value) Kind {
 	for _, v := range values {
 		if !v.IsMissing() {
 			return v.kind
@@ -57,13 +48,17 @@ func commonKind(values []Value) Kind {
 	return KindFloat
 }
 
-// compatible reports whether values of the two kinds can share a column.
-func compatible(a, b Kind) bool {
-	return a == b || a.IsNumber() && b.IsNumber() || a.IsText() && b.IsText()
+// missingMask marks the missing values. It is nil if there are none.
+func missingMask(values []Value) []bool {
+	if !slices.ContainsFunc(values, Value.IsMissing) {
+		return nil
+	}
+	return convert(values, Value.IsMissing)
 }
 
-func convert[T any](values []Value, to func(Value) T) []T {
-	converted := make([]T, len(values))
+// convert applies a function to each value.
+func convert[From, To any](values []From, to func(From) To) []To {
+	converted := make([]To, len(values))
 	for i, v := range values {
 		converted[i] = to(v)
 	}
@@ -76,15 +71,19 @@ type levelList struct {
 	codes  map[string]int32
 }
 
-func (l *levelList) code(level string) int32 {
-	code, known := l.codes[level]
-	if !known {
-		if l.codes == nil {
-			l.codes = make(map[string]int32)
-		}
-		code = int32(len(l.levels))
-		l.codes[level] = code
-		l.levels = append(l.levels, level)
+// code returns the code of a text value, which joins the list if it is new.
+func (l *levelList) code(v Value) int32 {
+	if v.IsMissing() {
+		return missingCode
 	}
+	if code, known := l.codes[v.text]; known {
+		return code
+	}
+	if l.codes == nil {
+		l.codes = make(map[string]int32)
+	}
+	code := int32(len(l.levels))
+	l.codes[v.text] = code
+	l.levels = append(l.levels, v.text)
 	return code
 }

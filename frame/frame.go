@@ -20,9 +20,10 @@ import (
 // Frame is an immutable table in memory. It is a [Table] and a [Source].
 // A nil *Frame is an empty table.
 type Frame struct {
-	columns []Column
-	index   map[string]int
-	length  int
+	columns    []Column
+	positions  map[string]int // of the columns, by name
+	length     int
+	indexNames []string // see Indexed
 }
 
 // New returns a table of the given columns, which must have distinct names
@@ -38,27 +39,35 @@ func New(columns ...Column) (*Frame, error) {
 // it is asked for none.
 func Blank(rows int) *Frame { return &Frame{length: max(rows, 0)} }
 
+// newFrame checks the columns, and adopts the slice.
 func newFrame(length int, columns []Column) (*Frame, error) {
-	f := &Frame{columns: columns, index: make(map[string]int, len(columns)), length: length}
+	f := &Frame{columns: columns, positions: make(map[string]int, len(columns)), length: length}
 	for i, c := range columns {
-		if c.err != nil {
+		if c.err != nil && !c.unreadable {
 			return nil, c.err
 		}
-		var err error
-		switch _, repeated := f.index[c.name]; {
-		case c.kind == KindUnknown:
-			err = errors.New("a zero Column holds no data; make one with Floats, Strings or the like")
-		case repeated:
-			err = errors.New("duplicate column name")
-		case c.length != length:
-			err = fmt.Errorf("unequal lengths: it has %d rows, and the table has %d", c.length, length)
-		}
-		if err != nil {
+		if err := f.checkNewColumn(c); err != nil {
 			return nil, &diag.Error{Column: c.name, Err: err}
 		}
-		f.index[c.name] = i
+		f.positions[c.name] = i
 	}
 	return f, nil
+}
+
+var errDuplicateName = errors.New("duplicate column name")
+
+// checkNewColumn reports why c cannot join the columns that f has placed so far.
+func (f *Frame) checkNewColumn(c Column) error {
+	_, repeated := f.positions[c.name]
+	switch {
+	case c.kind == KindUnknown && !c.unreadable:
+		return errors.New("a zero Column holds no data; make one with Floats, Strings or the like")
+	case repeated:
+		return errDuplicateName
+	case c.length != f.length:
+		return fmt.Errorf("unequal lengths: it has %d rows, and the table has %d", c.length, f.length)
+	}
+	return nil
 }
 
 // Len returns the number of rows.
@@ -69,7 +78,8 @@ func (f *Frame) Len() int {
 	return f.length
 }
 
-// Columns returns the columns, in order.
+// Columns returns the columns, in order. That includes any that are
+// [Unreadable], which [Column.Err] tells.
 func (f *Frame) Columns() []Column {
 	if f == nil {
 		return nil
@@ -86,12 +96,22 @@ func (f *Frame) Names() []string {
 	return names
 }
 
+// IndexNames returns the index of the [Indexed] table or source that f was
+// made from, by [FromTable] or [Collect].
+func (f *Frame) IndexNames() []string {
+	if f == nil {
+		return nil
+	}
+	return slices.Clone(f.indexNames)
+}
+
 // Column returns the named column. If there is none, the error is a
-// [*diag.UnknownError] with the nearest names.
+// [*diag.UnknownError] with the nearest names. If it is [Unreadable], the
+// error says why.
 func (f *Frame) Column(name string) (Column, error) {
 	if f != nil {
-		if i, found := f.index[name]; found {
-			return f.columns[i], nil
+		if i, found := f.positions[name]; found {
+			return f.columns[i], f.columns[i].err
 		}
 	}
 	return Column{}, diag.Unknown("column", name, f.Names())
@@ -103,11 +123,13 @@ func (f *Frame) Slice(from, to int) *Frame {
 	if f == nil {
 		return nil
 	}
-	columns := f.Columns()
-	for i, c := range columns {
-		columns[i] = c.Slice(from, to)
+	part := *f
+	part.length = to - from
+	part.columns = make([]Column, len(f.columns))
+	for i, c := range f.columns {
+		part.columns[i] = c.Slice(from, to)
 	}
-	return &Frame{columns: columns, index: f.index, length: to - from}
+	return &part
 }
 
 // Chunks yields the wanted columns of f as one chunk.
@@ -115,16 +137,24 @@ func (f *Frame) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return tables{f}.Chunks(want)
 }
 
+// The most that [Frame.String] shows.
+const (
+	shownRows    = 10
+	shownColumns = 12
+)
+
 // String shows the first rows and columns, under their names and kinds.
 func (f *Frame) String() string {
-	const mostRows, mostColumns = 10, 12
 	columns := f.Columns()
-	rows := make([][]string, 2+min(f.Len(), mostRows))
-	for _, c := range columns[:min(len(columns), mostColumns)] {
-		rows[0], rows[1] = append(rows[0], c.Name()), append(rows[1], c.Kind().String())
-		for i := range rows[2:] {
-			rows[i+2] = append(rows[i+2], c.At(i).String())
+	var names, kinds []string
+	rows := make([][]string, min(f.Len(), shownRows))
+	for _, c := range columns[:min(len(columns), shownColumns)] {
+		names = append(names, c.Name())
+		kinds = append(kinds, c.Kind().String())
+		for i := range rows {
+			rows[i] = append(rows[i], c.At(i).String())
 		}
 	}
-	return strings.TrimRight(fmt.Sprintf("%d×%d table\n%s", f.Len(), len(columns), display.Table(rows, 0)), "\n")
+	cells := display.Table(append([][]string{names, kinds}, rows...), 0)
+	return strings.TrimRight(fmt.Sprintf("%d×%d table\n%s", f.Len(), len(columns), cells), "\n")
 }

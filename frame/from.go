@@ -18,10 +18,13 @@ import (
 func FromRecords(names []string, records [][]any) (*Frame, error) {
 	for i, record := range records {
 		if len(record) != len(names) {
-			return nil, &diag.Error{Row: i + 1, Err: fmt.Errorf("the record has %d values, but there are %d names", len(record), len(names))}
+			err := fmt.Errorf("the record has %d values, but there are %d names", len(record), len(names))
+			return nil, &diag.Error{Row: i + 1, Err: err}
 		}
 	}
-	return fromCells(len(records), unknownKinds(names), func(i, j int) (Value, error) { return ValueOf(records[i][j]) })
+	return fromCells(len(records), names, func(i, j int) (Value, error) {
+		return ValueOf(records[i][j])
+	})
 }
 
 // FromMaps is [FromRecords] for rows that are maps, as decoded JSON gives. The
@@ -35,7 +38,7 @@ func FromMaps[V any](rows []map[string]V) (*Frame, error) {
 		}
 	}
 	names := slices.Sorted(maps.Keys(keys))
-	return fromCells(len(rows), unknownKinds(names), func(i, j int) (Value, error) {
+	return fromCells(len(rows), names, func(i, j int) (Value, error) {
 		if v, present := rows[i][names[j]]; present {
 			return ValueOf(v)
 		}
@@ -45,7 +48,7 @@ func FromMaps[V any](rows []map[string]V) (*Frame, error) {
 
 // FromMatrix returns a copy of a matrix, with a name for each column.
 func FromMatrix(m mat.Matrix, names ...string) (*Frame, error) {
-	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if isNil(m) {
 		return nil, errors.New("the matrix is nil")
 	}
 	rows, width := m.Dims()
@@ -59,24 +62,31 @@ func FromMatrix(m mat.Matrix, names ...string) (*Frame, error) {
 	return newFrame(rows, columns)
 }
 
-func unknownKinds(names []string) []Field {
-	fields := make([]Field, len(names))
-	for j, name := range names {
-		fields[j].Name = name
-	}
-	return fields
+// isNil reports whether m is nil, or holds a nil pointer.
+func isNil(m mat.Matrix) bool {
+	v := reflect.ValueOf(m)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
-func fromCells(rows int, fields []Field, cell func(i, j int) (Value, error)) (*Frame, error) {
-	columns, values := make([]Column, len(fields)), make([]Value, rows)
-	for j, field := range fields {
-		for i := range values {
-			var err error
-			if values[i], err = cell(i, j); err != nil {
-				return nil, &diag.Error{Column: field.Name, Row: i + 1, Err: err}
-			}
-		}
-		columns[j] = ColumnOf(field.Name, field.Kind, values)
+// fromCells returns the table whose row i and column j is cell(i, j).
+func fromCells(rows int, names []string, cell func(i, j int) (Value, error)) (*Frame, error) {
+	columns := make([]Column, len(names))
+	scratch := make([]Value, rows)
+	for j, name := range names {
+		columns[j] = columnFromCells(Field{Name: name}, scratch, func(i int) (Value, error) { return cell(i, j) })
 	}
 	return newFrame(rows, columns)
+}
+
+// columnFromCells returns the column whose row i is cell(i), or an invalid one
+// if a cell fails. It overwrites scratch, which has an entry for each row.
+func columnFromCells(field Field, scratch []Value, cell func(i int) (Value, error)) Column {
+	for i := range scratch {
+		v, err := cell(i)
+		if err != nil {
+			return Column{name: field.Name}.fail(i+1, err)
+		}
+		scratch[i] = v
+	}
+	return ColumnOf(field.Name, field.Kind, scratch)
 }

@@ -10,7 +10,47 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/patsycompat"
 )
+
+func ExampleFromStructs() {
+	type sale struct {
+		Price  float64 `termwise:"price"`
+		Region *string `termwise:"region"`
+	}
+	data, err := frame.FromStructs([]sale{
+		{Price: 3, Region: new("north")},
+		{Price: 4},
+		{Price: 5, Region: new("south")},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := patsycompat.DMatrix("0 + region + price", data)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(m.Names(), m.RawMatrix().Data)
+	// Output: [region[north] region[south] price] [1 0 3 0 1 5]
+}
+
+func ExampleFromTaggedStructs() {
+	type order struct {
+		Total  float64  `json:"total,omitempty"`
+		Coupon string   `json:"-"`
+		Items  []string `json:"items"`
+	}
+	data, err := frame.FromTaggedStructs([]order{{Total: 9.5}}, "json")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(data.Names())
+	_, err = data.Column("items")
+	fmt.Println(err)
+	// Output:
+	// [total items]
+	// column "items", row 1: a value of type []string is not a number, a Boolean or text; convert it first
+}
 
 func ExampleFromMaps() {
 	decoder := json.NewDecoder(strings.NewReader(`[{"visits": 3, "city": "Oslo"}, {"visits": 5}]`))

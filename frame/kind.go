@@ -18,6 +18,7 @@ const (
 	KindFactor // text, stored as codes into an ordered list of levels
 )
 
+// kindNames is indexed by kind.
 var kindNames = []string{"unknown", "float", "integer", "boolean", "text", "factor"}
 
 // String returns the kind's name in lower case, such as "integer".
@@ -33,6 +34,11 @@ func (k Kind) IsNumber() bool { return k == KindFloat || k == KindInt }
 
 // IsText reports whether k is KindText or KindFactor.
 func (k Kind) IsText() bool { return k == KindText || k == KindFactor }
+
+// compatible reports whether values of the two kinds can share a column.
+func compatible(a, b Kind) bool {
+	return a == b || a.IsNumber() && b.IsNumber() || a.IsText() && b.IsText()
+}
 
 // MarshalText returns the kind's name.
 func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
@@ -51,4 +57,13 @@ func (k *Kind) UnmarshalText(name []byte) error {
 type Field struct {
 	Name string
 	Kind Kind
+}
+
+// fieldsNamed returns a field of unknown kind for each name.
+func fieldsNamed(names []string) []Field {
+	fields := make([]Field, len(names))
+	for j, name := range names {
+		fields[j].Name = name
+	}
+	return fields
 }

@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"context"
 	"errors"
 	"iter"
 	"slices"
@@ -40,6 +39,7 @@ type Source interface {
 // those of the first.
 func SourceOf(chunks ...Table) Source { return tables(slices.Clone(chunks)) }
 
+// tables is a source with a chunk for each table.
 type tables []Table
 
 func (ts tables) Names() []string {
@@ -49,10 +49,18 @@ func (ts tables) Names() []string {
 	return ts[0].Names()
 }
 
+func (ts tables) IndexNames() []string {
+	if len(ts) == 0 {
+		return nil
+	}
+	return indexOfTable(ts[0])
+}
+
 func (ts tables) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return func(yield func(*Frame, error) bool) {
 		for _, t := range ts {
-			if chunk, err := pick(t, want); !yield(chunk, err) || err != nil {
+			chunk, err := pick(t, want)
+			if !yield(chunk, err) || err != nil {
 				return
 			}
 		}
@@ -66,51 +74,47 @@ func FromTable(t Table, names ...string) (*Frame, error) {
 	if len(names) == 0 && t != nil {
 		names = t.Names()
 	}
-	return pick(t, unknownKinds(names))
+	f, err := pick(t, fieldsNamed(names))
+	if err != nil {
+		return nil, err
+	}
+	f.indexNames = indexOfTable(t)
+	return f, nil
 }
 
+// pick returns the wanted columns of t, in the order wanted.
 func pick(t Table, want []Field) (*Frame, error) {
 	if t == nil {
 		return nil, errors.New("the table is nil")
 	}
 	columns := make([]Column, len(want))
 	for i, field := range want {
-		var err error
-		if columns[i], err = t.Column(field.Name); err != nil {
+		c, err := t.Column(field.Name)
+		if err == nil {
+			err = c.err
+		}
+		if err != nil {
 			return nil, err
 		}
-		columns[i].name = field.Name
+		c.name = field.Name
+		columns[i] = c
 	}
 	return newFrame(t.Len(), columns)
 }
 
-// WithContext returns a source that fails with the context's error, between
-// two chunks, once ctx is done. It cuts long chunks, so that one ends soon.
-func WithContext(ctx context.Context, src Source) Source { return cancellable{src, ctx} }
-
-type cancellable struct {
-	Source
-	ctx context.Context
-}
-
-func (c cancellable) Chunks(want []Field) iter.Seq2[*Frame, error] {
-	return func(yield func(*Frame, error) bool) {
-		for chunk, err := range c.Source.Chunks(want) {
-			const most = 1 << 16
-			for ; err == nil && c.ctx.Err() == nil && chunk.Len() > most; chunk = chunk.Slice(most, chunk.Len()) {
-				if !yield(chunk.Slice(0, most), nil) {
-					return
-				}
-			}
-			if c.ctx.Err() != nil {
-				break
-			}
-			if !yield(chunk, err) || err != nil {
-				return
-			}
+// As returns src as a T, which is an optional interface such as [Indexed].
+// Where src is not one but has the method Unwrap() Source, As tries the source
+// that it wraps, and so on. A wrapper needs only that method to pass on every
+// optional interface.
+func As[T any](src Source) (found T, ok bool) {
+	for {
+		if found, ok = src.(T); ok {
+			return found, true
 		}
-		if c.ctx.Err() != nil {
-			yield(nil, context.Cause(c.ctx))
+		wrapper, wraps := src.(interface{ Unwrap() Source })
+		if !wraps {
+			return found, false
 		}
+		src = wrapper.Unwrap()
 	}
 }

@@ -88,7 +88,7 @@ func TestFailuresGiveNoResult(t *testing.T) {
 	db := open(t, "CREATE TABLE t (y, x, at DATETIME)", "INSERT INTO t VALUES (1, 1, '2026-01-01 00:00:00'), (2, 'oops', NULL), (4, 3, NULL)")
 	for query, words := range map[string][]string{
 		"SELECT y, x FROM t":                                                {`"x", row 2`, "oops"},
-		"SELECT y, at AS x FROM t":                                          {`"x", row 1`, "time.Time"},
+		"SELECT y, at AS x FROM t":                                          {`"x"`, "time.Time"},
 		"SELECT y, y AS x, y AS x FROM t":                                   {"duplicate"},
 		"SELECT y, random() AS x FROM t":                                    {"changed between passes"},
 		"SELECT y, iif(y < 4, y, abs(-9223372036854775807 - y/4)) x FROM t": {"overflow"},
