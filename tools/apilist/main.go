@@ -3,6 +3,8 @@
 package main
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"go/importer"
 	"go/token"
@@ -24,22 +26,40 @@ func main() {
 	fmt.Println(strings.Join(lines, "\n"))
 }
 
-func list() ([]string, error) {
-	cmd := exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}}\t{{.Export}}\t{{.Name}}\t{{.DepOnly}}", "./...")
+// findPackages returns the paths of the module's public packages, and for
+// those and their dependencies the files that hold their compiled types.
+func findPackages() (public []string, exportFiles map[string]string, err error) {
+	cmd := exec.Command("go", "list", "-export", "-deps", "-json=ImportPath,Export,Name,DepOnly", "./...")
 	cmd.Stderr = os.Stderr
 	output, err := cmd.Output()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	exports := make(map[string]string)
-	var public []string
-	for line := range strings.Lines(string(output)) {
-		fields := strings.Split(strings.TrimSpace(line), "\t")
-		if exports[fields[0]] = fields[1]; fields[2] != "main" && fields[3] == "false" && !strings.Contains(fields[0], "/internal/") {
-			public = append(public, fields[0])
+	exportFiles = make(map[string]string)
+	for decoder := json.NewDecoder(bytes.NewReader(output)); decoder.More(); {
+		var pkg struct {
+			ImportPath, Export, Name string
+			DepOnly                  bool
+		}
+		if err := decoder.Decode(&pkg); err != nil {
+			return nil, nil, err
+		}
+		exportFiles[pkg.ImportPath] = pkg.Export
+		if pkg.Name != "main" && !pkg.DepOnly && !strings.Contains(pkg.ImportPath, "/internal/") {
+			public = append(public, pkg.ImportPath)
 		}
 	}
-	imports := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	return public, exportFiles, nil
+}
+
+// list returns a line for each exported name, field and method.
+func list() ([]string, error) {
+	public, exportFiles, err := findPackages()
+	if err != nil {
+		return nil, err
+	}
+	open := func(path string) (io.ReadCloser, error) { return os.Open(exportFiles[path]) }
+	imports := importer.ForCompiler(token.NewFileSet(), "gc", open)
 	var lines []string
 	for _, path := range public {
 		pkg, err := imports.Import(path)
@@ -63,7 +83,11 @@ func spell(t types.Type) string {
 		for parameter := range t.TypeParams().TypeParams() {
 			parts = append(parts, "["+parameter.String()+" "+spell(parameter.Constraint())+"]")
 		}
-		return strings.TrimSuffix("func"+strings.Join(parts, "")+spellTuple(t.Params(), t.Variadic())+" "+spellTuple(t.Results(), false), " ()")
+		signature := "func" + strings.Join(parts, "") + spellTuple(t.Params(), t.Variadic())
+		if t.Results().Len() == 0 {
+			return signature
+		}
+		return signature + " " + spellTuple(t.Results(), false)
 	case *types.Interface:
 		if t.IsMethodSet() {
 			for method := range t.Methods() {
@@ -80,12 +104,14 @@ func spellTuple(tuple *types.Tuple, variadic bool) string {
 	for v := range tuple.Variables() {
 		parts = append(parts, spell(v.Type()))
 	}
-	if last := len(parts) - 1; variadic {
+	if variadic {
+		last := len(parts) - 1
 		parts[last] = "..." + strings.TrimPrefix(parts[last], "[]")
 	}
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
+// describe returns the lines for one exported name.
 func describe(object types.Object) []string {
 	name := object.Pkg().Name() + "." + object.Name()
 	switch object := object.(type) {

@@ -12,11 +12,12 @@ import (
 	"github.com/termwise/termwise/patsycompat"
 )
 
-func run(b *testing.B, name string, w work) {
+// run benchmarks w. Unless it is tiny, memory is returned to the system before each call.
+func run(b *testing.B, name string, tiny bool, w work) {
 	b.Run(name, func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			if !strings.HasPrefix(name, "row") {
+			if !tiny {
 				b.StopTimer()
 				debug.FreeOSMemory()
 				b.StartTimer()
@@ -30,16 +31,12 @@ func run(b *testing.B, name string, w work) {
 
 // BenchmarkJobs runs each job and, after a dense one, the mere filling of its output.
 func BenchmarkJobs(b *testing.B) {
-	data, err := newTable()
-	if err != nil {
-		b.Fatal(err)
-	}
 	for _, j := range jobs() {
-		b.Run(j.kind+" "+j.formula, func(b *testing.B) {
-			w := check.Must(j.prepare(data))
-			run(b, j.kind, w)
+		b.Run(j.String(), func(b *testing.B) {
+			w := check.Must(j.prepare(j, b.TempDir()))
+			run(b, j.kind, j.tiny, w)
 			if cells := check.Must(w()); cells > 0 {
-				run(b, "fill", fill(cells))
+				run(b, "fill", false, fill(cells))
 			}
 		})
 	}
@@ -48,13 +45,15 @@ func BenchmarkJobs(b *testing.B) {
 // BenchmarkScale shows that time and memory grow in proportion to terms and to levels.
 func BenchmarkScale(b *testing.B) {
 	for _, n := range []int{1_000, 10_000} {
-		names, columns := make([]string, n), make([]frame.Column, n)
+		names := make([]string, n)
+		columns := make([]frame.Column, n)
 		for i := range n {
 			names[i] = fmt.Sprint("v", i)
 			columns[i] = frame.Floats(names[i], make([]float64, 100))
 		}
-		data, formula := check.Must(frame.New(columns...)), strings.Join(names, " + ")
-		run(b, fmt.Sprint(n, " terms"), func() (int, error) {
+		data := newFrame(columns...)
+		formula := strings.Join(names, " + ")
+		run(b, fmt.Sprint(n, " terms"), false, func() (int, error) {
 			m, err := patsycompat.DMatrix(formula, data)
 			return len(m.Names()), err
 		})
@@ -65,7 +64,7 @@ func BenchmarkScale(b *testing.B) {
 			ids[i] = fmt.Sprint("id", id)
 		}
 		data := check.Must(frame.New(frame.Strings("g", ids)))
-		run(b, fmt.Sprint(n, " levels"), func() (int, error) {
+		run(b, fmt.Sprint(n, " levels"), false, func() (int, error) {
 			design, err := patsycompat.IncrDBuilder("C(g, Sum)", data)
 			return len(design.Predictors().Names()), err
 		})

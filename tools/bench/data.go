@@ -1,81 +1,106 @@
 package main
 
 import (
-	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/termwise/termwise/frame"
 )
 
 const rows = 1_000_000
 
-func newTable() (*frame.Frame, error) {
+// The tables. Each is made when a job first needs it.
+var (
+	general = &table{name: "general", data: sync.OnceValue(makeGeneral)}
+	file    = &table{name: "file", data: sync.OnceValue(func() *frame.Frame {
+		return pick(general.data(), "y", "z", "a", "b", "c", "A", "B", "G")
+	})}
+)
+
+// makeGeneral returns normal variables a, b and c; factors in capitals; and
+// responses that depend on them: y is normal, z is 0 or 1, and k is a count.
+func makeGeneral() *frame.Frame {
 	random := rand.New(rand.NewPCG(1, 2))
 	var columns []frame.Column
 	signal := make([]float64, rows)
 	for _, name := range []string{"a", "b", "c"} {
-		values := make([]float64, rows)
-		for i := range values {
-			values[i] = random.NormFloat64()
-			signal[i] += values[i] / 2
+		values := generate(func(int) float64 { return random.NormFloat64() })
+		for i, v := range values {
+			signal[i] += v / 2
 		}
 		columns = append(columns, frame.Floats(name, values))
 	}
-	for _, name := range []string{"A", "B", "C", "D", "G"} {
-		levels := make([]string, 3)
-		if name == "G" {
-			levels = make([]string, 1000)
+	factors := []struct {
+		name   string
+		levels int32
+	}{{"A", 3}, {"B", 3}, {"C", 3}, {"D", 3}, {"G", 1000}, {"H", 3900}, {"S", 50}, {"M", 200}}
+	for _, f := range factors {
+		codes := generate(func(int) int32 { return random.Int32N(f.levels) })
+		for i, code := range codes {
+			signal[i] += float64(code%3-1) / 4
 		}
-		for i := range levels {
-			levels[i] = fmt.Sprintf("%s%04d", name, i)
-		}
-		codes := make([]int32, rows)
-		for i := range codes {
-			codes[i] = random.Int32N(int32(len(levels)))
-			signal[i] += float64(codes[i]%3-1) / 4
-		}
-		columns = append(columns, frame.Factor(name, codes, levels))
+		columns = append(columns, frame.Factor(f.name, codes, levelNames(f.name, f.levels)))
 	}
-	y, won := make([]float64, rows), make([]float64, rows)
-	for i, s := range signal {
-		y[i], won[i] = s+random.NormFloat64(), frame.Bool(random.Float64() < 1/(1+math.Exp(-s))).Float()
-	}
-	return frame.New(append(columns, frame.Floats("y", y), frame.Floats("won", won))...)
+
+	y := generate(func(i int) float64 { return signal[i] + random.NormFloat64() })
+	z := generate(func(i int) float64 {
+		return distuv.Bernoulli{P: 1 / (1 + math.Exp(-signal[i])), Src: random}.Rand()
+	})
+	k := generate(func(i int) float64 {
+		return distuv.Poisson{Lambda: math.Exp(signal[i] / 2), Src: random}.Rand()
+	})
+	return newFrame(append(columns, frame.Floats("y", y), frame.Floats("z", z), frame.Floats("k", k))...)
 }
 
-// asText returns the factors A and B as text.
-func asText(table *frame.Frame) (*frame.Frame, error) {
+// generate returns a value for each row.
+func generate[T any](value func(row int) T) []T {
+	values := make([]T, rows)
+	for i := range values {
+		values[i] = value(i)
+	}
+	return values
+}
+
+// levelNames returns A0000, A0001 and so on. The peers' scripts make the same names.
+func levelNames(factor string, count int32) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = fmt.Sprintf("%s%04d", factor, i)
+	}
+	return names
+}
+
+// newFrame panics on columns that do not make a table, which is this program's mistake.
+func newFrame(columns ...frame.Column) *frame.Frame {
+	data, err := frame.New(columns...)
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
+// pick returns the named columns of a table.
+func pick(data *frame.Frame, names ...string) *frame.Frame {
+	columns := make([]frame.Column, len(names))
+	for j, name := range names {
+		columns[j], _ = data.Column(name)
+	}
+	return newFrame(columns...)
+}
+
+// asText returns the named factors of a table as text.
+func asText(data *frame.Frame, names ...string) *frame.Frame {
 	var texts []frame.Column
-	for _, c := range table.Columns() {
-		if codes, levels := c.Codes(); c.Name() == "A" || c.Name() == "B" {
-			values := make([]string, len(codes))
-			for i, code := range codes {
-				values[i] = strings.Clone(levels[code]) // so that comparing them is not just comparing pointers
-			}
-			texts = append(texts, frame.Strings(c.Name(), values))
-		}
+	for _, factor := range pick(data, names...).Columns() {
+		codes, levels := factor.Codes()
+		// Each is a copy, so that comparing two is not just comparing pointers.
+		values := generate(func(i int) string { return strings.Clone(levels[codes[i]]) })
+		texts = append(texts, frame.Strings(factor.Name(), values))
 	}
-	return frame.New(texts...)
-}
-
-// writeColumns writes each column's raw values, for the peers to read.
-func writeColumns(folder string, table *frame.Frame) error {
-	for _, column := range table.Columns() {
-		name := column.Name() + ".number"
-		raw, err := binary.Append(nil, binary.NativeEndian, column.Floats())
-		if codes, _ := column.Codes(); codes != nil {
-			name = column.Name() + ".factor"
-			raw, err = binary.Append(nil, binary.NativeEndian, codes)
-		}
-		if err := errors.Join(err, os.WriteFile(filepath.Join(folder, name), raw, 0o666)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return newFrame(texts...)
 }

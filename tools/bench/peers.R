@@ -1,14 +1,35 @@
-# Times R. It reads a job a line, and prints its seconds.
-suppressMessages({ library(splines); library(Matrix) })
-folder <- commandArgs(TRUE)[1]
-column <- function(name, suffix, type) readBin(file.path(folder, paste0(name, suffix)), type, 1e8)
-data <- as.data.frame(sapply(c("a", "b", "c", "y", "won"), column, ".number", "double", simplify = FALSE))
-for (name in c("A", "B", "C", "D", "G")) data[[name]] <- factor(sprintf("%s%04d", name, column(name, ".factor", "integer")))
-text <- data.frame(A = as.character(data$A), B = as.character(data$B))
-input <- file("stdin"); jobs <- readLines(input); close(input)
+# Times R on one job. See peer.go for the arguments and the output.
+suppressMessages({
+  library(splines)
+  library(Matrix)
+})
+arguments <- commandArgs(TRUE)
+folder <- arguments[1]
+kind <- arguments[2]
+text <- arguments[3]
+
+read_column <- function(file) {
+  name <- tools::file_path_sans_ext(file)
+  path <- file.path(folder, file)
+  if (tools::file_ext(file) == "number") {
+    return(readBin(path, "double", file.size(path) / 8))
+  }
+  factor(sprintf("%s%04d", name, readBin(path, "integer", file.size(path) / 4)))
+}
+
+# The job's formula, which is parsed inside the timed call.
+model <- function() as.formula(if (grepl("~", text)) text else paste("~", text))
+
+files <- list.files(folder, "[.](number|factor)$")
+files <- files[tools::file_path_sans_ext(files) %in% all.vars(model())]
+data <- as.data.frame(setNames(lapply(files, read_column), tools::file_path_sans_ext(files)))
+if (kind == "text") data[] <- lapply(data, as.character)
+response <- function() data[[all.vars(model())[1]]]
 center <- function(x) x - mean(x)
 
-best_seconds <- function(job) {
+# The fastest of 3 to 7 runs, or NaN if R lacks the package that the job needs.
+best_seconds <- function(job, package = "base") {
+  if (!requireNamespace(package, quietly = TRUE)) return(NaN)
   times <- c()
   while (length(times) < 3 || length(times) < 7 && sum(times) < 6) {
     gc()
@@ -19,15 +40,31 @@ best_seconds <- function(job) {
   min(times)
 }
 
-for (line in jobs) {
-  kind <- sub(" .*", "", line)
-  formula <- sub("^\\S+ ", "", line)
-  right <- function() as.formula(paste("~", formula))
-  cat(switch(kind,
-    dense = best_seconds(function() model.matrix(right(), data)),
-    text = best_seconds(function() model.matrix(right(), text)),
-    sparse = best_seconds(function() sparse.model.matrix(right(), data)),
-    ols = best_seconds(function() vcov(lm(as.formula(formula), data))),
-    logistic = best_seconds(function() vcov(glm(as.formula(formula), binomial, data))),
-    NaN), "\n")
+# Coefficients and standard errors from the normal equations of a sparse matrix.
+sparse_ols <- function() {
+  x <- sparse.model.matrix(model(), data)
+  inverse <- chol2inv(chol(as.matrix(crossprod(x))))
+  coef <- inverse %*% as.vector(crossprod(x, response()))
+  variance <- sum((response() - x %*% coef)^2) / (nrow(x) - ncol(x))
+  sqrt(variance * diag(inverse))
 }
+
+# glmnet without a penalty. It gives no standard errors.
+sparse_poisson <- function() {
+  x <- sparse.model.matrix(model(), data)[, -1]
+  glmnet::glmnet(x, response(), family = "poisson", lambda = 0)
+}
+
+read_only <- function() data.table::fread(file.path(folder, "data.csv"), nThread = parallel::detectCores())
+
+cat(switch(kind,
+  "dense" = ,
+  "text" = best_seconds(function() model.matrix(model(), data)),
+  "sparse" = best_seconds(function() sparse.model.matrix(model(), data)),
+  "ols" = best_seconds(function() vcov(lm(model(), data))),
+  "logistic" = best_seconds(function() vcov(glm(model(), binomial, data))),
+  "sparse-ols" = best_seconds(sparse_ols),
+  "sparse-poisson" = best_seconds(sparse_poisson, "glmnet"),
+  "command" = best_seconds(read_only, "data.table"),
+  NaN
+), "\n")

@@ -1,22 +1,29 @@
-"""Times patsy and statsmodels. It reads a job a line, and prints its seconds."""
+"""Times patsy and statsmodels on one job. See peer.go for the arguments and the output."""
 import gc
+import pathlib
 import sys
 import time
+
+folder, kind, formula = sys.argv[1:]
+if kind not in ["dense", "text", "row", "ols", "logistic"]:
+    print("NaN")
+    sys.exit()
 
 import numpy as np
 import pandas as pd
 import patsy
 import statsmodels.formula.api as smf
 
-folder = sys.argv[1]
-data = pd.DataFrame({name: np.fromfile(f"{folder}/{name}.number") for name in ["a", "b", "c", "y", "won"]})
-for name in "ABCDG":
-    codes = np.fromfile(f"{folder}/{name}.factor", np.int32)
-    data[name] = pd.Categorical.from_codes(codes, [f"{name}{i:04}" for i in range(codes.max() + 1)])
-text = data[["A", "B"]].astype(object)
+
+def read_column(path):
+    if path.suffix == ".number":
+        return np.fromfile(path)
+    codes = np.fromfile(path, np.int32)
+    return pd.Categorical.from_codes(codes, [f"{path.stem}{i:04}" for i in range(codes.max() + 1)])
 
 
 def best_seconds(job, calls=1):
+    """The fastest of 3 to 7 runs."""
     times = []
     while len(times) < 3 or len(times) < 7 and sum(times) < 6:
         gc.collect()
@@ -27,19 +34,19 @@ def best_seconds(job, calls=1):
     return min(times) / calls
 
 
-def seconds(kind, formula):
+def seconds(data):
     if kind == "row":
         design = patsy.dmatrix(formula, data).design_info
         row = {"a": [0.5], "b": [1.5], "A": ["A0001"], "B": ["B0002"]}
         return best_seconds(lambda: patsy.build_design_matrices([design], row), 100)
     if kind == "ols":
-        return min(best_seconds(lambda: smf.ols(formula, data).fit(method=method).bse) for method in ["pinv", "qr"])
+        methods = ["pinv", "qr"]
+        return min(best_seconds(lambda: smf.ols(formula, data).fit(method=m).bse) for m in methods)
     if kind == "logistic":
         return best_seconds(lambda: smf.logit(formula, data).fit(disp=0).bse)
-    if kind == "sparse":
-        return float("nan")
-    return best_seconds(lambda: patsy.dmatrix(formula, text if kind == "text" else data))
+    if kind == "text":
+        data = data[["A", "B"]].astype(object)
+    return best_seconds(lambda: patsy.dmatrix(formula, data))
 
 
-for line in sys.stdin:
-    print(seconds(*line.strip().split(" ", 1)), flush=True)
+print(seconds(pd.DataFrame({path.stem: read_column(path) for path in pathlib.Path(folder).iterdir()})))
