@@ -28,7 +28,13 @@ func TestCarets(t *testing.T) {
 
 func TestUnknownSuggestsOnlyWhatIsNear(t *testing.T) {
 	known := []string{"flipper_length_mm", "sex", "species", "x1", "x2"}
-	for name, want := range map[string][]string{"Sex": {"sex"}, "speceis": {"species"}, "flipper": {"flipper_length_mm"}, "x3": {"x1", "x2"}, "weight": nil} {
+	for name, want := range map[string][]string{
+		"Sex":     {"sex"},
+		"speceis": {"species"},
+		"flipper": {"flipper_length_mm"},
+		"x3":      {"x1", "x2"},
+		"weight":  nil,
+	} {
 		unknown, _ := errors.AsType[*diag.UnknownError](diag.Unknown("column", name, known))
 		if !slices.Equal(unknown.Nearest, want) {
 			t.Errorf("%s: got %v, want %v", name, unknown.Nearest, want)
@@ -38,7 +44,9 @@ func TestUnknownSuggestsOnlyWhatIsNear(t *testing.T) {
 
 func ExampleCombine() {
 	const code = "y ~ x1:x2"
-	both := diag.Combine(diag.Origin{Code: code, Start: 4, End: 6}, diag.Origin{}, diag.Origin{Code: code, Start: 7, End: 9})
+	x1 := diag.Origin{Code: code, Start: 4, End: 6}
+	x2 := diag.Origin{Code: code, Start: 7, End: 9}
+	both := diag.Combine(x1, diag.Origin{}, x2)
 	fmt.Println(&diag.Error{Term: both.Text(), Origin: both, Err: errors.New("not wanted")})
 	// Output:
 	// term x1:x2: not wanted

@@ -1,7 +1,6 @@
 package diag
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 )
@@ -11,50 +10,55 @@ const (
 	maxRunes       = 256 // longer names are compared by their start, to bound the work
 )
 
-// nearestNames returns the few candidates closest to name, best first, or none if
-// nothing is close. Letter case is ignored.
+// nearestNames returns the few candidates that are closest to name, in
+// alphabetical order, or none if nothing is close. Letter case is ignored.
 func nearestNames(name string, candidates []string) []string {
-	type match struct {
-		name     string
-		distance int
-	}
-	target := fold(name)
-	reach := max(1, (len(target)+2)/3)
-	var matches []match
-	for _, candidate := range candidates {
-		other := fold(candidate)
-		distance := reach + 1
-		if gap := len(other) - len(target); max(gap, -gap) <= reach {
-			distance = editDistance(target, other)
-		}
-		if distance > reach && len(target) >= 3 && strings.Contains(string(other), string(target)) {
-			distance = reach
-		}
-		if distance <= reach {
-			matches = append(matches, match{candidate, distance})
-		}
-	}
-	slices.SortFunc(matches, func(a, b match) int {
-		return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.name, b.name))
-	})
-	matches = slices.Compact(matches)
+	target := foldCase(name)
+	reach := max(1, (len(target)+2)/3) // about a third of the letters may be wrong
+	best := reach
 	var nearest []string
-	for _, m := range matches[:min(len(matches), maxSuggestions)] {
-		if m.distance == matches[0].distance {
-			nearest = append(nearest, m.name)
+	for _, candidate := range candidates {
+		distance := distanceWithin(reach, target, foldCase(candidate))
+		switch {
+		case distance < best:
+			best = distance
+			nearest = []string{candidate}
+		case distance == best:
+			nearest = append(nearest, candidate)
 		}
 	}
-	return nearest
+	slices.Sort(nearest)
+	nearest = slices.Compact(nearest)
+	return nearest[:min(len(nearest), maxSuggestions)]
 }
 
-func fold(name string) []rune {
+// distanceWithin returns the edit distance from target to other, or something
+// beyond reach if that is. A name that contains the target is just within reach,
+// so that "mass" suggests "body_mass_g".
+func distanceWithin(reach int, target, other []rune) int {
+	const shortestPart = 3
+	distance := reach + 1
+	if gap := len(other) - len(target); -reach <= gap && gap <= reach {
+		distance = editDistance(target, other)
+	}
+	if len(target) >= shortestPart && strings.Contains(string(other), string(target)) {
+		return min(distance, reach)
+	}
+	return distance
+}
+
+func foldCase(name string) []rune {
 	runes := []rune(strings.ToLower(name))
 	return runes[:min(len(runes), maxRunes)]
 }
 
-// editDistance counts insertions, deletions, substitutions and swaps of neighbours.
+// editDistance is the optimal string alignment distance: it counts insertions,
+// deletions, substitutions and swaps of neighbours. Row i of its table holds the
+// distances from a[:i] to each start of b, and needs only the two rows before it.
 func editDistance(a, b []rune) int {
-	older, previous, current := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	older := make([]int, len(b)+1)
+	previous := make([]int, len(b)+1)
+	current := make([]int, len(b)+1)
 	for j := range previous {
 		previous[j] = j
 	}

@@ -23,6 +23,7 @@ func (o Origin) Text() string {
 	return text
 }
 
+// split cuts the code at the ends of the span, or of the code if the span is out of range.
 func (o Origin) split() (before, text, after string) {
 	start := min(max(o.Start, 0), len(o.Code))
 	end := min(max(o.End, start), len(o.Code))
@@ -38,7 +39,8 @@ func Combine(origins ...Origin) Origin {
 		case all.IsZero():
 			all = o
 		case o.Code == all.Code:
-			all.Start, all.End = min(all.Start, o.Start), max(all.End, o.End)
+			all.Start = min(all.Start, o.Start)
+			all.End = max(all.End, o.End)
 		}
 	}
 	return all
@@ -56,14 +58,16 @@ func (o Origin) Carets(indent int) string {
 		after = string(runes[:context]) + "..."
 	}
 	if runes := []rune(text); len(runes) > 2*context {
-		text, after = string(runes[:2*context])+"...", ""
+		text = string(runes[:2*context]) + "..."
+		after = ""
 	}
 	before, text, after = oneLine(before), oneLine(text), oneLine(after)
 	margin := strings.Repeat(" ", max(indent, 0))
-	return margin + before + text + after + "\n" +
-		margin + strings.Repeat(" ", display.Width(before)) + strings.Repeat("^", max(display.Width(text), 1))
+	carets := strings.Repeat(" ", display.Width(before)) + strings.Repeat("^", max(display.Width(text), 1))
+	return margin + before + text + after + "\n" + margin + carets
 }
 
+// oneLine makes s inert, with a space for each tab or line end.
 func oneLine(s string) string {
 	return display.Safe(strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) {

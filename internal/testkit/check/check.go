@@ -30,6 +30,7 @@ func CloseRatio(t testing.TB, what string, got, want []float64, tolerance float6
 	compare(t, what, got, want, tolerance, 0)
 }
 
+// compare takes the tolerance relative to the wanted value, or to floor if that is larger.
 func compare(t testing.TB, what string, got, want []float64, tolerance, floor float64) {
 	t.Helper()
 	if len(got) != len(want) {
@@ -60,7 +61,8 @@ func Mentions(t testing.TB, err error, words ...string) {
 // pools forget, so under it this checks nothing.
 func NoAllocations(t *testing.T, f func()) {
 	t.Helper()
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	race := debug.BuildSetting{Key: "-race", Value: "true"}
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, race) {
 		return
 	}
 	if n := testing.AllocsPerRun(100, f); n != 0 {

@@ -33,7 +33,9 @@ func unsafeRune(r rune) bool {
 	if r < utf8.RuneSelf {
 		return r < ' ' || r == 0x7f
 	}
-	return unicode.IsControl(r) || r == unicode.ReplacementChar || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+	return unicode.IsControl(r) ||
+		r == unicode.ReplacementChar || // what invalid UTF-8 decodes as
+		unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
 // Width returns the number of terminal cells that s takes.
@@ -46,6 +48,7 @@ func Width(s string) int {
 		}
 		switch kind := width.LookupRune(r).Kind(); {
 		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+			// Combining marks and format characters take no room.
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			cells += 2
 		default:
@@ -84,7 +87,8 @@ func Table(rows [][]string, textColumns int) string {
 		cells := make([]string, len(row))
 		for j, cell := range row {
 			cell = Safe(cell)
-			if padding := strings.Repeat(" ", widths[j]-Width(cell)); j < textColumns {
+			padding := strings.Repeat(" ", widths[j]-Width(cell))
+			if j < textColumns {
 				cells[j] = cell + padding
 			} else {
 				cells[j] = padding + cell
