@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/idiom/spell"
@@ -33,43 +32,47 @@ type AuxiliaryTerm struct {
 	node
 	role      string
 	constants []frame.Value
+	notation  string
 	spelling  string // of the user's term that it stands for, if any
 }
 
 // Auxiliary returns the [AuxiliaryTerm] that hands operands to a model in the
-// given role. Each is a factor, or a constant that serves as a parameter.
-func Auxiliary(role string, operands ...Term) Term { return AuxiliaryTerm{role: role}.on(operands) }
+// given role. Each is a factor, a [Group], a [Part], or a constant that serves
+// as a parameter.
+func Auxiliary(role string, operands ...Term) Term {
+	return AuxiliaryTerm{role: role}.withOperands(operands)
+}
 
-// on returns t with the given factors, and any further constants.
-func (t AuxiliaryTerm) on(operands []Term) Term {
-	if err := carried(operands...); err != nil {
+// withOperands returns t with other operands. Constants among them are added to its own.
+func (t AuxiliaryTerm) withOperands(operands []Term) Term {
+	if err := firstError(operands...); err != nil {
 		return Invalid(err)
 	}
-	var factors []Term
-	var names []string
+	t.operands = nil
 	for _, operand := range operands {
-		if constant, ok := operand.(ConstantTerm); ok {
+		constant, isConstant := operand.(ConstantTerm)
+		_, isPart := operand.(PartTerm)
+		switch {
+		case isConstant:
 			t.constants = append(slices.Clip(t.constants), constant.value)
-		} else if isFactor(operand) {
-			factors, names = append(factors, operand), append(names, argumentName(operand))
-		} else {
-			return invalidAt(operand, errors.New("the operands of "+t.role+" must be constants, variables or functions of them"))
+		case isPart || isFactor(operand):
+			t.operands = append(t.operands, operand)
+		default:
+			return invalidAt(operand, errors.New("the operands of "+t.role+" must be constants, variables or functions of them; terms need a Part or a Group"))
 		}
 	}
-	n, err := newNode(t.spell(names), factors, "auxiliary")
+	n, err := newNode(t.Spell(argumentName), t.operands)
 	if err != nil {
 		return Invalid(err)
 	}
+	identity := []string{t.role, spell.List(t.constants, spell.Value)}
+	for _, operand := range t.operands {
+		identity = append(identity, Key(operand))
+	}
+	n.key = "a" + digest(identity)
 	n.origin = t.origin
 	t.node = n
 	return t
-}
-
-func (t AuxiliaryTerm) spell(factors []string) string {
-	for _, constant := range t.constants {
-		factors = append(factors, spell.Value(constant))
-	}
-	return t.role + "(" + strings.Join(factors, ", ") + ")"
 }
 
 // checkSame fails if two terms of one key are a user's, and say that they
@@ -98,16 +101,21 @@ func Offset(t Term) Term {
 func (t AuxiliaryTerm) Role() string { return t.role }
 
 // String implements [Term].
-func (t AuxiliaryTerm) String() string {
-	var factors []string
-	for _, factor := range t.operands {
-		factors = append(factors, factor.String())
-	}
-	return t.spell(factors)
-}
+func (t AuxiliaryTerm) String() string { return t.Spell(Term.String) }
 
-// Operands returns the factors.
+// Operands returns the factors, groups and parts.
 func (t AuxiliaryTerm) Operands() []Term { return slices.Clone(t.operands) }
+
+// Groups returns the operands that are concrete groups, as they all are in a design.
+func (t AuxiliaryTerm) Groups() []GroupedTerm {
+	var groups []GroupedTerm
+	for _, operand := range t.operands {
+		if grouped, ok := operand.(GroupedTerm); ok {
+			groups = append(groups, grouped)
+		}
+	}
+	return groups
+}
 
 // Constants returns the operands that were given as constants.
 func (t AuxiliaryTerm) Constants() []frame.Value { return slices.Clone(t.constants) }

@@ -11,8 +11,8 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// Concrete is a factor that knows its columns: a [ContinuousTerm] or a
-// [CategoricalTerm].
+// Concrete is a factor that knows its columns: a [ContinuousTerm], a
+// [CategoricalTerm], or a [GroupedTerm], which has none.
 type Concrete interface {
 	Term
 	// Source returns the factor that gives the values, with what its
@@ -28,11 +28,14 @@ func sourceOf(t Term) (Term, error) {
 	if concrete, ok := t.(Concrete); ok {
 		t = concrete.Source()
 	}
-	if err := carried(t); err != nil {
+	if err := firstError(t); err != nil {
 		return nil, err
 	}
+	if _, isGroup := asGroup(t); isGroup {
+		return nil, errorAt(t, errGroupMisplaced)
+	}
 	if !isFactor(t) {
-		return nil, carried(invalidAt(t, errors.New("only a single factor can be made concrete")))
+		return nil, errorAt(t, errors.New("only a single factor can be made concrete"))
 	}
 	return t, nil
 }
@@ -54,7 +57,7 @@ type ContinuousTerm struct {
 func NewContinuous(source Term, width int) (ContinuousTerm, error) {
 	source, err := sourceOf(source)
 	if err == nil && width < 1 {
-		err = carried(invalidAt(source, errors.New("a numeric factor needs at least one column")))
+		err = errorAt(source, errors.New("a numeric factor needs at least one column"))
 	}
 	if err != nil {
 		return ContinuousTerm{}, err

@@ -25,7 +25,7 @@ func Call(f Function, args ...Term) Term {
 	if f == nil {
 		return Invalid(errors.New("the function is nil"))
 	}
-	return FunctionTerm{callee: f.Name(), function: f}.on(args)
+	return FunctionTerm{callee: f.Name(), function: f}.withOperands(args)
 }
 
 // Stateful is [Call] for a transform.
@@ -33,16 +33,16 @@ func Stateful(t Transform, args ...Term) Term {
 	if t == nil {
 		return Invalid(errors.New("the transform is nil"))
 	}
-	return FunctionTerm{callee: t.Name(), transform: t}.on(args)
+	return FunctionTerm{callee: t.Name(), transform: t}.withOperands(args)
 }
 
 // Syntax returns a call that means nothing until a model type rewrites it;
 // see package traits. Its arguments may be any terms.
-func Syntax(name string, args ...Term) Term { return FunctionTerm{callee: name}.on(args) }
+func Syntax(name string, args ...Term) Term { return FunctionTerm{callee: name}.withOperands(args) }
 
-// on returns t with the given arguments.
-func (t FunctionTerm) on(args []Term) Term {
-	if err := carried(args...); err != nil {
+// withOperands returns t with the given arguments.
+func (t FunctionTerm) withOperands(args []Term) Term {
+	if err := firstError(args...); err != nil {
 		return Invalid(err)
 	}
 	args = slices.Clone(args)
@@ -53,7 +53,7 @@ func (t FunctionTerm) on(args []Term) Term {
 		for i := range args {
 			args[i] = asArgument(args[i])
 		}
-		if err := carried(args...); err != nil {
+		if err := firstError(args...); err != nil {
 			return Invalid(err)
 		}
 	}
@@ -71,7 +71,7 @@ func (t FunctionTerm) on(args []Term) Term {
 // its values and not its coding.
 func asArgument(t Term) Term {
 	if concrete, ok := t.(Concrete); ok {
-		return concrete.Source()
+		t = concrete.Source()
 	}
 	switch builtin(t).(type) {
 	case ConstantTerm, VariableTerm, FunctionTerm, ViewTerm:
@@ -82,6 +82,8 @@ func asArgument(t Term) Term {
 			factors[i] = asArgument(factors[i])
 		}
 		return Interact(factors...)
+	case GroupTerm:
+		return invalidAt(t, errGroupMisplaced)
 	case othersTerm, deferredTerm:
 		return Invalid(errOthersMisplaced)
 	case SumTerm, MatrixTerm:

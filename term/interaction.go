@@ -46,7 +46,7 @@ func Interact(terms ...Term) Term {
 		}
 		result := Const(1)
 		for _, t := range terms {
-			var s summer
+			var s sumBuilder
 			s.addProducts(Terms(result), Terms(Sum(t)))
 			result = s.sum()
 		}
@@ -58,7 +58,7 @@ func Interact(terms ...Term) Term {
 // a * b is a + b + a&b.
 func Cross(terms ...Term) Term {
 	return combine(terms, "*", func(terms []Term) Term {
-		var s summer
+		var s sumBuilder
 		for _, t := range terms {
 			left, right := slices.Clip(s.terms), Sum(t)
 			s.addAll(right)
@@ -84,7 +84,7 @@ func Power(t Term, n int) Term {
 		return Invalid(errors.New("the power of a term must be a positive integer"))
 	}
 	return combine([]Term{t, Const(float64(n))}, "^", func(terms []Term) Term {
-		var s summer
+		var s sumBuilder
 		s.addAll(terms[0])
 		base := slices.Clip(s.terms)
 		// Only the terms that the last round added can give new ones.
@@ -100,7 +100,7 @@ func Power(t Term, n int) Term {
 func withoutConstant(t Term) []Term { return slices.DeleteFunc(Terms(t), isConstant) }
 
 // addProducts adds the interaction of each left term with each right term.
-func (s *summer) addProducts(left, right []Term) {
+func (s *sumBuilder) addProducts(left, right []Term) {
 	// Products can repeat, so more of them are allowed than terms.
 	const maxProducts = 20 * limits.Terms
 	if s.err == nil && len(left) > 0 && len(right) > maxProducts/len(left) {
@@ -108,7 +108,7 @@ func (s *summer) addProducts(left, right []Term) {
 	}
 	for _, t := range slices.Concat(left, right) {
 		if s.err == nil {
-			s.err = carried(interactable(t))
+			s.err = firstError(interactable(t))
 		}
 	}
 	for _, a := range left {

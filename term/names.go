@@ -87,6 +87,9 @@ func (c Convention) TermName(t Term) string {
 	case present:
 		return "(Intercept)"
 	}
+	if group, ok := asGroup(t); ok {
+		return join(group.operands, Name, ":")
+	}
 	return join(factorsOf(t), Name, c.separator())
 }
 
@@ -170,9 +173,12 @@ func eachSubterm(t Term, visit func([]Concrete)) error {
 		for _, subterm := range Subterms(t) {
 			var factors []Concrete
 			for _, factor := range factorsOf(subterm) {
+				if _, isGroup := asGroup(factor); isGroup {
+					return errorAt(factor, errGroupMisplaced)
+				}
 				concrete, ok := factor.(Concrete)
 				if !ok {
-					return carried(invalidAt(factor, errors.New("its columns are not known until a schema is applied")))
+					return errorAt(factor, errors.New("its columns are not known until a schema is applied"))
 				}
 				factors = append(factors, concrete)
 			}

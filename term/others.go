@@ -38,7 +38,7 @@ var errOthersMisplaced = errors.New(`"." stands for several terms, so it belongs
 
 // combine applies a combinator now, or defers it if an operand holds Others.
 func combine(operands []Term, operator string, expand func([]Term) Term) Term {
-	if err := carried(operands...); err != nil {
+	if err := firstError(operands...); err != nil {
 		return Invalid(err)
 	}
 	if !slices.ContainsFunc(operands, isDeferred) {

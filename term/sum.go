@@ -24,7 +24,7 @@ func (t SumTerm) Operands() []Term { return slices.Clone(t.terms) }
 // term is that term, and the sum of none is an empty [SumTerm].
 func Sum(terms ...Term) Term {
 	return combine(terms, "+", func(terms []Term) Term {
-		var s summer
+		var s sumBuilder
 		for _, t := range terms {
 			s.addAll(t)
 		}
@@ -37,7 +37,7 @@ func Sum(terms ...Term) Term {
 // returns; removing 0 leaves a 1.
 func Remove(t Term, unwanted ...Term) Term {
 	return combine(append([]Term{t}, unwanted...), "-", func(terms []Term) Term {
-		var removed, s summer
+		var removed, s sumBuilder
 		for _, t := range terms[1:] {
 			removed.addAll(t)
 		}
@@ -75,8 +75,8 @@ var errTooManyTerms = &limits.Error{
 	Remedy: "cross fewer variables, or bound the degree with a power",
 }
 
-// summer builds a sum.
-type summer struct {
+// sumBuilder builds a sum.
+type sumBuilder struct {
 	constant Term
 	terms    []Term
 	keys     []string
@@ -85,7 +85,7 @@ type summer struct {
 	err      error
 }
 
-func (s *summer) addAll(t Term) {
+func (s *sumBuilder) addAll(t Term) {
 	sum, isSum := t.(SumTerm)
 	if !isSum || len(s.terms) > 0 {
 		for _, t := range Terms(t) {
@@ -106,7 +106,7 @@ func isConstant(t Term) bool {
 	return ok
 }
 
-func (s *summer) add(t Term) {
+func (s *sumBuilder) add(t Term) {
 	if s.err != nil {
 		return
 	}
@@ -117,7 +117,10 @@ func (s *summer) add(t Term) {
 	if _, ok := t.(ConstantTerm); ok {
 		t = invalidAt(t, errors.New("the only constants that are terms are 1, 0 and -1, for the intercept"))
 	}
-	if s.err = carried(t); s.err != nil {
+	if _, ok := t.(PartTerm); ok {
+		t = invalidAt(t, errors.New("a part can only be an operand of a non-matrix term"))
+	}
+	if s.err = firstError(t); s.err != nil {
 		return
 	}
 	key := Key(t)
@@ -137,7 +140,7 @@ func (s *summer) add(t Term) {
 	}
 }
 
-func (s *summer) has(key string) bool {
+func (s *sumBuilder) has(key string) bool {
 	const searchesPerIndex = 16
 	if s.searches++; s.index == nil && s.searches <= searchesPerIndex {
 		return slices.Contains(s.keys, key)
@@ -152,7 +155,7 @@ func (s *summer) has(key string) bool {
 	return found
 }
 
-func (s *summer) sum() Term {
+func (s *sumBuilder) sum() Term {
 	if s.err != nil {
 		return Invalid(s.err)
 	}

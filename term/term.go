@@ -51,8 +51,11 @@ func (t invalidTerm) String() string { return "invalid term: " + t.err.Error() }
 func (invalidTerm) Operands() []Term { return nil }
 
 // invalidAt returns an invalid term that blames culprit.
-func invalidAt(culprit Term, err error) Term {
-	return Invalid(&diag.Error{Term: Name(culprit), Origin: OriginOf(culprit), Err: err})
+func invalidAt(culprit Term, err error) Term { return Invalid(errorAt(culprit, err)) }
+
+// errorAt returns err with the name and the span of culprit.
+func errorAt(culprit Term, err error) error {
+	return &diag.Error{Term: Name(culprit), Origin: OriginOf(culprit), Err: err}
 }
 
 // Err returns the error that t carries, or nil if t is a valid model term.
@@ -65,12 +68,12 @@ func Err(t Term) error {
 		}
 		t = f.predictors
 	}
-	return carried(Sum(t))
+	return firstError(Sum(t))
 }
 
-// carried returns the first error that the terms carry themselves. It need not
+// firstError returns the first error that the terms carry themselves. It need not
 // look inside them, since a combinator passes on the error of an operand.
-func carried(terms ...Term) error {
+func firstError(terms ...Term) error {
 	for _, t := range terms {
 		switch t := builtin(t).(type) {
 		case invalidTerm:
@@ -89,10 +92,10 @@ func builtin(t Term) Term {
 		return Invalid(errors.New("the term is nil"))
 	case VariableTerm, ConstantTerm, InterceptTerm, FunctionTerm, ViewTerm, AuxiliaryTerm,
 		InteractionTerm, SumTerm, MatrixTerm, FormulaTerm, ContinuousTerm, CategoricalTerm,
-		othersTerm, deferredTerm, invalidTerm:
+		PartTerm, GroupTerm, GroupedTerm, othersTerm, deferredTerm, invalidTerm:
 		return t
 	case NonMatrix:
-		return AuxiliaryTerm{role: role.Role(), spelling: t.String()}.on(t.Operands())
+		return AuxiliaryTerm{role: role.Role(), spelling: t.String()}.withOperands(t.Operands())
 	case Transform:
 		return Stateful(role, t.Operands()...)
 	case Function:
@@ -158,6 +161,9 @@ func At(t Term, origin diag.Origin) Term {
 		t.origin = origin
 		return t
 	case AuxiliaryTerm:
+		t.origin = origin
+		return t
+	case GroupTerm:
 		t.origin = origin
 		return t
 	}

@@ -28,13 +28,17 @@ type ViewTerm struct {
 // are different terms.
 func Named(name string, t Term) Term {
 	if view, ok := t.(ViewTerm); ok && len(view.operands) == 1 {
-		return view.on(name, view.operands[0])
+		return view.withOperands(name, view.operands[0])
 	}
 	if _, constant := t.(ConstantTerm); !constant && isFactor(t) && Name(t) == name {
 		return t
 	}
-	return ViewTerm{}.on(name, t)
+	return ViewTerm{}.withOperands(name, t)
 }
+
+// Spelled is [Named] for a name that only spells t, as the text of a formula
+// string does.
+func Spelled(text string, t Term) Term { return Named(text, t) }
 
 // Shift returns the factor whose value in row i is that of t in row i-rows,
 // and is missing where there is no such row. Rows are counted before any are dropped.
@@ -42,7 +46,7 @@ func Shift(t Term, rows int) Term {
 	if rows < -limits.ShiftRows || rows > limits.ShiftRows {
 		return Invalid(&limits.Error{What: "rows in a lag or a lead", Limit: limits.ShiftRows, Remedy: "shift the column beforehand"})
 	}
-	return ViewTerm{shift: rows}.on("lag("+argumentName(t)+", "+strconv.Itoa(rows)+")", t)
+	return ViewTerm{shift: rows}.withOperands("lag("+argumentName(t)+", "+strconv.Itoa(rows)+")", t)
 }
 
 // C returns t as a categorical factor, whatever the kind of its values.
@@ -62,16 +66,16 @@ func C(t Term, coding contrasts.Coding, levels ...frame.Value) Term {
 	if listed != nil {
 		parts = append(parts, "levels="+spell.List(listed, spell.Value))
 	}
-	return ViewTerm{categorical: true, coding: coding, levels: listed}.on("C("+strings.Join(parts, ", ")+")", t)
+	return ViewTerm{categorical: true, coding: coding, levels: listed}.withOperands("C("+strings.Join(parts, ", ")+")", t)
 }
 
-// on returns t with the given name and operand.
-func (t ViewTerm) on(name string, operand Term) Term {
-	if err := carried(operand); err != nil {
+// withOperands returns t with the given name and operand.
+func (t ViewTerm) withOperands(name string, operand Term) Term {
+	if err := firstError(operand); err != nil {
 		return Invalid(err)
 	}
 	operand = asArgument(operand)
-	if err := carried(operand); err != nil {
+	if err := firstError(operand); err != nil {
 		return Invalid(err)
 	}
 	if name == "" {

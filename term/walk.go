@@ -46,11 +46,15 @@ func rebuild(t Term, operands []Term) Term {
 	case InteractionTerm:
 		return Interact(operands...)
 	case FunctionTerm:
-		return t.on(operands)
+		return t.withOperands(operands)
 	case ViewTerm:
-		return t.on(t.name, operands[0])
+		return t.withOperands(t.name, operands[0])
 	case AuxiliaryTerm:
-		return t.on(operands)
+		return t.withOperands(operands)
+	case PartTerm:
+		return t.withOperands(operands)
+	case GroupTerm:
+		return t.withOperands(operands)
 	case deferredTerm:
 		return combine(operands, t.operator, t.expand)
 	}
@@ -73,7 +77,8 @@ func Variables(t Term) []frame.Field {
 }
 
 // Factors returns the distinct factors of t, in order of appearance. Those of
-// a formula include its response and the operands of its non-matrix terms.
+// a formula include its response, and the factors and groups of its non-matrix
+// terms and their parts. A group is one factor.
 func Factors(t Term) []Term {
 	var factors []Term
 	seen := make(map[string]bool)
@@ -92,7 +97,7 @@ func Factors(t Term) []Term {
 
 func isFactor(t Term) bool {
 	switch builtin(t).(type) {
-	case VariableTerm, FunctionTerm, ViewTerm, Concrete:
+	case VariableTerm, FunctionTerm, ViewTerm, GroupTerm, Concrete:
 		return true
 	}
 	return false
