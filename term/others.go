@@ -87,3 +87,11 @@ func Expand(t Term, columns []string) Term {
 		return t
 	})
 }
+
+// Unexpanded takes apart a term that waits for [Expand]. The operator is that
+// of its combinator: "+", "-", "&", "*", "/" or "^". It is not ok for any other
+// term, nor for [Others] itself.
+func Unexpanded(t Term) (operator string, operands []Term, ok bool) {
+	deferred, ok := t.(deferredTerm)
+	return deferred.operator, deferred.Operands(), ok
+}
