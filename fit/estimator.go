@@ -86,10 +86,11 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 	if e.DOF == 0 {
 		e.DOF = math.Inf(1)
 	}
-	result := solve.Result{
-		Coef: slices.Clone(e.Coef), DOF: solve.Number(e.DOF), Link: e.Link.Name(), CustomLink: solve.LinkProbe(e.Link),
-		Warnings: append(mf.design.Warnings(), e.Warnings...),
-	}
+	var result solve.Result
+	result.Coef = slices.Clone(e.Coef)
+	result.DOF = solve.Number(e.DOF)
+	nameLink(&result, e.Link)
+	result.Warnings = append(mf.design.Warnings(), e.Warnings...)
 	for j, c := range e.Coef {
 		if math.IsNaN(c) {
 			result.Coef[j], result.Aliases = 0, append(result.Aliases, solve.Alias{Column: j})

@@ -63,7 +63,7 @@ func TestWrapperRefusesWhatWouldBeIgnoredOrWrong(t *testing.T) {
 	}{
 		{good, "y ~ offset(x)", nil, "cannot use offset"},
 		{good, "y ~ 1", weights("w"), "cannot use weights"},
-		{good, "y ~ 1", fit.Robust(fit.HC1), "OLS and GLM alone"},
+		{good, "y ~ 1", fit.Robust(fit.HC1), "cannot use the option Robust"},
 		{good, "y ~ x", nil, "1 coefficients"},
 		{returning(fit.Estimate{Coef: []float64{1}, Cov: mat.NewSymDense(1, []float64{-1})}), "y ~ 1", nil, "positive semi-definite"},
 		{nil, "y ~ 1", nil, "nil"},

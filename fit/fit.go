@@ -11,12 +11,10 @@ package fit
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/traits"
 )
 
 // OLS fits a linear model by least squares.
@@ -26,7 +24,7 @@ import (
 // A column that earlier ones determine is aliased: its coefficient is NaN, and
 // there is a warning.
 func OLS(f term.FormulaTerm, data frame.Source, opts ...Option) (*Regression, error) {
-	if newSettings(opts).link != nil {
+	if _, given := LinkSetting.in(newSettings(opts)); given {
 		return nil, errors.New("least squares has no link; use GLM with the Gaussian family")
 	}
 	return GLM(f, data, Gaussian{}, opts...)
@@ -36,28 +34,29 @@ func OLS(f term.FormulaTerm, data frame.Source, opts ...Option) (*Regression, er
 // with a pass over the data for each step. A step that makes the fit worse is
 // halved. Separation and a failure to converge give a result with a warning.
 func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (*Regression, error) {
-	s := newSettings(opts)
 	if family == nil {
 		return nil, errors.New("the family is nil")
 	}
-	if s.link == nil {
-		s.link = family.DefaultLink()
+	mf, err := NewFrame(f, data, regressionType{family}, opts...)
+	if err != nil {
+		return nil, err
 	}
-	if s.link == nil {
+	link, given := LinkSetting.In(mf)
+	if !given {
+		link = family.DefaultLink()
+	}
+	if link == nil {
 		return nil, errors.New("the family has no default link; give one with WithLink")
 	}
-	mf, err := NewFrame(f, data, traits.Statistical{}, append(slices.Clip(opts), func(s *settings) { s.solving = solving{} })...)
+	robust, _ := RobustSetting.In(mf)
+	config := solve.Config{Design: mf.design, Family: family, Link: link, Covariance: solve.Covariance(robust)}
+	config.MaxIterations, _ = IterationsSetting.In(mf)
+	config.Tolerance, _ = ToleranceSetting.In(mf)
+	solver, err := solve.New(config)
 	if err != nil {
 		return nil, err
 	}
-	solver, err := solve.New(solve.Config{
-		Design: mf.design, Family: family, Link: s.link, Covariance: solve.Covariance(s.covariance),
-		MaxIterations: s.maxIterations, Tolerance: s.tolerance,
-	})
-	if err != nil {
-		return nil, err
-	}
-	result, err := solver.Run(mf.data, s.columnOptions()...)
+	result, err := solver.Run(mf.data, mf.settings.columnOptions()...)
 	if err != nil {
 		return nil, err
 	}
@@ -66,5 +65,16 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	if err != nil {
 		return nil, err
 	}
-	return &Regression{newModel(design, result, s.link), family}, nil
+	return &Regression{newModel(design, result, link), family}, nil
+}
+
+// regressionType is the type of model that OLS and GLM fit.
+type regressionType struct{ family Family }
+
+func (r regressionType) Needs() Needs {
+	return Needs{
+		Family:   r.family,
+		Roles:    []string{term.OffsetRole, WeightsRole, CountsRole, ClusterRole},
+		Settings: []AnySetting{LinkSetting, RobustSetting, IterationsSetting, ToleranceSetting, StartSetting},
+	}
 }

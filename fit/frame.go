@@ -32,6 +32,8 @@ type Frame struct {
 	formula  term.FormulaTerm // with the options' terms
 	data     frame.Source
 	model    traits.Model
+	needs    Needs
+	anyRole  bool // whether the model has not said which roles it reads
 	settings settings
 	schema   *schema.Schema
 	design   *apply.Design
@@ -41,12 +43,17 @@ type Frame struct {
 // of model. The traits that model lacks are as in [traits.Statistical]. A
 // Boolean or two-level response becomes the indicator of its last level.
 //
-// [WithLink], [Robust], [MaxIterations] and [Tolerance] are an error, since
-// they direct a fit and not its frame.
+// A model that is a [Needer] chooses the form of its response, and the roles
+// and settings that it reads. Any other role or setting is an error.
 func NewFrame(f term.FormulaTerm, data frame.Source, model traits.Model, opts ...Option) (*Frame, error) {
-	mf := Frame{model: statistical{model}, settings: newSettings(opts)}
-	mf.settings.require(mf.settings.solving == solving{}, "the options for a link, a covariance and convergence are for OLS and GLM alone")
-	err := cmp.Or(mf.settings.err, modeltype.Check(model))
+	if err := modeltype.Check(model); err != nil {
+		return nil, err
+	}
+	mf := Frame{model: statistical{model}, settings: newSettings(opts), anyRole: true}
+	if needer, ok := model.(Needer); ok {
+		mf.needs, mf.anyRole = needer.Needs(), false
+	}
+	err := cmp.Or(mf.settings.err, mf.settings.refuseUnread(mf.needs.Settings))
 	if err == nil {
 		mf.formula, err = mf.settings.extras.AddTo(f)
 	}
@@ -79,6 +86,11 @@ func (mf Frame) learn() (_ *Frame, err error) {
 	}
 	if mf.design, err = solve.Apply(mf.formula, mf.schema, mf.model); err != nil {
 		return nil, err
+	}
+	if !mf.anyRole {
+		if err := solve.RefuseRoles(mf.design, mf.needs.Roles...); err != nil {
+			return nil, err
+		}
 	}
 	return &mf, nil
 }

@@ -56,7 +56,7 @@ func TestMisusedClustersAndResponses(t *testing.T) {
 	_, err = fit.GLM(parse("wins/n ~ x"), reference.Table(), fit.Binomial{})
 	check.Mentions(t, err, "one column", "I(")
 	_, err = fit.NewFrame(parse("y ~ x"), reference.Table(), nil, fit.Robust(fit.HC1))
-	check.Mentions(t, err, "OLS and GLM alone")
+	check.Mentions(t, err, "cannot use the option Robust")
 }
 
 func TestRowsWithNoClusterStayOut(t *testing.T) {

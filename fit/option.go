@@ -18,19 +18,12 @@ type settings struct {
 	hints    []schema.Option
 	complete []term.Term
 	policy   modelcols.Policy
-	solving
-	err error
+	values   map[string]any // by the name of their [Setting], which knows the type
+	err      error
 }
 
-// solving is the settings that only OLS and GLM use.
-type solving struct {
-	link          Link
-	covariance    HC
-	maxIterations int
-	tolerance     float64
-}
-
-func newSettings(opts []Option) (s settings) {
+func newSettings(opts []Option) settings {
+	s := settings{values: make(map[string]any)}
 	options.Apply(&s, opts)
 	return s
 }
@@ -75,13 +68,18 @@ func Missing(p modelcols.Policy) Option {
 	}
 }
 
-// WithLink sets the link of a [GLM].
-func WithLink(link Link) Option { return func(s *settings) { s.link = link } }
+// WithLink sets the link of a [GLM]. Nil is the family's default.
+func WithLink(link Link) Option {
+	if link == nil {
+		return LinkSetting.unset()
+	}
+	return LinkSetting.Option(link)
+}
 
 // MaxIterations bounds the steps of a [GLM], otherwise 100.
 func MaxIterations(n int) Option {
 	return func(s *settings) {
-		s.maxIterations = n
+		IterationsSetting.Option(n)(s)
 		s.require(n > 0, "the number of iterations must be positive")
 	}
 }
@@ -91,7 +89,7 @@ func MaxIterations(n int) Option {
 // standard error, and the fitted values change as little. The default is 1e-8.
 func Tolerance(fraction float64) Option {
 	return func(s *settings) {
-		s.tolerance = fraction
+		ToleranceSetting.Option(fraction)(s)
 		s.require(fraction > 0, "the tolerance must be positive")
 	}
 }
@@ -108,7 +106,12 @@ const (
 )
 
 // Robust makes a [Regression] use robust standard errors, at the cost of a pass.
-func Robust(estimate HC) Option { return func(s *settings) { s.covariance = estimate } }
+func Robust(estimate HC) Option {
+	if estimate == "" {
+		return RobustSetting.unset()
+	}
+	return RobustSetting.Option(estimate)
+}
 
 // Cluster makes a [Regression] use standard errors that are clustered by the
 // values of t, or by their combinations if t is an interaction. For G clusters

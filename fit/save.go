@@ -3,12 +3,10 @@ package fit
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/internal/file/atomicfile"
 	"github.com/termwise/termwise/internal/file/savefile"
@@ -63,7 +61,7 @@ func LoadRegression(r io.Reader, opts ...LoadOption) (*Regression, error) {
 	if m.result.Family == "" {
 		return nil, errors.New("the model is from another estimator than OLS or GLM; use LoadModel")
 	}
-	family, err := findCode("family", m.result.Family, m.result.CustomFamily, slices.Concat(Families(), l.families), func(f Family) solve.Probe { return solve.FamilyProbe(f) })
+	family, err := l.family(&m.result)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +100,7 @@ func (l *loader) model(r io.Reader) (*Model, error) {
 	if design.Response() == nil || !consistent(saved.Fit, design.Predictors().Width()) {
 		return nil, savefile.Invalid(errors.New("the coefficients do not suit the design"))
 	}
-	link, err := findCode("link", saved.Fit.Link, saved.Fit.CustomLink, slices.Concat(Links(), l.links), func(l Link) solve.Probe { return solve.LinkProbe(l) })
+	link, err := l.link(&saved.Fit)
 	if err != nil {
 		return nil, err
 	}
@@ -118,19 +116,4 @@ func consistent(r solve.Result, width int) bool {
 		previous = alias.Column
 	}
 	return len(r.Coef) == width && !slices.ContainsFunc(r.Root, func(v []float64) bool { return len(v) != width })
-}
-
-func findCode[T interface{ Name() string }](what, name string, saved solve.Probe, offered []T, probe func(T) solve.Probe) (found T, err error) {
-	remedy := "load it from Go, with fit.OwnFamily or fit.OwnLink"
-	for _, candidate := range offered {
-		if any(candidate) == nil || candidate.Name() != name {
-			continue
-		}
-		if own := probe(candidate); own.Matches(saved) {
-			return candidate, nil
-		} else if own != nil {
-			remedy = "the one offered under that name gives other values"
-		}
-	}
-	return found, fmt.Errorf("the model needs the %w; %s", diag.Unknown(what, name, nil), remedy)
 }

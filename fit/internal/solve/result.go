@@ -9,8 +9,8 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
-	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/file/savefile"
 )
 
@@ -41,27 +41,14 @@ type Result struct {
 	Iterations    int        `json:"iterations,omitempty"`
 	Converged     bool       `json:"converged,omitempty"`
 	Triangle      []float64  `json:"triangle,omitempty"` // R of the weighted columns and response
+
+	fitted.Own
 }
 
-// Alias is a column with no estimate.
-type Alias struct {
-	Column  int       `json:"column"`
-	Weights []float64 `json:"weights,omitempty"` // of the other columns that sum to it, if known
-}
-
-// Number is a float64 that JSON can hold whatever its value.
-type Number float64
-
-// MarshalJSON implements json.Marshaler.
-func (n Number) MarshalJSON() ([]byte, error) { return frame.Float(float64(n)).MarshalJSON() }
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	var v frame.Value
-	err := v.UnmarshalJSON(data)
-	*n = Number(v.Float())
-	return err
-}
+type (
+	Alias  = fitted.Alias
+	Number = fitted.Number
+)
 
 // Factor returns the triangle. Least squares without an intercept has a
 // constant after the design's columns.
