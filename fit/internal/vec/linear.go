@@ -2,17 +2,17 @@ package vec
 
 // Dot returns xᵀy, over the length of x.
 func Dot(x, y []float64) float64 {
-	return dotGo(x, y[:len(x)])
+	return dot(x, y[:len(x)])
 }
 
 // AddScaled adds a·x to dst, over the length of x.
 func AddScaled(dst []float64, a float64, x []float64) {
-	addScaledGo(dst[:len(x)], a, x)
+	addScaled(dst[:len(x)], a, x)
 }
 
 // Scale multiplies x by a.
 func Scale(x []float64, a float64) {
-	scaleGo(x, a)
+	scale(x, a)
 }
 
 // dotGo keeps four sums, so that no addition waits for the one before it.
