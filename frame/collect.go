@@ -46,6 +46,9 @@ func Collect(src Source, want ...Field) (*Frame, error) {
 		return nil, err
 	}
 	f.indexNames = indexOf(src)
+	if parsed, ok := As[Parsed](src); ok {
+		f.noteReading(parsed)
+	}
 	return f, nil
 }
 

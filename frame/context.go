@@ -20,6 +20,11 @@ type cancellable struct {
 
 func (c cancellable) Unwrap() Source { return c.Source }
 
+func (c cancellable) IsSteady() bool {
+	steady, ok := c.Source.(Steady)
+	return ok && steady.IsSteady()
+}
+
 func (c cancellable) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return func(yield func(*Frame, error) bool) {
 		for chunk, err := range shortChunks(c.Source, want) {

@@ -24,6 +24,10 @@ type Frame struct {
 	positions  map[string]int // of the columns, by name
 	length     int
 	indexNames []string // see Indexed
+
+	// How the table was read; see Parsed.
+	readOptions ReadOptions
+	warnings    []diag.Warning
 }
 
 // New returns a table of the given columns, which must have distinct names

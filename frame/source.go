@@ -70,15 +70,21 @@ func (ts tables) Chunks(want []Field) iter.Seq2[*Frame, error] {
 // FromTable returns the named columns of a table, or all of them, without a
 // copy. The stages read a [*Frame] in place, but take any other source for one
 // that may change or reuse its memory, which costs a check or a copy.
-func FromTable(t Table, names ...string) (*Frame, error) {
+//
+// An [Unreadable] column is an error only if it is named.
+func FromTable(t Table, names ...string) (f *Frame, err error) {
 	if len(names) == 0 && t != nil {
-		names = t.Names()
+		f, err = pickAll(t)
+	} else {
+		f, err = pick(t, fieldsNamed(names))
 	}
-	f, err := pick(t, fieldsNamed(names))
 	if err != nil {
 		return nil, err
 	}
 	f.indexNames = indexOfTable(t)
+	if parsed, ok := t.(Parsed); ok {
+		f.noteReading(parsed)
+	}
 	return f, nil
 }
 
@@ -98,6 +104,20 @@ func pick(t Table, want []Field) (*Frame, error) {
 		}
 		c.name = field.Name
 		columns[i] = c
+	}
+	return newFrame(t.Len(), columns)
+}
+
+// pickAll returns every column of t, the unreadable ones too.
+func pickAll(t Table) (*Frame, error) {
+	var columns []Column
+	for _, name := range t.Names() {
+		c, err := t.Column(name)
+		if err != nil && !c.unreadable {
+			return nil, err
+		}
+		c.name = name
+		columns = append(columns, c)
 	}
 	return newFrame(t.Len(), columns)
 }
