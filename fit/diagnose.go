@@ -41,6 +41,7 @@ func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
 func (r *Regression) diagnose(d *Diagnostics, b *solve.Batch, root [][]float64) {
 	linear, spread := make([]float64, len(b.Y)), make([]float64, len(b.Y))
 	b.Linear(linear, r.result.Coef)
+	b.RestoreInfinite(linear)
 	solve.Quadratic(spread, b.X, root)
 	d.Rows = append(d.Rows, b.Columns.Rows()...)
 	for i, y := range b.Y {

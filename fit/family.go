@@ -7,8 +7,17 @@ import (
 
 // Family is the distribution of a GLM's response about its mean.
 //
-// A family of proportions, which takes successes + failures as its response,
-// also has the method HasTrials() bool.
+// A family may also have any of these methods, each of which returns a bool:
+//
+//   - HasTrials: the response is a proportion, or successes + failures.
+//   - HasCounts: the likelihood is one of whole numbers, so others get a warning.
+//   - HasPrecision: in LogLikelihood the weight divides the dispersion, which
+//     is then the deviance over the number of observations.
+//
+// A type that embeds a built-in family may replace any of its methods, and is
+// fitted through them. The built-in families themselves are computed on
+// vectors, and stably in the far tails. Their method IsBuiltin is how a fit
+// tells the two apart; do not write it for your own.
 type Family interface {
 	// Name identifies the family, in a saved model too.
 	Name() string
@@ -42,8 +51,14 @@ type Gaussian struct{}
 // Name returns "gaussian".
 func (Gaussian) Name() string { return "gaussian" }
 
+// IsBuiltin reports whether v is of this very type; see [Family].
+func (Gaussian) IsBuiltin(v any) bool { return isType[Gaussian](v) }
+
 // DefaultLink returns [Identity].
 func (Gaussian) DefaultLink() Link { return Identity{} }
+
+// HasPrecision returns true.
+func (Gaussian) HasPrecision() bool { return true }
 
 // Check accepts every response.
 func (Gaussian) Check(float64) error { return nil }
@@ -76,6 +91,9 @@ func (Binomial) HasTrials() bool { return true }
 
 // Name returns "binomial".
 func (Binomial) Name() string { return "binomial" }
+
+// IsBuiltin reports whether v is of this very type; see [Family].
+func (Binomial) IsBuiltin(v any) bool { return isType[Binomial](v) }
 
 // DefaultLink returns [Logit].
 func (Binomial) DefaultLink() Link { return Logit{} }
@@ -121,8 +139,14 @@ type Poisson struct{}
 // Name returns "poisson".
 func (Poisson) Name() string { return "poisson" }
 
+// IsBuiltin reports whether v is of this very type; see [Family].
+func (Poisson) IsBuiltin(v any) bool { return isType[Poisson](v) }
+
 // DefaultLink returns [Log].
 func (Poisson) DefaultLink() Link { return Log{} }
+
+// HasCounts returns true.
+func (Poisson) HasCounts() bool { return true }
 
 // Check accepts responses that are not negative.
 func (Poisson) Check(y float64) error {
@@ -160,6 +184,9 @@ type Gamma struct{}
 // Name returns "gamma".
 func (Gamma) Name() string { return "gamma" }
 
+// IsBuiltin reports whether v is of this very type; see [Family].
+func (Gamma) IsBuiltin(v any) bool { return isType[Gamma](v) }
+
 // DefaultLink returns [Inverse].
 func (Gamma) DefaultLink() Link { return Inverse{} }
 
@@ -194,6 +221,9 @@ type InverseGaussian struct{}
 // Name returns "inverse-gaussian".
 func (InverseGaussian) Name() string { return "inverse-gaussian" }
 
+// IsBuiltin reports whether v is of this very type; see [Family].
+func (InverseGaussian) IsBuiltin(v any) bool { return isType[InverseGaussian](v) }
+
 // DefaultLink returns [InverseSquare].
 func (InverseGaussian) DefaultLink() Link { return InverseSquare{} }
 
@@ -218,6 +248,15 @@ func (f InverseGaussian) LogLikelihood(y, mean, weight, dispersion float64) floa
 
 // FixedDispersion returns false.
 func (InverseGaussian) FixedDispersion() bool { return false }
+
+// isType reports whether v is a T or a pointer to one.
+func isType[T any](v any) bool {
+	switch v.(type) {
+	case T, *T:
+		return true
+	}
+	return false
+}
 
 func checkPositive(f Family, y float64) error {
 	if y <= 0 {

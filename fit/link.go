@@ -10,6 +10,8 @@ import (
 //
 // A link that holds for only some linear predictors, though Mean is defined
 // for others, should also have the method InRange(linear float64) bool.
+//
+// The built-in links have the method IsBuiltin, for the reason given at [Family].
 type Link interface {
 	// Name identifies the link in a saved model.
 	Name() string
@@ -30,6 +32,9 @@ type Identity struct{}
 // Name returns "identity".
 func (Identity) Name() string { return "identity" }
 
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Identity) IsBuiltin(v any) bool { return isType[Identity](v) }
+
 // Linear implements [Link].
 func (Identity) Linear(mean float64) float64 { return mean }
 
@@ -41,6 +46,9 @@ type Log struct{}
 
 // Name returns "log".
 func (Log) Name() string { return "log" }
+
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Log) IsBuiltin(v any) bool { return isType[Log](v) }
 
 // Linear implements [Link].
 func (Log) Linear(mean float64) float64 { return math.Log(mean) }
@@ -65,6 +73,9 @@ type Logit struct{}
 // Name returns "logit".
 func (Logit) Name() string { return "logit" }
 
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Logit) IsBuiltin(v any) bool { return isType[Logit](v) }
+
 // Linear implements [Link].
 func (Logit) Linear(mean float64) float64 { return math.Log(mean / (1 - mean)) }
 
@@ -80,6 +91,9 @@ type Probit struct{}
 
 // Name returns "probit".
 func (Probit) Name() string { return "probit" }
+
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Probit) IsBuiltin(v any) bool { return isType[Probit](v) }
 
 // Linear implements [Link].
 func (Probit) Linear(mean float64) float64 {
@@ -100,6 +114,9 @@ type CLogLog struct{}
 // Name returns "cloglog".
 func (CLogLog) Name() string { return "cloglog" }
 
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (CLogLog) IsBuiltin(v any) bool { return isType[CLogLog](v) }
+
 // Linear implements [Link].
 func (CLogLog) Linear(mean float64) float64 { return math.Log(-math.Log1p(-mean)) }
 
@@ -115,6 +132,9 @@ type Inverse struct{}
 // Name returns "inverse".
 func (Inverse) Name() string { return "inverse" }
 
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Inverse) IsBuiltin(v any) bool { return isType[Inverse](v) }
+
 // Linear implements [Link].
 func (Inverse) Linear(mean float64) float64 { return 1 / mean }
 
@@ -126,6 +146,9 @@ type Sqrt struct{}
 
 // Name returns "sqrt".
 func (Sqrt) Name() string { return "sqrt" }
+
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (Sqrt) IsBuiltin(v any) bool { return isType[Sqrt](v) }
 
 // Linear implements [Link].
 func (Sqrt) Linear(mean float64) float64 { return math.Sqrt(mean) }
@@ -141,6 +164,9 @@ type InverseSquare struct{}
 
 // Name returns "inverse-square".
 func (InverseSquare) Name() string { return "inverse-square" }
+
+// IsBuiltin reports whether v is of this very type; see [Link].
+func (InverseSquare) IsBuiltin(v any) bool { return isType[InverseSquare](v) }
 
 // Linear implements [Link].
 func (InverseSquare) Linear(mean float64) float64 { return 1 / (mean * mean) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
@@ -30,7 +31,7 @@ type fitting struct {
 // complete fills in the model and the defaults. It refuses now what the solver
 // would refuse only after the passes that learn the design.
 func (f *fitting) complete(family fit.Family, link fit.Link) error {
-	if !solve.IsBuiltin(family) {
+	if !glm.IsBuiltin(family) {
 		return errors.New("only the families of package fit can be sent to workers")
 	}
 	if link == nil {
@@ -38,7 +39,7 @@ func (f *fitting) complete(family fit.Family, link fit.Link) error {
 	}
 	f.Family, f.Link, f.MaxIterations = family.Name(), link.Name(), cmp.Or(f.MaxIterations, defaultIterations)
 	switch {
-	case !solve.IsBuiltin(link):
+	case !glm.IsBuiltin(link):
 		return errors.New("only the links of package fit can be sent to workers")
 	case !slices.Contains([]fit.HC{"", fit.HC0, fit.HC1, fit.HC2, fit.HC3}, fit.HC(f.Robust)):
 		return fmt.Errorf("unknown covariance %q", f.Robust)

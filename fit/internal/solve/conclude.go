@@ -13,36 +13,47 @@ import (
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
-// conclude works out what follows from the final coefficients.
-func (s *Solver) conclude() {
-	r, kept := &s.state.Result, s.state.Kept
-	triangle := r.triangle()
-	solution := triangle.Solve(kept)
+// conclude works out what follows from the final coefficients, given the factor
+// of the information, its solution for the kept columns, and Pearson's
+// statistic. It returns the phase that is left, or nil.
+func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson float64) phase {
+	r := &s.state.Result
+	r.Triangle = triangle.Data()
 	s.findAliases(triangle, solution)
-	residualDOF := r.Observations - float64(len(kept))
+	rank := len(solution.Kept)
+	residualDOF := r.Observations - float64(rank)
 	if residualDOF <= 0 {
-		s.warn(diag.NoResidualDOF, "there are no residual degrees of freedom: %d coefficients fit %v observations", len(kept), r.Observations)
+		s.warn(diag.NoResidualDOF, "there are no residual degrees of freedom: %d coefficients fit %v observations", rank, r.Observations)
 		residualDOF = math.NaN()
 	}
-	if s.leastSquares {
-		r.LogLikelihood -= Number(r.Observations / 2 * (math.Log(2*math.Pi*float64(r.Deviance)/r.Observations) + 1))
-		r.Dispersion = r.Deviance
-	}
-	r.Dispersion, r.DOF = r.Dispersion/Number(residualDOF), Number(residualDOF)
 	if s.config.Family.FixedDispersion() {
-		r.Dispersion, r.DOF = 1, Number(math.Inf(1))
+		r.Dispersion = 1
+		r.DOF = Number(math.Inf(1))
+	} else {
+		r.Dispersion = Number(pearson / residualDOF)
+		r.DOF = Number(residualDOF)
 	}
-	r.Root, s.state.Phase = s.root(solution), done
-	switch sigma := math.Sqrt(float64(r.Dispersion)); {
-	case math.IsNaN(sigma) || math.IsNaN(residualDOF) && r.Covariance != Classical:
-		r.Root = nil
-	case r.Covariance != Classical:
-		s.state.Phase = sandwiching
-	default:
-		for _, column := range r.Root {
-			floats.Scale(sigma, column)
-		}
+
+	sigma := math.Sqrt(float64(r.Dispersion))
+	robust := r.Covariance != Classical
+	if math.IsNaN(sigma) || robust && math.IsNaN(residualDOF) {
+		return nil // there are no standard errors
 	}
+	root := s.root(solution)
+	if robust {
+		return sandwiching{Bread: root}
+	}
+	for _, column := range root {
+		floats.Scale(sigma, column)
+	}
+	r.Root = root
+	return nil
+}
+
+// triangle returns the result's triangle, which the solver itself has made.
+func (s *Solver) triangle() *qr.Triangle {
+	t, _ := s.state.Result.Factor()
+	return t
 }
 
 func (s *Solver) root(solution *qr.Solution) [][]float64 { return Root(solution, s.width) }
@@ -117,7 +128,7 @@ func (s *Solver) findAliases(triangle *qr.Triangle, solution *qr.Solution) {
 				weights[k] = 0
 			}
 		}
-		r.Aliases = append(r.Aliases, Alias{j, s.spread(solution.Kept, weights)})
+		r.Aliases = append(r.Aliases, Alias{Column: j, Weights: s.spread(solution.Kept, weights)})
 	}
 }
 

@@ -9,12 +9,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/glm"
 )
 
 // Working returns the weight and the residual of a row in the linear problem
 // that approximates a GLM at a linear predictor, and whether that is in range.
-func Working(family Family, link Link, y, linear float64) (mean, weight, residual float64, ok bool) {
+func Working(family glm.Family, link glm.Link, y, linear float64) (mean, weight, residual float64, ok bool) {
 	mean, slope := link.Mean(linear)
 	variance := family.Variance(mean)
 	weight, residual = slope/variance*slope, (y-mean)/slope
@@ -23,17 +23,53 @@ func Working(family Family, link Link, y, linear float64) (mean, weight, residua
 
 type bounds interface{ InRange(linear float64) bool }
 
-func boundsOf(link Link) bounds {
+func boundsOf(link glm.Link) bounds {
 	bounded, _ := link.(bounds)
 	return bounded
 }
 
-// start regresses the working response at the family's starting means.
-func (p *Pass) start(b *Batch) error {
-	family, link, search := p.solver.config.Family, p.solver.config.Link, &p.solver.state.Search
-	trials, counts := hasTrials(family), is(family, "poisson")
-	response, scale := p.vector(0, len(b.Y)), p.vector(1, len(b.Y))
+// starting regresses the working response at the family's starting means.
+type starting struct {
+	Restarted    bool // whether rows that could not start take FallbackMean
+	FallbackMean float64
+}
+
+type startingTally struct {
+	Survey     survey
+	Squares    *squares
+	Unstarted  int
+	Fractional int
+
+	solver          *Solver
+	phase           starting
+	response, scale buffer
+}
+
+func (p starting) begin(s *Solver) tally {
+	return &startingTally{Squares: s.newSquares(s.width), solver: s, phase: p}
+}
+
+func (p *startingTally) merge(other tally) {
+	o := other.(*startingTally)
+	p.Survey.merge(o.Survey)
+	p.Squares.merge(o.Squares)
+	p.Unstarted += o.Unstarted
+	p.Fractional += o.Fractional
+}
+
+func (p *startingTally) add(b *Batch) error {
+	if err := p.Survey.add(p.solver.reader, b); err != nil {
+		return err
+	}
+	family, link, search := p.solver.config.Family, p.solver.config.Link, p.phase
+	trials, counts := glm.HasTrials(family), glm.HasCounts(family)
+	response, scale := p.response.sized(len(b.Y)), p.scale.sized(len(b.Y))
+	clear(response)
+	clear(scale)
 	for i, y := range b.Y {
+		if b.prior(i) == 0 {
+			continue
+		}
 		linear := link.Linear(family.Start(y, b.Weight(i)))
 		_, weight, residual, ok := Working(family, link, y, linear)
 		if ok = ok && !notFinite(linear); !ok && search.Restarted {
@@ -44,32 +80,36 @@ func (p *Pass) start(b *Batch) error {
 		}
 		if response[i], scale[i] = linear+residual-at(b.Offset, i, 0), math.Sqrt(weight*b.Weight(i)*b.Count(i)); !ok {
 			response[i], scale[i] = 0, 0
-			p.Sums.Unstarted++
+			p.Unstarted++
 		}
 		if successes := y * b.trials(i); trials && math.Abs(successes-math.Round(successes)) > 1e-3 || counts && y != math.Round(y) {
-			p.Sums.Fractional++
+			p.Fractional++
 		}
 	}
-	p.Triangle.Add(b.X, response, scale)
+	p.Squares.add(b, response, scale)
 	return nil
 }
 
-func (s *Solver) started(p *Pass) error {
-	search, mean := &s.state.Search, p.Sums.WeightedY/p.Sums.Weight
-	if p.Sums.Unstarted > 0 { // such as a response of 0 under a log link
-		search.Restarted, search.FallbackMean = true, mean
-		return nil
+func (p *startingTally) finish() (phase, error) {
+	s := p.solver
+	if err := p.Survey.record(&s.state.Result); err != nil {
+		return nil, err
 	}
-	if p.Sums.Fractional > 0 {
-		s.warn(diag.NotWhole, "in %d rows the %s response is not a whole count, so the log-likelihood is only nominal", p.Sums.Fractional, s.config.Family.Name())
+	mean := p.Survey.meanResponse()
+	search := search{Weight: p.Survey.Weight}
+	if p.Unstarted > 0 { // such as a response of 0 under a log link
+		return starting{Restarted: true, FallbackMean: mean}, nil
 	}
-	solution := p.Triangle.Solve(s.config.Columns)
-	if slices.ContainsFunc(p.Triangle.Data(), notFinite) || slices.ContainsFunc(solution.Coef, notFinite) {
-		return errOverflow
+	if p.Fractional > 0 {
+		s.warn(diag.NotWhole, "in %d rows the %s response is not a whole count, so the log-likelihood is only nominal", p.Fractional, s.config.Family.Name())
 	}
-	s.state.Kept, s.state.Phase = solution.Kept, iterating
-	search.Response, search.Scale = math.Sqrt(p.Triangle.Solve(nil).RSS), RowNorms(s.root(solution), s.width)
-	floats.Scale(search.Response/math.Sqrt(p.Sums.Observations), search.Scale)
+	solution := p.Squares.triangle().Solve(s.config.Columns)
+	if slices.ContainsFunc(p.Squares.triangle().Data(), notFinite) || slices.ContainsFunc(solution.Coef, notFinite) {
+		return nil, errOverflow
+	}
+	s.state.Kept = solution.Kept
+	search.Response, search.Scale = math.Sqrt(p.Squares.triangle().Solve(nil).RSS), RowNorms(s.root(solution), s.width)
+	floats.Scale(search.Response/math.Sqrt(p.Survey.Observations), search.Scale)
 	search.Tolerance, search.Floor = s.config.Tolerance, 1e-15*solution.Condition()
 
 	// If the first coefficients are out of range, halving falls back towards a constant mean.
@@ -78,16 +118,42 @@ func (s *Solver) started(p *Pass) error {
 		search.From[0] = linear
 	}
 	search.Step = floats.SubTo(make([]float64, s.width), s.spread(solution.Kept, solution.Coef), search.From)
-	s.state.Result.Coef = search.trial()
-	return nil
+	return iterating{search}, nil
 }
 
-// iterate regresses the working residuals at the trial coefficients, which gives the next step.
-func (p *Pass) iterate(b *Batch) {
+// iterating regresses the working residuals at the trial coefficients, which gives the next step.
+type iterating struct{ Search search }
+
+type iteratingTally struct {
+	Squares           *squares
+	Invalid           int
+	Deviance, Pearson float64
+	Moved, Resisted   float64 // see watchStep
+
+	solver           *Solver
+	search           search
+	residuals, scale buffer
+}
+
+func (p iterating) begin(s *Solver) tally {
+	return &iteratingTally{Squares: s.newSquares(s.width), solver: s, search: p.Search}
+}
+
+func (p *iteratingTally) merge(other tally) {
+	o := other.(*iteratingTally)
+	p.Squares.merge(o.Squares)
+	p.Invalid += o.Invalid
+	p.Deviance += o.Deviance
+	p.Pearson += o.Pearson
+	p.Moved = max(p.Moved, o.Moved)
+	p.Resisted = max(p.Resisted, o.Resisted)
+}
+
+func (p *iteratingTally) add(b *Batch) error {
 	family, link, n := p.solver.config.Family, p.solver.config.Link, len(b.Y)
 	bounded := boundsOf(link)
-	residuals, scale := p.vector(0, n), p.vector(1, n)
-	b.Linear(residuals, p.solver.state.Result.Coef)
+	residuals, scale := p.residuals.sized(n), p.scale.sized(n)
+	b.Linear(residuals, p.search.trial())
 	var deviance, pearson float64
 	for i, y := range b.Y {
 		linear, prior := residuals[i], b.Weight(i)*b.Count(i)
@@ -96,21 +162,22 @@ func (p *Pass) iterate(b *Batch) {
 		}
 		mean, weight, residual, ok := Working(family, link, y, linear)
 		if !ok || bounded != nil && !bounded.InRange(linear) {
-			p.Sums.Invalid++
+			p.Invalid++
 			continue
 		}
 		residuals[i], scale[i] = residual, math.Sqrt(prior*weight)
 		deviance += prior * family.Deviance(y, mean)
 		pearson += prior * weight * residual * residual
 	}
-	p.Sums.Deviance += deviance
-	p.Sums.Pearson += pearson
-	if p.Sums.Invalid == 0 {
-		p.Triangle.Add(b.X, residuals, scale)
+	p.Deviance += deviance
+	p.Pearson += pearson
+	if p.Invalid == 0 {
+		p.Squares.add(b, residuals, scale)
 	}
 	if p.solver.state.Result.Iterations >= stepsBeforeWatching {
 		p.watchStep(b)
 	}
+	return nil
 }
 
 // stepsBeforeWatching spares most fits the search for separation, which takes longer to show.
@@ -120,65 +187,65 @@ const stepsBeforeWatching = 6
 // rows towards responses that the link puts at infinity, and moves no other
 // row. The likelihood then rises without end along it. Moved is the largest
 // such move of a linear predictor, and Resisted the largest of any other kind.
-func (p *Pass) watchStep(b *Batch) {
-	moves := p.vector(0, len(b.Y))
-	qr.MulVec(moves, b.X, p.solver.state.Search.Step)
+func (p *iteratingTally) watchStep(b *Batch) {
+	moves := p.residuals.sized(len(b.Y))
+	b.MulVec(moves, p.search.Step)
 	for i, move := range moves {
 		switch target := p.solver.config.Link.Linear(b.Y[i]); {
 		case b.Weight(i)*b.Count(i) == 0:
 		case math.IsInf(target, 0) && target*move > 0:
-			p.Sums.Moved = max(p.Sums.Moved, math.Abs(move))
+			p.Moved = max(p.Moved, math.Abs(move))
 		default:
-			p.Sums.Resisted = max(p.Sums.Resisted, math.Abs(move))
+			p.Resisted = max(p.Resisted, math.Abs(move))
 		}
 	}
 }
 
-func (s *Solver) iterated(p *Pass) error {
-	r, search, deviance := &s.state.Result, &s.state.Search, p.Sums.Deviance
-	before := float64(r.Deviance)
-	valid := p.Sums.Invalid == 0 && !notFinite(deviance) && !slices.ContainsFunc(p.Triangle.Data(), notFinite)
+func (p *iteratingTally) finish() (phase, error) {
+	s := p.solver
+	r, search, deviance := &s.state.Result, p.search, p.Deviance
+	before := search.Deviance
+	valid := p.Invalid == 0 && !notFinite(deviance) && !slices.ContainsFunc(p.Squares.triangle().Data(), notFinite)
 	if !valid || search.worsens(before, deviance) {
-		return s.halve()
+		return s.halve(search)
 	}
-	solution := p.Triangle.Solve(s.state.Kept)
+	solution := p.Squares.triangle().Solve(s.state.Kept)
 	if len(solution.Kept) < len(s.state.Kept) { // weights that vanish have taken a column with them
-		return s.halve()
+		return s.halve(search)
 	}
 	flat := search.Accepted && before-deviance <= 1e-8*(deviance+0.1)
-	r.Iterations, r.Deviance, r.Triangle = r.Iterations+1, Number(deviance), p.Triangle.Data()
-	r.Dispersion = Number(p.Sums.Pearson)
+	r.Iterations++
+	r.Triangle = p.Squares.triangle().Data()
+	search.Deviance = deviance
+	search.Pearson = p.Pearson
 	taken := search.Step
-	search.accept(r.Coef, s.spread(solution.Kept, solution.Coef), solution, p.Sums.Pearson)
+	search.accept(search.trial(), s.spread(solution.Kept, solution.Coef), solution, p.Pearson)
 	switch {
 	case search.negligible():
-		r.Coef, r.Converged = search.trial(), true
-	case flat && p.Sums.Moved > 1e-3 && p.Sums.Resisted <= 1e-6*p.Sums.Moved:
-		s.warnOfSeparation(taken)
+		r.Converged = true
+		return scoring{Search: search, Coef: search.trial()}, nil
+	case flat && p.Moved > 1e-3 && p.Resisted <= 1e-6*p.Moved:
+		s.warnOfSeparation(search, taken)
 	case r.Iterations >= s.config.MaxIterations:
 		s.warn(diag.NotConverged, "the fit did not converge in %d iterations", r.Iterations)
 	default:
-		r.Coef = search.trial()
-		return nil
+		return iterating{search}, nil
 	}
-	s.state.Phase = scoring
-	return nil
+	return scoring{Search: search, Coef: search.From}, nil
 }
 
-func (s *Solver) halve() error {
+func (s *Solver) halve(search search) (phase, error) {
 	const mostHalvings = 30
-	r, search := &s.state.Result, &s.state.Search
 	switch search.Halvings++; {
 	case search.Halvings <= mostHalvings && !(search.Accepted && search.negligible()):
 		search.halve()
-		r.Coef = search.trial()
+		return iterating{search}, nil
 	case search.Accepted:
 		s.warnOfEdge()
-		r.Coef, s.state.Phase = search.From, scoring
+		return scoring{Search: search, Coef: search.From}, nil
 	default:
-		return errors.New("no coefficients were found that keep the means in the family's range; try another link, or add an intercept")
+		return nil, errors.New("no coefficients were found that keep the means in the family's range; try another link, or add an intercept")
 	}
-	return nil
 }
 
 func (s *Solver) warnOfEdge() {
@@ -186,10 +253,10 @@ func (s *Solver) warnOfEdge() {
 	s.warn(diag.NotConverged, "the fit did not converge: it stopped where no step improves it, probably at the edge of the %s link's range, or for nearly collinear columns", s.config.Link.Name())
 }
 
-func (s *Solver) warnOfSeparation(step []float64) {
+func (s *Solver) warnOfSeparation(search search, step []float64) {
 	sizes := make([]float64, s.width)
 	for _, j := range s.state.Kept {
-		sizes[j] = math.Abs(step[j]) / s.state.Search.Scale[j]
+		sizes[j] = math.Abs(step[j]) / search.Scale[j]
 	}
 	var growing []int
 	for j, size := range sizes {
@@ -198,7 +265,7 @@ func (s *Solver) warnOfSeparation(step []float64) {
 		}
 	}
 	kind, which := "quasi-complete", "some rows are"
-	if s.state.Result.Deviance < 1e-6 {
+	if search.Deviance < 1e-6 {
 		kind, which = "complete", "every row is"
 	}
 	s.warn(diag.Separation, "%s separation: %s predicted perfectly, so the estimates for %s grow without bound and their standard errors mean nothing", kind, which, s.nameColumns(growing))

@@ -7,82 +7,162 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/fit/internal/qr"
 )
-
-func (s *Solver) hasIntercept() bool { return term.HasIntercept(s.config.Design.Formula()) }
-
-func (p *Pass) factor(b *Batch) {
-	n, width := len(b.Y), p.solver.width
-	x, y, scale := b.X, b.Y, p.totalWeights(b)
-	for i, weight := range scale {
-		scale[i] = math.Sqrt(weight)
-	}
-	if b.Offset != nil {
-		y = floats.SubTo(p.vector(1, n), y, b.Offset)
-	}
-	if p.Triangle.Predictors() > width {
-		x = p.vector(2, n*(width+1))[:0]
-		for i := range n {
-			x = append(append(x, b.X[i*width:(i+1)*width]...), 1)
-		}
-	}
-	p.Triangle.Add(x, y, scale)
-}
 
 var errOverflow = errors.New("the values are too large to fit; rescale them")
 
-func (s *Solver) factored(p *Pass) error {
-	r, solution := &s.state.Result, p.Triangle.Solve(s.config.Columns)
-	r.Triangle, r.Deviance, r.Converged = p.Triangle.Data(), Number(solution.RSS), true
-	r.Coef, s.state.Kept = s.spread(solution.Kept, solution.Coef), solution.Kept
-	if slices.ContainsFunc(r.Triangle, notFinite) || slices.ContainsFunc(r.Coef, notFinite) || notFinite(solution.RSS) {
-		return errOverflow
-	}
-	r.Centered = s.hasIntercept() || !slices.Contains(p.Triangle.Solve(append(slices.Clone(solution.Kept), s.width)).Kept, s.width)
+// factoring is the first phase of least squares. It factors the weighted
+// columns and response, which gives the coefficients.
+type factoring struct{}
 
-	// A well-conditioned problem loses only its last digits or so, which are
-	// worth another pass only if that is nearly free.
-	const wellConditioned, fewCells = 1e3, 1e6
-	if len(solution.Kept) > 0 && (solution.Condition() > wellConditioned || float64(r.Rows)*float64(s.width) < fewCells) {
-		s.state.Phase, s.state.LastChange = refining, math.Inf(1)
-		return nil
+type factoringTally struct {
+	Survey  survey
+	Squares *squares
+
+	solver   *Solver
+	response buffer
+	scale    buffer
+}
+
+func (factoring) begin(s *Solver) tally {
+	columns := s.width
+	if !s.hasIntercept() {
+		columns++ // a constant, to see whether the columns span it
 	}
-	s.conclude()
+	return &factoringTally{Squares: s.newSquares(columns), solver: s}
+}
+
+func (t *factoringTally) add(b *Batch) error {
+	if err := t.Survey.add(t.solver.reader, b); err != nil {
+		return err
+	}
+	var scale []float64
+	if b.Prior != nil {
+		scale = t.scale.sized(len(b.Y))
+		for i, weight := range b.Prior {
+			scale[i] = math.Sqrt(weight)
+		}
+	}
+	y := b.Y
+	if b.Offset != nil {
+		y = floats.SubTo(t.response.sized(len(y)), y, b.Offset)
+	}
+	t.Squares.add(b, y, scale)
 	return nil
 }
 
-// refined takes a step of iterative refinement. Each gains about as many
-// digits as the QR had right, until the steps stop shrinking.
-func (s *Solver) refined(p *Pass) {
-	const mostSteps, settled = 3, 1e-10
-	r, kept, gradient := &s.state.Result, s.state.Kept, p.Gradient.Sum()
-	for k, j := range kept {
-		gradient[k] = gradient[j]
+func (t *factoringTally) merge(other tally) {
+	o := other.(*factoringTally)
+	t.Survey.merge(o.Survey)
+	t.Squares.merge(o.Squares)
+}
+
+func (t *factoringTally) finish() (phase, error) {
+	s := t.solver
+	r := &s.state.Result
+	if err := t.Survey.record(r); err != nil {
+		return nil, err
 	}
-	step := r.triangle().Solve(kept).SolveNormal(gradient[:len(kept)])
+	triangle := t.Squares.triangle()
+	solution := triangle.Solve(s.config.Columns)
+	if !allFinite(triangle.Data()) || !allFinite(solution.Coef) || notFinite(solution.RSS) {
+		return nil, errOverflow
+	}
+	s.state.Kept = solution.Kept
+	r.Converged = true
+	r.Centered = s.hasIntercept() || spansLastColumn(triangle, solution.Kept)
+
+	fit := leastSquares{
+		Triangle:   triangle,
+		Coef:       s.spread(solution.Kept, solution.Coef),
+		RSS:        solution.RSS,
+		LogWeights: t.Survey.LogWeights,
+	}
+	// A well-conditioned problem loses only its last digits or so, which are
+	// worth another pass only if that is nearly free.
+	const wellConditioned, fewCells = 1e3, 1e6
+	cheap := float64(r.Rows)*float64(s.width) < fewCells
+	if len(solution.Kept) > 0 && (cheap || solution.Condition() > wellConditioned) {
+		return refining{Fit: fit, LastChange: math.Inf(1)}, nil
+	}
+	return s.concludeLeastSquares(fit, solution), nil
+}
+
+// spansLastColumn reports whether the kept columns of a triangle determine its last predictor.
+func spansLastColumn(triangle *qr.Triangle, kept []int) bool {
+	last := triangle.Predictors() - 1
+	return !slices.Contains(triangle.Solve(append(slices.Clone(kept), last)).Kept, last)
+}
+
+// leastSquares is a least squares fit that may still be refined.
+type leastSquares struct {
+	Triangle   *qr.Triangle
+	Coef       []float64
+	RSS        float64
+	LogWeights float64 // as in survey
+}
+
+// refining is a step of iterative refinement, with the gradient in doubled
+// precision. Each gains about as many digits as the factorization had right,
+// until the steps stop shrinking.
+type refining struct {
+	Fit        leastSquares
+	Steps      int     // taken so far
+	LastChange float64 // the largest relative change that the last one made in a coefficient
+}
+
+type refiningTally struct {
+	Gradient *qr.Gradient
+
+	solver *Solver
+	phase  refining
+}
+
+func (p refining) begin(s *Solver) tally {
+	return &refiningTally{Gradient: qr.NewGradient(s.width), solver: s, phase: p}
+}
+
+func (t *refiningTally) add(b *Batch) error {
+	b.addGradient(t.Gradient, b.Prior, t.phase.Fit.Coef)
+	return nil
+}
+
+func (t *refiningTally) merge(other tally) { t.Gradient.Merge(other.(*refiningTally).Gradient) }
+
+func (t *refiningTally) finish() (phase, error) {
+	const mostSteps, settled = 3, 1e-10
+	s := t.solver
+	kept := s.state.Kept
+	fit := t.phase.Fit
+	solution := fit.Triangle.Solve(kept)
+	gradient := gather(kept, t.Gradient.Sum())
+	step := solution.SolveNormal(gradient)
+
 	change := 0.0
 	for k, j := range kept {
 		if step[k] != 0 {
-			change = max(change, math.Abs(step[k])/max(math.Abs(r.Coef[j]), math.Abs(step[k])))
+			change = max(change, math.Abs(step[k])/max(math.Abs(fit.Coef[j]), math.Abs(step[k])))
 		}
 	}
-	improving := change <= s.state.LastChange/2 && !notFinite(p.Gradient.RSS())
+	improving := change <= t.phase.LastChange/2 && !notFinite(t.Gradient.RSS())
 	if improving {
 		// The sum of squares was taken before the step, which lowers it by this much.
-		r.Deviance = Number(max(0, p.Gradient.RSS()-floats.Dot(step, gradient[:len(kept)])))
-		floats.Add(r.Coef, s.spread(kept, step))
+		fit.RSS = max(0, t.Gradient.RSS()-floats.Dot(step, gradient))
+		fit.Coef = floats.AddTo(make([]float64, s.width), fit.Coef, s.spread(kept, step))
 	}
-	if s.state.Refinements, s.state.LastChange = s.state.Refinements+1, change; !improving || change <= settled || s.state.Refinements == mostSteps {
-		s.conclude()
+	steps := t.phase.Steps + 1
+	if improving && change > settled && steps < mostSteps {
+		return refining{Fit: fit, Steps: steps, LastChange: change}, nil
 	}
+	return s.concludeLeastSquares(fit, solution), nil
 }
 
-// spread returns values for the kept columns as a vector for all, zero elsewhere.
-func (s *Solver) spread(kept []int, values []float64) []float64 {
-	all := make([]float64, s.width)
-	for k, j := range kept {
-		all[j] = values[k]
-	}
-	return all
+func (s *Solver) concludeLeastSquares(fit leastSquares, solution *qr.Solution) phase {
+	r := &s.state.Result
+	n := r.Observations
+	r.Coef = fit.Coef
+	r.Deviance = Number(fit.RSS)
+	r.LogLikelihood = Number(fit.LogWeights/2 - n/2*(math.Log(2*math.Pi*fit.RSS/n)+1))
+	return s.conclude(fit.Triangle, solution, fit.RSS)
 }

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
@@ -16,13 +18,13 @@ import (
 // Reader finds a fit's inputs among the columns of a design.
 type Reader struct {
 	design                   *apply.Design
-	family                   Family  // or nil
-	weights, counts, cluster int     // among the auxiliary terms, or -1
-	clusterLevels            []int64 // of each factor of the cluster term
+	family                   glm.Family // or nil
+	weights, counts, cluster int        // among the auxiliary terms, or -1
+	clusterLevels            []int64    // of each factor of the cluster term
 }
 
 // NewReader checks that a design has what a fit needs. family may be nil.
-func NewReader(design *apply.Design, family Family) (r Reader, err error) {
+func NewReader(design *apply.Design, family glm.Family) (r Reader, err error) {
 	r = Reader{design: design, family: family, weights: -1, counts: -1, cluster: -1}
 	if err := checkResponse(design, family); err != nil {
 		return r, err
@@ -46,12 +48,12 @@ func NewReader(design *apply.Design, family Family) (r Reader, err error) {
 	return r, nil
 }
 
-func checkResponse(design *apply.Design, family Family) error {
+func checkResponse(design *apply.Design, family glm.Family) error {
 	if design.Response() == nil {
 		return errors.New("the design has no response")
 	}
 	response, terms := design.Formula().Response(), design.Response().Terms()
-	pair := hasTrials(family) && len(terms) == 2 && isOneColumn(terms[:1]) && isOneColumn(terms[1:])
+	pair := glm.HasTrials(family) && len(terms) == 2 && isOneColumn(terms[:1]) && isOneColumn(terms[1:])
 	if width := design.Response().Width(); width != 1 && !pair {
 		return eval.Blame(response, response, fmt.Errorf("the response must be one column, not %d; in a string, arithmetic goes in I(...)", width))
 	}
@@ -96,17 +98,58 @@ func (r Reader) Read(columns *modelcols.Columns) Batch {
 			}
 		}
 	}
-	if n := columns.Len(); len(b.Y) > n { // successes and failures
-		proportions, weights := make([]float64, n), make([]float64, n)
-		b.Trials = make([]float64, n)
-		for i := range n {
-			if trials := b.Y[2*i] + b.Y[2*i+1]; trials > 0 {
-				proportions[i], weights[i], b.Trials[i] = b.Y[2*i]/trials, trials*b.Weight(i), trials
+	b.blankInfiniteResponses()
+	if len(b.Y) > columns.Len() {
+		b.toProportions()
+	}
+	b.Prior = product(b.Weights, b.Counts)
+	b.blankInfinite()
+	return b
+}
+
+// blankInfiniteResponses sets the infinite responses of rows of weight 0 to zero.
+func (b *Batch) blankInfiniteResponses() {
+	if b.Weights == nil && b.Counts == nil {
+		return
+	}
+	for k, y := range b.Y {
+		if notFinite(y) {
+			i := k / b.Columns.Response.RawMatrix().Cols
+			if b.Weight(i)*b.Count(i) == 0 {
+				b.Y[k] = 0
 			}
 		}
-		b.Y, b.Weights = proportions, weights
 	}
-	return b
+}
+
+// toProportions turns a response of successes and failures into a proportion,
+// whose trials multiply its weight.
+func (b *Batch) toProportions() {
+	n := len(b.Y) / 2
+	proportions := make([]float64, n)
+	weights := make([]float64, n)
+	b.Trials = make([]float64, n)
+	for i := range n {
+		trials := b.Y[2*i] + b.Y[2*i+1]
+		if trials > 0 {
+			proportions[i] = b.Y[2*i] / trials
+			weights[i] = trials * b.Weight(i)
+			b.Trials[i] = trials
+		}
+	}
+	b.Y = proportions
+	b.Weights = weights
+}
+
+// product multiplies two vectors, of which a nil one is all ones.
+func product(a, b []float64) []float64 {
+	switch {
+	case a == nil:
+		return b
+	case b == nil:
+		return a
+	}
+	return floats.MulTo(make([]float64, len(a)), a, b)
 }
 
 var errInfinite = errors.New("the value is infinite, which cannot be fitted")
@@ -122,6 +165,9 @@ func (r Reader) Check(b *Batch) error {
 			continue
 		}
 		for i, v := range a.Factors[0].Numbers[0] {
+			if role == term.OffsetRole && b.prior(i) == 0 {
+				continue
+			}
 			if notFinite(v) {
 				return b.blame(a.Term, i, errInfinite)
 			}
@@ -138,7 +184,7 @@ func (r Reader) Check(b *Batch) error {
 			err = errInfinite
 		case raw.Cols == 2 && v < 0:
 			err = fmt.Errorf("the count %v is negative", v)
-		case raw.Cols == 1 && r.family != nil:
+		case raw.Cols == 1 && r.family != nil && b.prior(k) != 0:
 			err = r.family.Check(v)
 		}
 		if err != nil {
@@ -155,7 +201,7 @@ func (r Reader) checkPredictors(b *Batch) error {
 	// Zero times a finite number is zero, and the product is much faster than a scan.
 	layout := r.design.Predictors()
 	probe := make([]float64, len(b.Y))
-	qr.MulVec(probe, b.X, make([]float64, layout.Width()))
+	b.MulVec(probe, make([]float64, layout.Width()))
 	i := slices.IndexFunc(probe, math.IsNaN)
 	if i < 0 {
 		return nil

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -12,85 +13,122 @@ import (
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
-// sandwich gathers the scores, which are each row of the design times its
-// weighted residual. Their cross-product is the meat of the sandwich, and is
-// kept as a triangle so that the covariance comes out as a root.
-func (p *Pass) sandwich(b *Batch) error {
-	s, n := p.solver, len(b.Y)
-	r := &s.state.Result
-	scores, leverage := p.vector(0, n), p.vector(1, n)
-	b.Linear(scores, r.Coef)
-	power := map[Covariance]float64{HC2: 0.5, HC3: 1}[r.Covariance]
+// sandwiching is the phase of robust and clustered errors. It gathers the
+// scores, which are each row of the design times its weighted residual. Their
+// cross-product is the meat of the sandwich, and is kept as a triangle so that
+// the covariance comes out as a root.
+type sandwiching struct {
+	Bread [][]float64 // a root of (XᵀWX)⁻¹
+}
+
+type sandwichTally struct {
+	Meat     *squares
+	Clusters map[int64][]float64 // the sum of each cluster's scores
+
+	solver *Solver
+	phase  sandwiching
+	linear buffer
+	scores buffer
+	spread buffer
+}
+
+func (p sandwiching) begin(s *Solver) tally {
+	return &sandwichTally{Meat: s.newSquares(s.width), Clusters: make(map[int64][]float64), solver: s, phase: p}
+}
+
+func (t *sandwichTally) add(b *Batch) error {
+	s := t.solver
+	covariance := s.config.Covariance
+	linear := t.linear.sized(len(b.Y))
+	b.Linear(linear, s.state.Result.Coef)
+
+	// A row's leverage is its working weight times its spread.
+	spread := t.spread.sized(len(b.Y))
+	power := map[Covariance]float64{HC2: 0.5, HC3: 1}[covariance]
 	if power > 0 {
-		Quadratic(leverage, b.X, r.Root)
+		b.Quadratic(spread, t.phase.Bread)
 	}
+	scores := t.scores.sized(len(b.Y))
+	clear(scores)
 	for i, y := range b.Y {
-		_, weight, residual, _ := Working(s.config.Family, s.config.Link, y, scores[i])
-		if scores[i] = 0; b.Weight(i)*b.Count(i) == 0 {
+		if b.prior(i) == 0 {
 			continue
 		}
+		_, weight, residual, _ := Working(s.config.Family, s.config.Link, y, linear[i])
 		weight *= b.Weight(i)
 		if b.Clusters != nil {
-			floats.AddScaled(p.cluster(b.Clusters[i]), b.Count(i)*weight*residual, b.X[i*s.width:(i+1)*s.width])
+			b.AddRow(t.cluster(b.Clusters[i]), b.Count(i)*weight*residual, i)
 			continue
 		}
 		scores[i] = math.Sqrt(b.Count(i)) * weight * residual
-		if spare := 1 - weight*leverage[i]; power > 0 && spare < 1e-10 {
-			return &diag.Error{Row: b.Columns.Rows()[i] + 1, Err: errors.New("the row has leverage 1, for which " + string(r.Covariance) + " is not defined; use HC1")}
-		} else if power > 0 {
-			scores[i] /= math.Pow(spare, power)
+		if power == 0 {
+			continue
 		}
+		spare := 1 - weight*spread[i]
+		if spare < 1e-10 {
+			return b.atRow(i, fmt.Errorf("the row has leverage 1, for which %s is not defined; use HC1", covariance))
+		}
+		scores[i] /= math.Pow(spare, power)
 	}
 	if b.Clusters == nil {
-		clear(leverage)
-		p.Triangle.Add(b.X, leverage, scores)
+		t.Meat.add(b, nil, scores)
 	}
 	return nil
 }
 
-func (p *Pass) cluster(code int64) []float64 {
-	if p.Clusters == nil {
-		p.Clusters = make(map[int64][]float64)
+func (t *sandwichTally) cluster(code int64) []float64 {
+	if t.Clusters[code] == nil {
+		t.Clusters[code] = make([]float64, t.solver.width)
 	}
-	if p.Clusters[code] == nil {
-		p.Clusters[code] = make([]float64, p.solver.width)
-	}
-	return p.Clusters[code]
+	return t.Clusters[code]
 }
 
-func (s *Solver) sandwiched(p *Pass) error {
-	r, kept := &s.state.Result, s.state.Kept
-	n, inflation := r.Observations, 1.0
-	switch groups := float64(len(p.Clusters)); {
+func (t *sandwichTally) merge(other tally) {
+	o := other.(*sandwichTally)
+	t.Meat.merge(o.Meat)
+	for code, scores := range o.Clusters {
+		floats.Add(t.cluster(code), scores)
+	}
+}
+
+func (t *sandwichTally) finish() (phase, error) {
+	s := t.solver
+	r := &s.state.Result
+	kept := s.state.Kept
+	meat := t.Meat.triangle()
+	n := r.Observations
+	inflation := 1.0
+	switch groups := float64(len(t.Clusters)); {
 	case r.Covariance == HC1:
 		inflation = n / (n - float64(len(kept)))
 	case r.Covariance == Clustered && groups < 2:
-		return errors.New("clustered standard errors need at least 2 clusters")
+		return nil, errors.New("clustered standard errors need at least 2 clusters")
 	case r.Covariance == Clustered:
-		inflation, r.Clusters = groups/(groups-1)*(n-1)/(n-float64(len(kept))), len(p.Clusters)
+		inflation = groups / (groups - 1) * (n - 1) / (n - float64(len(kept)))
+		r.Clusters = len(t.Clusters)
 		if !s.config.Family.FixedDispersion() {
 			r.DOF = Number(groups - 1)
 		}
 		if r.Clusters <= len(kept) {
 			s.warn(diag.FewClusters, "there are only %d clusters for %d coefficients, so the covariance is singular and standard errors may be far too small", r.Clusters, len(kept))
 		}
-		addClusters(p.Triangle, p.Clusters)
+		addClusters(meat, t.Clusters)
 	}
-	solution, meat := r.triangle().Solve(kept), TriangleColumns(p.Triangle)
+	solution := s.triangle().Solve(kept)
+	columns := TriangleColumns(meat)
 	r.Root = [][]float64{}
 	for i := range s.width {
 		row := make([]float64, len(kept))
 		for k, j := range kept {
-			row[k] = meat[j][i] * math.Sqrt(inflation)
+			row[k] = columns[j][i] * math.Sqrt(inflation)
 		}
 		column := s.spread(kept, solution.SolveNormal(row))
-		if slices.ContainsFunc(column, notFinite) {
-			return errOverflow
+		if !allFinite(column) {
+			return nil, errOverflow
 		}
 		r.Root = append(r.Root, column)
 	}
-	s.state.Phase = done
-	return nil
+	return nil, nil
 }
 
 func addClusters(meat *qr.Triangle, clusters map[int64][]float64) {

@@ -3,21 +3,44 @@ package solve
 import (
 	"math"
 
-	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/glm"
 )
 
-// score sums the deviance at the final coefficients, and the log-likelihood
+// scoring sums the deviance at the final coefficients, and the log-likelihood
 // with the dispersion that R takes for it.
-func (p *Pass) score(b *Batch) {
+type scoring struct {
+	Search search
+	Coef   []float64
+}
+
+type scoringTally struct {
+	Invalid                 int
+	Deviance, LogLikelihood float64
+
+	solver        *Solver
+	phase         scoring
+	linear, moves buffer
+}
+
+func (p scoring) begin(s *Solver) tally { return &scoringTally{solver: s, phase: p} }
+
+func (p *scoringTally) merge(other tally) {
+	o := other.(*scoringTally)
+	p.Invalid += o.Invalid
+	p.Deviance += o.Deviance
+	p.LogLikelihood += o.LogLikelihood
+}
+
+func (p *scoringTally) add(b *Batch) error {
 	s := p.solver
 	family, dispersion := s.config.Family, 1.0
-	if deviance := float64(s.state.Result.Deviance); is(family, "gaussian") {
+	if deviance := p.phase.Search.Deviance; glm.HasPrecision(family) && !family.FixedDispersion() {
 		dispersion = deviance / s.state.Result.Observations
 	} else if !family.FixedDispersion() {
-		dispersion = deviance / s.state.Weight
+		dispersion = deviance / p.phase.Search.Weight
 	}
-	linear, likelihood, deviance := p.vector(0, len(b.Y)), 0.0, 0.0
-	b.Linear(linear, s.state.Result.Coef)
+	linear, likelihood, deviance := p.linear.sized(len(b.Y)), 0.0, 0.0
+	b.Linear(linear, p.phase.Coef)
 	for i, y := range b.Y {
 		if weight, count := b.Weight(i), b.Count(i); weight*count > 0 {
 			mean, _ := s.config.Link.Mean(linear[i])
@@ -25,11 +48,12 @@ func (p *Pass) score(b *Batch) {
 			deviance += count * weight * family.Deviance(y, mean)
 		}
 	}
-	p.Sums.LogLikelihood += likelihood
-	p.Sums.Deviance += deviance
+	p.LogLikelihood += likelihood
+	p.Deviance += deviance
 	if s.state.Result.Converged && s.hasEdge() {
 		p.watchEdge(b, linear)
 	}
+	return nil
 }
 
 func (s *Solver) inRange(y, linear float64) bool {
@@ -43,23 +67,25 @@ func (s *Solver) hasEdge() bool { return !s.inRange(1, -30) || !s.inRange(1, 30)
 
 // watchEdge counts the rows that a few more of the last step would take out of
 // range. Steps also shrink on the way to an optimum that is on the edge.
-func (p *Pass) watchEdge(b *Batch, linear []float64) {
-	moves := p.vector(1, len(b.Y))
-	qr.MulVec(moves, b.X, p.solver.state.Search.Step)
+func (p *scoringTally) watchEdge(b *Batch, linear []float64) {
+	moves := p.moves.sized(len(b.Y))
+	b.MulVec(moves, p.phase.Search.Step)
 	for i, y := range b.Y {
 		if b.Weight(i)*b.Count(i) > 0 && !(p.solver.inRange(y, linear[i]) && p.solver.inRange(y, linear[i]+10*moves[i])) {
-			p.Sums.Invalid++
+			p.Invalid++
 		}
 	}
 }
 
-func (s *Solver) scored(p *Pass) {
+func (p *scoringTally) finish() (phase, error) {
+	s := p.solver
 	r := &s.state.Result
-	if p.Sums.Invalid > 0 { // so score again, at coefficients that have been tried
+	if p.Invalid > 0 { // so score again, at coefficients that have been tried
 		s.warnOfEdge()
-		r.Coef = s.state.Search.From
-		return
+		return scoring{Search: p.phase.Search, Coef: p.phase.Search.From}, nil
 	}
-	r.LogLikelihood, r.Deviance = Number(p.Sums.LogLikelihood), Number(p.Sums.Deviance)
-	s.conclude()
+	r.LogLikelihood, r.Deviance = Number(p.LogLikelihood), Number(p.Deviance)
+	r.Coef = p.phase.Coef
+	triangle := s.triangle()
+	return s.conclude(triangle, triangle.Solve(s.state.Kept), p.phase.Search.Pearson), nil
 }

@@ -25,8 +25,8 @@ type search struct {
 	Noise     float64 // of the rounding in the linear predictor at From
 	Move      float64 // of what Step does to the linear predictor
 
-	Restarted    bool // whether rows that could not start take FallbackMean
-	FallbackMean float64
+	Weight            float64 // the sum of the prior weights
+	Deviance, Pearson float64 // at From
 }
 
 func (s *search) trial() []float64 { return floats.AddTo(make([]float64, len(s.From)), s.From, s.Step) }

@@ -4,28 +4,35 @@
 // A [Solver] says what the next pass must gather. A [Pass] gathers it from any
 // share of the rows, and merges with others. Both can be encoded, so the same
 // code runs on the cores of one machine and on many machines.
+//
+// Each kind of pass is a phase, with a type of its own; docs/architecture.md
+// shows how they follow each other.
 package solve
 
 import (
-	"bytes"
-	"encoding/gob"
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
 
+const (
+	defaultIterations = 100
+	defaultTolerance  = 1e-8
+)
+
 // Config says what to fit.
 type Config struct {
 	Design     *apply.Design
-	Family     Family
-	Link       Link
+	Family     glm.Family
+	Link       glm.Link
 	Covariance Covariance
 
 	MaxIterations int     // 0 is the default
@@ -33,64 +40,23 @@ type Config struct {
 	Columns       []int   // of the design to use; nil is all
 }
 
-// Covariance names an estimate of the coefficients' covariance.
-type Covariance string
-
-// The estimates. A design with a cluster term always has Clustered.
-const (
-	Classical Covariance = "classical"
-	HC0       Covariance = "HC0"
-	HC1       Covariance = "HC1"
-	HC2       Covariance = "HC2"
-	HC3       Covariance = "HC3"
-	Clustered Covariance = "clustered"
-)
-
-type phase uint8
-
-const (
-	factoring phase = iota // the first pass: least squares, or a GLM's from its starting means
-	refining
-	iterating
-	scoring // the log-likelihood
-	sandwiching
-	done
-)
-
 // Solver is a fit between two passes.
 type Solver struct {
 	config Config
 	reader Reader
-	width  int
+	width  int // of the design
 	state  state
-
-	leastSquares bool
 }
 
 // state is all that a Solver has learned from passes.
 type state struct {
-	Phase  phase
-	Result Result
-	Kept   []int // the columns that are not aliased
-	Weight float64
-
-	Refinements int
-	LastChange  float64
-
-	Search search
+	Phase  phase  // the next; nil once the fit is done
+	Result Result // a field is set when its final value is known
+	Kept   []int  // the columns that are not aliased
 }
 
 // New returns a solver that has made no pass.
 func New(config Config) (*Solver, error) {
-	if config.MaxIterations == 0 {
-		config.MaxIterations = 100
-	}
-	if config.Tolerance == 0 {
-		config.Tolerance = 1e-8
-	}
-	if config.Covariance == "" {
-		config.Covariance = Classical
-	}
 	if err := CheckWidth(config.Design); err != nil {
 		return nil, err
 	}
@@ -101,62 +67,81 @@ func New(config Config) (*Solver, error) {
 	if err := RefuseRoles(config.Design, term.OffsetRole, WeightsRole, CountsRole, ClusterRole); err != nil {
 		return nil, err
 	}
-	switch {
-	case !slices.Contains([]Covariance{Classical, HC0, HC1, HC2, HC3}, config.Covariance):
-		return nil, fmt.Errorf("unknown covariance %q", config.Covariance)
-	case reader.cluster >= 0 && config.Covariance != Classical:
-		return nil, errors.New("standard errors can be clustered or " + string(config.Covariance) + ", not both")
-	case reader.cluster >= 0:
-		config.Covariance = Clustered
+	config.Covariance, err = chooseCovariance(config.Covariance, reader.cluster >= 0)
+	if err != nil {
+		return nil, err
 	}
-	s := &Solver{config: config, reader: reader, width: config.Design.Predictors().Width(), leastSquares: IsLeastSquares(config.Family, config.Link)}
-	for j := 0; config.Columns == nil && j < s.width; j++ {
-		s.config.Columns = append(s.config.Columns, j)
+	width := config.Design.Predictors().Width()
+	config.MaxIterations = cmp.Or(config.MaxIterations, defaultIterations)
+	config.Tolerance = cmp.Or(config.Tolerance, defaultTolerance)
+	if config.Columns == nil {
+		config.Columns = firstColumns(width)
 	}
-	s.state.Result = Result{
-		Family: config.Family.Name(), Link: config.Link.Name(), Covariance: config.Covariance,
-		CustomFamily: FamilyProbe(config.Family), CustomLink: LinkProbe(config.Link),
+
+	s := &Solver{config: config, reader: reader, width: width}
+	r := &s.state.Result
+	r.Family = config.Family.Name()
+	r.CustomFamily = FamilyProbe(config.Family)
+	r.Link = config.Link.Name()
+	r.CustomLink = LinkProbe(config.Link)
+	r.Covariance = config.Covariance
+	if glm.IsLeastSquares(config.Family, config.Link) {
+		s.state.Phase = factoring{}
+	} else {
+		s.state.Phase = starting{}
 	}
 	return s, nil
 }
 
+// chooseCovariance returns the estimate to use, given the one that was asked for, if any.
+func chooseCovariance(asked Covariance, hasClusters bool) (Covariance, error) {
+	asked = cmp.Or(asked, Classical)
+	switch {
+	case !slices.Contains([]Covariance{Classical, HC0, HC1, HC2, HC3}, asked):
+		return "", fmt.Errorf("unknown covariance %q", asked)
+	case !hasClusters:
+		return asked, nil
+	case asked != Classical:
+		return "", fmt.Errorf("standard errors can be clustered or %s, not both", asked)
+	}
+	return Clustered, nil
+}
+
+// firstColumns returns 0, 1, …, n-1.
+func firstColumns(n int) []int {
+	columns := make([]int, n)
+	for j := range columns {
+		columns[j] = j
+	}
+	return columns
+}
+
 // CheckWidth refuses a design with more columns than a fit may have.
 func CheckWidth(design *apply.Design) error {
-	if width := design.Predictors().Width(); width > limits.FitColumns {
-		return &limits.Error{
-			What: "columns in a fit", Limit: limits.FitColumns,
-			Remedy: fmt.Sprintf("this design has %d; use fewer levels, or hand sparse output to a solver made for it", width),
-		}
+	width := design.Predictors().Width()
+	if width <= limits.FitColumns {
+		return nil
 	}
-	return nil
+	return &limits.Error{
+		What:   "columns in a fit",
+		Limit:  limits.FitColumns,
+		Remedy: fmt.Sprintf("this design has %d; use fewer levels, or hand sparse output to a solver made for it", width),
+	}
 }
 
 // Done reports whether no pass is left.
-func (s *Solver) Done() bool { return s.state.Phase == done }
+func (s *Solver) Done() bool { return s.state.Phase == nil }
 
 // Result returns the fit, once it is done.
 func (s *Solver) Result() Result { return s.state.Result }
 
 // Advance takes in a pass over all the rows.
 func (s *Solver) Advance(p *Pass) error {
-	switch s.state.Phase {
-	case factoring:
-		if err := s.survey(p); err != nil {
-			return err
-		}
-		if s.leastSquares {
-			return s.factored(p)
-		}
-		return s.started(p)
-	case refining:
-		s.refined(p)
-	case iterating:
-		return s.iterated(p)
-	case scoring:
-		s.scored(p)
-	case sandwiching:
-		return s.sandwiched(p)
+	next, err := p.tally.finish()
+	if err != nil {
+		return err
 	}
+	s.state.Phase = next
 	return nil
 }
 
@@ -164,29 +149,14 @@ func (s *Solver) Advance(p *Pass) error {
 func (s *Solver) Run(data frame.Source, opts ...modelcols.Option) (Result, error) {
 	for !s.Done() {
 		pass, err := modelcols.Fold(s.config.Design, data, s.NewPass, opts...)
-		if err == nil {
-			err = s.Advance(pass)
-		}
 		if err != nil {
+			return Result{}, err
+		}
+		if err := s.Advance(pass); err != nil {
 			return Result{}, err
 		}
 	}
 	return s.Result(), nil
-}
-
-// survey takes in what the first pass counted.
-func (s *Solver) survey(p *Pass) error {
-	sums, r := p.Sums, &s.state.Result
-	if sums.Observations == 0 {
-		return fmt.Errorf("%w: each of the %d rows has a missing value or no weight", diag.ErrNoRows, sums.Rows+sums.Dropped)
-	}
-	r.Observations, r.Rows, r.Dropped, r.Digest = sums.Observations, sums.Rows, sums.Dropped, sums.Digest.String()
-	r.LogLikelihood, s.state.Weight = Number(sums.LogWeights/2), sums.Weight
-	return nil
-}
-
-func (s *Solver) warn(kind diag.WarningKind, format string, args ...any) {
-	s.state.Result.Warnings = append(s.state.Result.Warnings, diag.Warning{Kind: kind, Message: fmt.Sprintf(format, args...)})
 }
 
 // MarshalBinary encodes what the solver has learned.
@@ -195,11 +165,30 @@ func (s *Solver) MarshalBinary() ([]byte, error) { return encode(s.state) }
 // UnmarshalBinary restores that into a solver with the same configuration.
 func (s *Solver) UnmarshalBinary(data []byte) error {
 	s.state = state{}
-	return gob.NewDecoder(bytes.NewReader(data)).Decode(&s.state)
+	return decode(data, &s.state)
 }
 
-func encode[T any](v T) ([]byte, error) {
-	var b bytes.Buffer
-	err := gob.NewEncoder(&b).Encode(v)
-	return b.Bytes(), err
+func (s *Solver) hasIntercept() bool { return term.HasIntercept(s.config.Design.Formula()) }
+
+func (s *Solver) warn(kind diag.WarningKind, format string, args ...any) {
+	r := &s.state.Result
+	r.Warnings = append(r.Warnings, diag.Warning{Kind: kind, Message: fmt.Sprintf(format, args...)})
+}
+
+// spread returns values for the kept columns as a vector for all, zero elsewhere.
+func (s *Solver) spread(kept []int, values []float64) []float64 {
+	all := make([]float64, s.width)
+	for k, j := range kept {
+		all[j] = values[k]
+	}
+	return all
+}
+
+// gather is the inverse of spread: it returns the values of the kept columns.
+func gather(kept []int, all []float64) []float64 {
+	values := make([]float64, len(kept))
+	for k, j := range kept {
+		values[k] = all[j]
+	}
+	return values
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/internal/stage/steady"
 )
 
@@ -39,19 +40,13 @@ func (b *Batch) Digest() Digest {
 // ErrOtherRows reports data that is not what a model was fitted to.
 var ErrOtherRows = errors.New("this is not the data that the model was fitted to")
 
-// HasDigest reports whether the fit was to the rows with a digest, as far as is
-// known: rows with no order have none.
-func (r *Result) HasDigest(digest string) bool {
-	return r.Digest == "" || digest == "" || r.Digest == digest
-}
-
 // Witness checks that some rows are those of a fit. The digest vouches for all
 // but the predictors, whose last bits differ between machines; for those, the
 // rows must give the fit's deviance.
 type Witness struct {
 	Result *Result
-	Family Family
-	Link   Link
+	Family glm.Family
+	Link   glm.Link
 
 	digest             Digest
 	deviance, rounding float64
