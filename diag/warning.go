@@ -5,17 +5,18 @@ type WarningKind string
 
 // The kinds of warning.
 const (
-	SuspectTerm   WarningKind = "suspect-term"    // a term that was probably meant otherwise, such as x**2 for I(x**2)
-	Guessed       WarningKind = "guessed"         // a file that was read in the likelier of two ways
-	OneLevel      WarningKind = "one-level"       // a factor with a single level
-	SimilarLevels WarningKind = "similar-levels"  // levels that differ only in case or spacing
-	UnreadValues  WarningKind = "unread-values"   // levels that look like numbers or dates
-	Aliased       WarningKind = "aliased"         // columns that earlier columns determine
-	Separation    WarningKind = "separation"      // estimates that grow without bound
-	NotConverged  WarningKind = "not-converged"   // an iterative fit that ran out of steps
-	NoResidualDOF WarningKind = "no-residual-dof" // as many coefficients as observations
-	FewClusters   WarningKind = "few-clusters"    // no more clusters than coefficients
-	NotWhole      WarningKind = "not-whole"       // counts that are not whole numbers
+	SuspectTerm     WarningKind = "suspect-term"     // a term that was probably meant otherwise, such as x**2 for I(x**2)
+	ResponseRemoval WarningKind = "response-removal" // a minus sign that takes a term from the response, which a fit refuses
+	Guessed         WarningKind = "guessed"          // a file that was read in the likelier of two ways
+	OneLevel        WarningKind = "one-level"        // a factor with a single level
+	SimilarLevels   WarningKind = "similar-levels"   // levels that differ only in case or spacing
+	UnreadValues    WarningKind = "unread-values"    // levels that look like numbers or dates
+	Aliased         WarningKind = "aliased"          // columns that earlier columns determine
+	Separation      WarningKind = "separation"       // estimates that grow without bound
+	NotConverged    WarningKind = "not-converged"    // an iterative fit that ran out of steps
+	NoResidualDOF   WarningKind = "no-residual-dof"  // as many coefficients as observations
+	FewClusters     WarningKind = "few-clusters"     // no more clusters than coefficients
+	NotWhole        WarningKind = "not-whole"        // counts that are not whole numbers
 )
 
 // Warning is something that a caller should know about a valid result.

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
 
@@ -22,9 +21,4 @@ func (s statistical) Promotion() traits.Promotion {
 	return traits.FullRank
 }
 
-func (s statistical) Syntax() map[string]func([]term.Term) term.Term {
-	if rewriter, ok := s.model.(traits.Rewriter); ok {
-		return rewriter.Syntax()
-	}
-	return nil
-}
+func (s statistical) OwnGrammar() traits.Grammar { return traits.GrammarOf(s.model) }

@@ -18,7 +18,6 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// Each formula has the span that its error must underline between ‹ and ›.
 func TestErrorsUnderlineTheirCause(t *testing.T) {
 	for marked, word := range map[string]string{
 		"x +‹›":                             "ends",
@@ -34,7 +33,7 @@ func TestErrorsUnderlineTheirCause(t *testing.T) {
 		"(a + b)**‹1.5›":                    "positive integer",
 		"‹-x›":                              "I(-x)",
 		"‹dose mg›":                         "backticks",
-		"Sepal‹.›Length":                    "backticks",
+		"np.log(x)‹.›T":                     "backticks",
 		"x ‹$› z":                           "not part of",
 		"Q(‹'dose)›":                        "not closed",
 		"‹`dose›":                           "not closed",
@@ -83,18 +82,25 @@ func TestErrorsUnderlineTheirCause(t *testing.T) {
 		"‹bs(x, df=4, lower_bound=0)›":     "extrapolation",
 		"x + ‹offset(a)›":                  "numbers",
 	} {
-		before, rest, _ := strings.Cut(marked, "‹")
-		inside, after, _ := strings.Cut(rest, "›")
-		formula := before + inside + after
-		f, err := patsycompat.Parse(formula)
-		if err == nil {
-			_, err = modelcols.BuildTerm(f, reference.Table())
-		}
-		check.Mentions(t, err, word)
-		want := diag.Origin{Code: formula, Start: len(before), End: len(before + inside)}
-		if located, ok := errors.AsType[*diag.Error](err); !ok || located.Origin != want {
-			t.Errorf("%s: got %v", marked, err)
-		}
+		checkUnderlines(t, patsycompat.Env{}, marked, word)
+	}
+}
+
+// checkUnderlines checks that a formula fails with an error that has the word,
+// and that underlines the span which is marked between ‹ and ›.
+func checkUnderlines(t *testing.T, env patsycompat.Env, marked, word string) {
+	t.Helper()
+	before, rest, _ := strings.Cut(marked, "‹")
+	inside, after, _ := strings.Cut(rest, "›")
+	formula := before + inside + after
+	f, err := env.Parse(formula)
+	if err == nil {
+		_, err = modelcols.BuildTerm(f, reference.Table())
+	}
+	check.Mentions(t, err, word)
+	want := diag.Origin{Code: formula, Start: len(before), End: len(before + inside)}
+	if located, ok := errors.AsType[*diag.Error](err); !ok || located.Origin != want {
+		t.Errorf("%s: got %v", marked, err)
 	}
 }
 

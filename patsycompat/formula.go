@@ -3,166 +3,260 @@ package patsycompat
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 )
 
-// part is a part of a formula. What it says of the intercept is kept apart
-// from its terms, since in patsy parentheses can hide that: a + (x - 1) has one.
-type part struct {
+// This file reads the algebra of terms. What stands inside a factor is in
+// expression.go, and what a model adds is in syntax.go.
+
+// phrase is what a stretch of a formula says. The intercept is kept apart from
+// the terms, since in patsy parentheses can hide its removal: a + (x - 1) has one.
+type phrase struct {
 	terms     term.Term
 	intercept stance
 	bare      bool // whether it is nothing but 0, 1 or their negatives
 }
 
+// stance is what a phrase says of the intercept. Negating it gives the opposite.
 type stance int8
 
 const (
-	removed stance = iota - 1
-	unsaid
-	present
+	removed stance = -1
+	unsaid  stance = 0
+	present stance = 1
 )
 
-func (pt part) with(intercept stance) term.Term {
-	if intercept == unsaid {
-		return pt.terms
+// written returns the terms, with the 0 or 1 that was written.
+func (ph phrase) written() term.Term {
+	switch ph.intercept {
+	case removed:
+		return term.Sum(term.Const(0), ph.terms)
+	case present:
+		return term.Sum(term.Const(1), ph.terms)
 	}
-	return term.Sum(term.Const(float64(max(intercept, 0))), pt.terms)
+	return ph.terms
 }
 
-// formula = [ [ sum ] "~" ] sum | .
+// asPredictors returns the terms with a 1, unless the intercept was removed.
+func (ph phrase) asPredictors() term.Term {
+	if ph.intercept == unsaid {
+		ph.intercept = present
+	}
+	return ph.written()
+}
+
+// asResponse returns the terms with a 1 if one was written, or nil if that leaves nothing.
+func (ph phrase) asResponse() term.Term {
+	if ph.intercept == removed {
+		ph.intercept = unsaid
+	}
+	if response := ph.written(); len(term.Terms(response)) > 0 {
+		return response
+	}
+	return nil
+}
+
+// formula = [ [ sum ] "~" ] sum sections | .
 func (p *parser) formula() term.FormulaTerm {
-	var response term.Term
-	right := part{terms: term.Sum()}
+	p.barEndsFactor = p.grammar.Bar != nil || p.grammar.Sections != nil
+	side := phrase{terms: term.Sum()}
 	if next := p.peek(); next.kind != endToken && !next.is("~") {
-		right = p.sum()
+		side = p.sum()
 	}
-	if left, arithmetic := p.since(0), p.arithmetic; p.take("~") {
-		if response = right.with(max(right.intercept, unsaid)); len(term.Terms(response)) == 0 {
-			response = nil
-		}
-		p.check(left, term.Formula(response, term.Sum()))
-		p.checkResponse(left, arithmetic)
-		right = p.sum()
+	var response term.Term
+	if p.peek().is("~") {
+		response = side.asResponse()
+		p.check(p.since(0), term.Formula(response, term.Sum()))
+		p.checkResponse(p.since(0))
+		p.at++
+		side = p.sum()
 	}
+	predictors := p.sections(side.asPredictors())
+	p.end()
+	f := term.Formula(response, predictors).WithConvention(term.Patsy).WithWarnings(p.warnings...)
+	p.check(p.since(0), f)
+	return f
+}
+
+// end fails unless all the tokens have been taken.
+func (p *parser) end() {
 	switch next := p.peek(); {
-	case next.is("~"):
-		p.fail(span{p.at, p.at + 1}, errors.New("a formula has only one ~"))
+	case next.kind == endToken:
 	case next.is(")", "]"):
-		p.fail(span{p.at, p.at + 1}, errors.New("this bracket closes nothing"))
-	case next.kind != endToken:
+		p.fail(p.here(), errors.New("this bracket closes nothing"))
+	case next.is("~", "|", "||"):
+		p.fail(p.here(), p.misplaced(next))
+	default:
 		p.unexpected("an operator")
 	}
-	if right.intercept == unsaid {
-		right.intercept = present
-	}
-	return term.Formula(response, right.with(right.intercept)).WithConvention(term.Patsy).WithWarnings(p.warnings...)
 }
 
-// sum = product { ("+" | "-") product } .
-func (p *parser) sum() part {
+// sum = summand { ("+" | "-") summand } .
+func (p *parser) sum() phrase {
 	first := p.at
-	result := p.product()
-	// Runs of one operator are combined at once, so that long sums take linear time.
-	for operator := p.peek(); operator.is("+", "-"); operator = p.peek() {
-		var run []term.Term
-		var places []span
-		for p.take(operator.text) {
-			start := p.at
-			right := p.product()
-			run, places = append(run, right.terms), append(places, p.since(start))
-			if says := right.intercept; says == present || right.bare {
-				if result.intercept = says; operator.is("-") {
-					result.intercept = -says
-				}
-			}
-		}
-		if operator.is("+") {
-			result.terms = term.Sum(append([]term.Term{result.terms}, run...)...)
-		} else {
-			p.arithmetic = true
-			p.checkRemovals(result.terms, run, places)
-			result.terms = term.Remove(result.terms, run...)
-		}
-		result.bare = false
+	result := p.summand()
+	subtracts := false
+	for p.peek().is("+", "-") {
+		subtracts = subtracts || p.peek().is("-")
+		result = p.run(result)
 		p.made(first, result.terms)
 	}
+	if subtracts {
+		p.arithmetic = true
+		p.removals = append(p.removals, p.since(first))
+	}
 	return result
 }
 
-// product = interaction { ("*" | "/") interaction } .
-func (p *parser) product() part {
-	first := p.at
-	result := p.interaction()
-	for operator := p.peek(); p.take("*", "/"); operator = p.peek() {
-		right := p.interaction()
-		p.arithmetic = true
-		result = p.join(first, result, right, func(a, b term.Term) term.Term {
-			if operator.is("/") {
-				return term.Nest(a, b)
+// run reads all the summands that follow left with the same operator. They are
+// combined at once, so that a long sum takes linear time.
+func (p *parser) run(left phrase) phrase {
+	operator := p.peek()
+	intercept := left.intercept
+	var summands []term.Term
+	var places []span
+	for p.take(operator.text) {
+		first := p.at
+		right := p.summand()
+		summands = append(summands, right.terms)
+		places = append(places, p.since(first))
+		if right.intercept == present || right.bare {
+			intercept = right.intercept
+			if operator.is("-") {
+				intercept = -intercept
 			}
-			return term.Cross(a, b)
-		})
+		}
+	}
+	if operator.is("+") {
+		return phrase{terms: term.Sum(append([]term.Term{left.terms}, summands...)...), intercept: intercept}
+	}
+	p.checkRemovals(left.terms, summands, places)
+	summands = slices.DeleteFunc(summands, func(t term.Term) bool { return len(term.Terms(t)) == 0 })
+	return phrase{terms: term.Remove(left.terms, summands...), intercept: intercept}
+}
+
+// summand = product . Outside brackets its terms are whole, so the model can read them.
+func (p *parser) summand() phrase {
+	first := p.at
+	result := p.product()
+	if p.brackets == 0 {
+		result.terms = p.claimed(p.since(first), result.terms)
 	}
 	return result
+}
+
+// product = nesting { ("*" | "/") nesting } .
+func (p *parser) product() phrase {
+	first := p.at
+	result := p.nesting()
+	for p.peek().is("*", "/") {
+		combine := cross
+		if p.peek().is("/") {
+			combine = term.Nest
+		}
+		p.at++
+		p.arithmetic = true
+		result = p.join(first, result, p.nesting(), combine)
+	}
+	return result
+}
+
+// nesting = interaction { "%in%" interaction } .
+func (p *parser) nesting() phrase {
+	first := p.at
+	result := p.interaction()
+	for p.take("%in%") {
+		if p.atList() {
+			p.fail(span{first, p.factorEnd()}, errors.New("between terms, %in% nests one in another; to test for these values, put it in I(...)"))
+		}
+		result = p.join(first, result, p.interaction(), within)
+	}
+	return result
+}
+
+// atList reports whether a list of values starts at the next token.
+func (p *parser) atList() bool {
+	next := p.peek()
+	return next.is("[") || next.kind == nameToken && next.text == "c" && p.tokens[p.at+1].is("(")
 }
 
 // interaction = power { ":" power } .
-func (p *parser) interaction() part {
+func (p *parser) interaction() phrase {
 	first := p.at
 	result := p.power()
 	for p.take(":") {
-		right := p.power()
-		result = p.join(first, result, right, func(a, b term.Term) term.Term { return term.Interact(a, b) })
+		result = p.join(first, result, p.power(), interact)
 	}
 	return result
+}
+
+func cross(a, b term.Term) term.Term    { return term.Cross(a, b) }
+func interact(a, b term.Term) term.Term { return term.Interact(a, b) }
+
+// within is R's inner %in% outer: what outer/inner adds to outer.
+func within(inner, outer term.Term) term.Term {
+	if usesOthers(outer) {
+		return term.Remove(term.Nest(outer, inner), outer)
+	}
+	return term.Interact(term.Interact(term.Terms(outer)...), inner)
 }
 
 var errInterceptInteracts = errors.New("the intercept cannot be in an interaction")
 
-func (p *parser) join(first int, left, right part, combine func(a, b term.Term) term.Term) part {
-	if left.intercept == present || right.intercept == present || left.bare || right.bare {
+// canInteract reports whether ph is free of the constants that no interaction may have.
+func (ph phrase) canInteract() bool { return ph.intercept != present && !ph.bare }
+
+// join combines the two phrases that were read since the token first.
+func (p *parser) join(first int, left, right phrase, combine func(a, b term.Term) term.Term) phrase {
+	if !left.canInteract() || !right.canInteract() {
 		p.fail(p.since(first), errInterceptInteracts)
 	}
 	if p.err != nil {
 		return left
 	}
 	joined := p.made(first, combine(left.terms, right.terms))
-	p.spend(p.since(first), len(term.Terms(left.terms))*len(term.Terms(right.terms))/2)
-	return part{terms: joined}
+	products := len(term.Terms(left.terms)) * len(term.Terms(right.terms))
+	p.spend(p.since(first), products/2)
+	return phrase{terms: joined}
 }
 
+// made checks and counts the terms t that were read since the token first.
 func (p *parser) made(first int, t term.Term) term.Term {
 	p.spend(p.since(first), len(term.Terms(t)))
 	return p.check(p.since(first), t)
 }
 
 // power = atom { ("**" | "^") integer } .
-func (p *parser) power() part {
+func (p *parser) power() phrase {
 	first := p.at
 	result := p.atom()
-	for base := p.since(first); p.take("**", "^"); {
+	base := p.since(first)
+	for p.take("**", "^") {
 		n := p.exponent()
-		if result.intercept == present || result.bare {
+		if !result.canInteract() {
 			p.fail(p.since(first), errInterceptInteracts)
 		}
 		if p.err != nil {
 			break
 		}
-		if _, sum := result.terms.(term.SumTerm); n > 1 && !sum && !usesOthers(result.terms) {
-			name := p.origin(base).Text()
-			p.suspect(p.since(first), "as a term is just %q; for a power of its values, write %q", name, fmt.Sprintf("I(%s**%d)", name, n))
-		}
+		p.checkPower(base, result.terms, n)
 		width := len(term.Terms(result.terms))
-		result = part{terms: p.made(first, term.Power(result.terms, n))}
-		p.spend(p.since(first), min(width, 16)*len(term.Terms(result.terms))/2)
+		result = phrase{terms: p.made(first, term.Power(result.terms, n))}
+
+		// Each term of the result was multiplied by the terms of the base.
+		products := min(width, 16) * len(term.Terms(result.terms))
+		p.spend(p.since(first), products/2)
 	}
 	return result
 }
 
-func usesOthers(t term.Term) (found bool) {
+// usesOthers reports whether t has a "." that waits for the columns.
+func usesOthers(t term.Term) bool {
+	found := false
 	term.Walk(t, func(t term.Term) bool {
 		found = found || term.Equal(t, term.Others())
 		return !found
@@ -173,31 +267,30 @@ func usesOthers(t term.Term) (found bool) {
 // integer = digits | "(" integer ")" .
 func (p *parser) exponent() int {
 	defer p.nest()()
-	open := p.at
+	first := p.at
 	if p.take("(") {
-		defer p.close(open, ")")
-		return p.exponent()
+		n := p.exponent()
+		p.close(first, ")")
+		return n
 	}
-	n, _ := p.peek().value.Int()
-	if p.peek().value.Kind() != frame.KindInt || n < 1 {
-		p.fail(span{open, open + 1}, errors.New("the power of a term must be a positive integer; for arithmetic, use I(...)"))
+	value := p.peek().value
+	n, _ := value.Int()
+	if value.Kind() != frame.KindInt || n < 1 {
+		p.fail(p.here(), errors.New("the power of a term must be a positive integer; for arithmetic, use I(...)"))
 		return 1
 	}
 	p.at++
 	return int(min(n, limits.Terms))
 }
 
-// atom = "(" grouping ")" | ("+" | "-") product | "0" | "1" | "." | syntax | factor .
-func (p *parser) atom() part {
+// atom = "(" bracketed ")" | ("+" | "-") product | "0" | "1" | "." | claimedCall | factor .
+func (p *parser) atom() phrase {
 	defer p.nest()()
-	first, next := p.at, p.peek()
+	first := p.at
 	switch {
 	case p.take("("):
-		defer p.close(first, ")")
-		inner := p.grouping()
-		if p.peek().is("~") {
-			p.fail(span{p.at, p.at + 1}, errors.New("~ belongs between the two sides of the formula"))
-		}
+		inner := p.bracketed()
+		p.close(first, ")")
 		return inner
 	case p.take("+"):
 		return p.product()
@@ -209,39 +302,58 @@ func (p *parser) atom() part {
 		negated.intercept = -negated.intercept
 		return negated
 	case p.take("."):
-		return part{terms: term.Others()}
+		return phrase{terms: term.Others()}
+	case p.atClaimedCall():
+		return phrase{terms: p.claimedCall()}
 	}
 	end := p.factorEnd()
-	switch syntax := p.syntax(); {
+	switch {
 	case end == first:
 		p.unexpected("a term")
-	case next.kind == numberToken && end == first+1:
-		if p.at++; next.text != "0" && next.text != "1" {
-			p.fail(p.since(first), fmt.Errorf("%s is not a term: the only numbers that are, are 0 and 1; for arithmetic, use I(...)", next.text))
-		}
-		return part{term.Sum(), map[string]stance{"0": removed, "1": present}[next.text], true}
-	case next.kind == nameToken && syntax[next.text] != nil && p.env.Calls[next.text] == nil && p.tokens[first+1].is("("):
-		return part{terms: p.syntaxCall()}
-	default:
-		return part{terms: p.factor(end)}
+		return phrase{terms: term.Sum()}
+	case end == first+1 && p.peek().kind == numberToken:
+		return p.constant()
 	}
-	return part{terms: term.Sum()}
+	return phrase{terms: p.factor(end)}
 }
 
-// factorEnd returns the first token, outside brackets, that belongs to the formula's own grammar.
+// constant reads a number that stands as a term.
+func (p *parser) constant() phrase {
+	result := phrase{terms: term.Sum(), bare: true}
+	switch text := p.peek().text; text {
+	case "0":
+		result.intercept = removed
+	case "1":
+		result.intercept = present
+	default:
+		p.fail(p.here(), fmt.Errorf("%s is not a term: the only numbers that are, are 0 and 1; for arithmetic, use I(...)", text))
+	}
+	p.at++
+	return result
+}
+
+// factorEnd returns the first token, outside brackets, that belongs to the
+// algebra of terms and so ends the factor that starts here.
 func (p *parser) factorEnd() int {
-	end, bar := p.at, p.syntax()["|"] != nil
-	for depth := 0; p.err == nil && p.tokens[end].kind != endToken; end++ {
+	end := p.at
+	for open := 0; p.err == nil && p.tokens[end].kind != endToken; end++ {
 		switch t := p.tokens[end]; {
-		case depth == 0 && (t.is("~", "+", "-", "*", "/", ":", "**", "^", ")", "]", ",") || bar && t.is("|")):
+		case open == 0 && p.endsFactor(t):
 			return end
 		case t.is("(", "["):
-			depth++
+			open++
 		case t.is(")", "]"):
-			depth--
+			open--
 		}
 	}
 	return end
+}
+
+func (p *parser) endsFactor(t token) bool {
+	if t.is("|") {
+		return p.barEndsFactor
+	}
+	return t.is("~", "||", "+", "-", "*", "/", "%in%", ":", "**", "^", ")", "]", ",")
 }
 
 // factor reads the expression that goes up to the token end.
@@ -252,7 +364,8 @@ func (p *parser) factor(end int) term.Term {
 	if p.at < end {
 		p.unexpected("an operator")
 	}
-	if p.stop = outer; p.err != nil {
+	p.stop = outer
+	if p.err != nil {
 		return term.Sum()
 	}
 	p.checkBar(e)

@@ -23,13 +23,6 @@ var aliases = map[string]string{
 	"scale": "standardize",
 }
 
-// foreign says what stands for functions that users bring from R.
-var foreign = map[string]string{
-	"factor": "C(x)", "ordered": "C(x, Poly)", "relevel": "C(x, Treatment('level'))",
-	"ifelse": "where(condition, a, b)", "cbind": "successes + failures", "interaction": "a:b",
-	"sd": "std(x, ddof=1)", "pmin": "minimum(a, b)", "pmax": "maximum(a, b)", "c": "[1, 2]", "s": "cr(x, df=5)",
-}
-
 // functions returns the built-ins that take more than plain terms.
 func functions() map[string]func(*Args) term.Term {
 	truth := func(t term.Term) term.Term { return transform.NotEqual(t, term.Const(0)) }

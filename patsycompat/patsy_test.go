@@ -88,7 +88,7 @@ func TestParsedTermsAreGoTerms(t *testing.T) {
 func TestSuspectTermsWarn(t *testing.T) {
 	for formula, want := range map[string]int{
 		"x**2": 1, "log(x)^3 + (z)**2": 2, "(x + z)**2": 0, "x**1": 0, ".^2": 0, "I(x**2)": 0,
-		"s/n ~ x": 1, "y*w ~ x": 1, "y - 1 ~ x": 1, "s + (n - s) ~ x": 2, "s + f ~ a*b - a": 0, "I(s/n) ~ x - 1": 0,
+		"s/n ~ x": 1, "y*w ~ x": 1, "y - 1 ~ x": 2, "s + (n - s) ~ x": 3, "s + f ~ a*b - a": 0, "I(s/n) ~ x - 1": 0,
 		"a*b - a:B": 1, "a*b - b:a": 0, "(a + b + c)**2 - a*d": 0, "y ~ . - x": 0,
 		"y ~ (1 + k | g)": 1, "I(k | g)": 0,
 	} {
@@ -138,6 +138,7 @@ func TestFormat(t *testing.T) {
 		"I((x + 1) * `dose mg`)":     transform.Mul(transform.Add(x, term.Const(1)), odd),
 		"I(x - (x - 1)) + I(-x ^ 2)": term.Sum(transform.Sub(x, transform.Sub(x, term.Const(1))), transform.Neg(transform.Pow(x, term.Const(2)))),
 		"C(x, Sum(position=0))":      term.C(x, contrasts.Effects{}),
+		"0 + x + (. - `dose mg`)":    term.Sum(x, term.Remove(term.Others(), odd, term.Const(1))),
 	} {
 		if got, err := patsycompat.Format(f); got != want {
 			t.Errorf("got %q and %v, want %q", got, err, want)
@@ -158,4 +159,27 @@ func TestDemoData(t *testing.T) {
 	}
 	_, err := patsycompat.Balanced(map[string]int{"a": 1 << 20, "b": 1 << 20}, 1)
 	check.Mentions(t, err, "limit")
+}
+
+func TestFormatKeepsTheDot(t *testing.T) {
+	for formula, want := range map[string]string{
+		"y ~ .":                       "y ~ 1 + .",
+		"y ~ . - x":                   "y ~ 1 + . - x",
+		"y ~ . - x - 1 + log(x)":      "y ~ 0 + . - x + log(x)",
+		"y ~ a + (. - a - b)":         "y ~ 1 + a + (. - a - b)",
+		"y ~ (. - x)^2 - (a + a:b)":   "y ~ 1 + (. - x)**2 - (a + a:b)",
+		"y ~ (a + b)*. + a/(.:x)":     "y ~ 1 + (a + b)*. + a/.:x",
+		"y ~ a*(b/.) + offset(w)":     "y ~ 1 + a*(b/.) + offset(w)",
+		"y ~ (a:b):. + .:(x + `z z`)": "y ~ 1 + a:b:. + .:(x + `z z`)",
+	} {
+		f := parse(formula)
+		got, err := patsycompat.Format(f)
+		if got != want {
+			t.Errorf("%s is printed as %q and %v, want %q", formula, got, err, want)
+		} else if again := parse(got); !term.Equal(again, f) {
+			t.Errorf("%s reads back as %s, not %s", formula, term.Name(again), term.Name(f))
+		}
+	}
+	_, err := patsycompat.Format(term.Interact(term.Sum(term.Const(1), term.Var("a")), term.Others()))
+	check.Mentions(t, err, "cannot be written")
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
@@ -39,9 +38,8 @@ type Env struct {
 	// Codings may be the second argument of C.
 	Codings map[string]contrasts.Coding
 
-	// Model is the type of model. If it is a [traits.Rewriter], its syntax is
-	// read as [term.Syntax] calls, whose arguments are formula terms, numbers or
-	// strings. For keywords, add to Calls a builder of that name, which comes first.
+	// Model is the type of model, whose [traits.Grammar] a formula may use. To
+	// give one of its calls keywords, add a builder of that name to Calls.
 	Model traits.Model
 }
 
@@ -84,16 +82,12 @@ func Parse(formula string) (term.FormulaTerm, error) { return Env{}.Parse(formul
 
 // Parse is [Parse] with the names in env.
 func (env Env) Parse(formula string) (term.FormulaTerm, error) {
-	if len(formula) > limits.FormulaBytes {
-		return term.FormulaTerm{}, &limits.Error{What: "bytes in a formula", Limit: limits.FormulaBytes, Remedy: `use "." for the columns, or build the formula in Go`}
-	}
-	tokens, err := scan(formula)
+	p, err := newParser(env, formula)
 	if err != nil {
 		return term.FormulaTerm{}, err
 	}
-	p := parser{env: env, code: formula, tokens: tokens, stop: len(tokens) - 1}
 	f := p.formula()
-	if p.check(p.since(0), f); p.err != nil {
+	if p.err != nil {
 		return term.FormulaTerm{}, p.err
 	}
 	return f, nil

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/builtin"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
 )
@@ -21,7 +23,7 @@ func (p *parser) named(e *expression) term.Term {
 	if factors := term.Factors(t); e.kind == columnExpression || isCall && call.IsSyntax() || !isConstant && (len(factors) != 1 || !term.Equal(factors[0], t)) {
 		return t // a user's call may give any term
 	}
-	return term.At(term.Named(label(p.tokens[e.span.first:e.span.end]), t), p.origin(e.span))
+	return term.At(term.Spelled(label(p.tokens[e.span.first:e.span.end]), t), p.origin(e.span))
 }
 
 // term returns an expression as values in every row.
@@ -94,18 +96,39 @@ func (p *parser) operation(e *expression) term.Term {
 func (p *parser) call(e *expression) term.Term {
 	build := p.function(e)
 	if build == nil {
-		known := slices.Concat(names(builtin.Unary), names(builtin.Binary), names(aliases), names(functions()), p.env.functionNames())
-		name := span{e.span.first, e.span.first + 1}
-		for !p.tokens[name.end].is("(") || p.tokens[name.end-1].is("(") {
-			name.end++
-		}
-		if ours := foreign[e.name]; ours != "" {
-			p.fail(name, fmt.Errorf("%w; here it is written %s", diag.Unknown("function", e.name, nil), ours))
-		}
-		p.fail(name, diag.Unknown("function", e.name, known))
+		p.fail(p.calleeSpan(e), p.unknownFunction(e.name))
 		return term.Invalid(p.err)
 	}
 	return bind(p, e, build)
+}
+
+// calleeSpan returns the span of a call's name, with any parentheses before it.
+func (p *parser) calleeSpan(call *expression) span {
+	name := span{call.span.first, call.span.first + 1}
+	for !p.tokens[name.end].is("(") || p.tokens[name.end-1].is("(") {
+		name.end++
+	}
+	return name
+}
+
+// unknownFunction returns the error for a call of name, with the best remedy that is known.
+func (p *parser) unknownFunction(name string) error {
+	unknown := diag.Unknown("function", name, nil)
+	switch {
+	case p.grammar.Calls[name] != nil:
+		return fmt.Errorf("%w; this model's %s(...) is a term, and cannot be inside an expression", unknown, name)
+	case name == "fe":
+		return fmt.Errorf("%w; %w", unknown, unclaimed(modeltype.Effect))
+	case foreignFunctions[name] != "":
+		return fmt.Errorf("%w; %s", unknown, foreignFunctions[name])
+	case strings.Contains(name, "."):
+		return fmt.Errorf("%w; methods and modules are not part of the language, so write mean(x) for x.mean()", unknown)
+	}
+	known := slices.Concat(
+		names(builtin.Unary), names(builtin.Binary), names(aliases), names(functions()),
+		names(p.grammar.Calls), p.env.functionNames(),
+	)
+	return diag.Unknown("function", name, known)
 }
 
 // function finds what a call names. The environment comes first, except after "np.".

@@ -2,59 +2,175 @@ package patsycompat
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
 
 // This file reads the syntax that a type of model adds.
+//
+// A bar or a tilde becomes the model's term as soon as its sides are read. A
+// call such as fe(g) is at first a [term.Syntax] factor, so that the algebra can
+// expand fe(g)*x, and is replaced once the terms that it stands in are whole.
 
-func (p *parser) syntax() map[string]func([]term.Term) term.Term {
-	if model, ok := p.env.Model.(traits.Rewriter); ok {
-		return model.Syntax()
+// parserGrammar returns the grammar of a model. The bar of a [traits.Rewriter]
+// is the call named "|".
+func parserGrammar(model traits.Model) traits.Grammar {
+	g := traits.GrammarOf(model)
+	if g.Bar == nil && g.Calls["|"] != nil {
+		g.Bar = func(left, right term.Term) term.Term { return term.Syntax("|", left, right) }
 	}
-	return nil
+	return g
 }
 
-// grouping = sum [ "|" sum ] . A factor takes in the bar unless the model has that syntax.
-func (p *parser) grouping() part {
+// claimed returns the whole terms t, read at s, with the model's calls replaced.
+// Those of a [traits.Rewriter] are left to the stages, and so are those in a
+// product with ".", which is not whole until the columns are known.
+func (p *parser) claimed(s span, t term.Term) term.Term {
+	if _, owner := p.env.Model.(traits.GrammarOwner); !owner || p.err != nil || usesOthers(t) {
+		return t
+	}
+	return p.check(s, modeltype.RewriteBy(p.grammar, t))
+}
+
+// bracketed = sum [ ("|" | "||" | "~") sum ] .
+func (p *parser) bracketed() phrase {
+	barEndedFactor := p.barEndsFactor
+	p.barEndsFactor = p.grammar.Bar != nil
+	p.brackets++
+	defer func() {
+		p.barEndsFactor = barEndedFactor
+		p.brackets--
+	}()
+
 	first := p.at
 	left := p.sum()
-	if !p.take("|") {
+	if !p.peek().is("|", "||", "~") {
 		return left
 	}
-	right := p.sum()
-	return part{terms: p.madeSyntax(first, "|", left.with(left.intercept), right.with(right.intercept))}
+	made := p.infix(first, left)
+	if next := p.peek(); next.is("|", "||", "~") {
+		p.fail(p.here(), fmt.Errorf("this %s has no parentheses of its own", next.text))
+	}
+	return phrase{terms: made}
 }
 
-// syntax = name "(" [ argument { "," argument } ] ")" .
-func (p *parser) syntaxCall() term.Term {
+// infix reads a bar or a tilde and the sum after it, and returns what the model
+// makes of both sides. The left side starts at the token first.
+func (p *parser) infix(first int, left phrase) term.Term {
+	construct, owner := p.grammar.Bar, modeltype.Bar
+	switch {
+	case p.peek().is("||"):
+		construct, owner = p.grammar.DoubleBar, modeltype.DoubleBar
+	case p.peek().is("~"):
+		construct, owner = p.grammar.Tilde, modeltype.Tilde
+	}
+	if construct == nil {
+		p.fail(p.here(), unclaimed(owner))
+		return term.Sum()
+	}
+	p.at++
+	right := p.sum()
+	whole := p.since(first)
+	leftTerms := p.operand(whole, left)
+	rightTerms := p.operand(whole, right)
+	if p.err != nil {
+		return term.Sum()
+	}
+	return p.made(first, modeltype.Place(construct(leftTerms, rightTerms), p.origin(whole)))
+}
+
+// operand returns a phrase as an operand of the model's syntax at s.
+func (p *parser) operand(s span, ph phrase) term.Term {
+	if _, owner := p.env.Model.(traits.GrammarOwner); owner && usesOthers(ph.terms) {
+		p.fail(s, errors.New(`"." belongs among the plain predictors; here, name the columns`))
+	}
+	return p.claimed(s, ph.written())
+}
+
+// sections = { "|" sum [ "~" sum ] } . It returns the predictors that the model
+// makes of these and of the sum before them.
+func (p *parser) sections(leading term.Term) term.Term {
+	if p.grammar.Sections == nil || !p.peek().is("|") {
+		return leading
+	}
+	firstBar := p.at
+	sections := []term.Term{leading}
+	for p.take("|") {
+		first := p.at
+		section := p.sum()
+		if p.peek().is("~") {
+			sections = append(sections, p.infix(first, section))
+		} else {
+			sections = append(sections, p.operand(p.since(first), section))
+		}
+	}
+	if p.err != nil {
+		return leading
+	}
+	return p.claimed(p.since(firstBar), p.made(firstBar, p.grammar.Sections(sections)))
+}
+
+// misplaced returns the error for a bar or a tilde that follows a whole formula.
+func (p *parser) misplaced(t token) error {
+	switch {
+	case t.is("|") && p.grammar.Bar != nil, t.is("||") && p.grammar.DoubleBar != nil:
+		return fmt.Errorf("put this %s and its two sides in parentheses", t.text)
+	case t.is("||"):
+		return unclaimed(modeltype.DoubleBar)
+	case p.grammar.Tilde != nil:
+		return errors.New("a formula has only one ~ outside parentheses")
+	case slices.ContainsFunc(p.tokens[:p.at], func(t token) bool { return t.is("|") }):
+		return fmt.Errorf("a formula has only one ~; %w", unclaimed(modeltype.Sections))
+	}
+	return errors.New("a formula has only one ~")
+}
+
+// unclaimed returns a copy of owner, which the caller is free to change.
+func unclaimed(owner diag.UnclaimedError) error { return &owner }
+
+// atClaimedCall reports whether a call of the model's starts at the next token.
+// A builder of the same name in the environment comes first.
+func (p *parser) atClaimedCall() bool {
+	name := p.peek()
+	if name.kind != nameToken || !p.tokens[p.at+1].is("(") {
+		return false
+	}
+	return p.grammar.Calls[name.text] != nil && p.env.Calls[name.text] == nil
+}
+
+// claimedCall = name "(" [ argument { "," argument } ] ")" .
+func (p *parser) claimedCall() term.Term {
 	first := p.at
+	name := p.peek().text
 	p.at += 2
 	var args []term.Term
 	for more := !p.peek().is(")"); more; more = p.take(",") {
-		args = append(args, p.syntaxArgument())
+		args = append(args, p.argument())
 	}
 	p.close(first+1, ")")
-	return p.madeSyntax(first, p.tokens[first].text, args...)
+	whole := p.since(first)
+	return p.check(whole, term.At(term.Syntax(name, args...), p.origin(whole)))
 }
 
-// argument = [ "-" ] number | string | grouping .
-func (p *parser) syntaxArgument() term.Term {
-	at := p.at
+// argument = [ "-" ] number | string | bracketed .
+func (p *parser) argument() term.Term {
+	first := p.at
+	literal := first
 	if p.peek().is("-") {
-		at++
+		literal++
 	}
-	if t := p.tokens[at]; (t.kind == numberToken || t.kind == stringToken) && p.tokens[at+1].is(",", ")") {
+	kind := p.tokens[literal].kind
+	if (kind == numberToken || kind == stringToken) && p.tokens[literal+1].is(",", ")") {
 		return p.term(p.unary())
 	}
-	if p.peek().kind == nameToken && p.tokens[p.at+1].is("=") {
-		p.fail(span{p.at, p.at + 2}, errors.New("this syntax takes no keywords; Env.Calls can give it some"))
+	if p.atKeyword() {
+		p.fail(span{first, first + 2}, errors.New("this syntax takes no keywords; Env.Calls can give it some"))
 	}
-	arg := p.grouping()
-	return arg.with(arg.intercept)
-}
-
-func (p *parser) madeSyntax(first int, name string, args ...term.Term) term.Term {
-	return p.check(p.since(first), term.At(term.Syntax(name, args...), p.origin(p.since(first))))
+	arg := p.bracketed()
+	return p.operand(p.since(first), arg)
 }

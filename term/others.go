@@ -26,6 +26,7 @@ type deferredTerm struct {
 func (t deferredTerm) String() string   { return t.name }
 func (t deferredTerm) Operands() []Term { return slices.Clone(t.operands) }
 
+// isDeferred reports whether t waits for the columns.
 func isDeferred(t Term) bool {
 	switch t.(type) {
 	case othersTerm, deferredTerm:
@@ -36,7 +37,7 @@ func isDeferred(t Term) bool {
 
 var errOthersMisplaced = errors.New(`"." stands for several terms, so it belongs among the predictors, outside any function`)
 
-// combine applies a combinator now, or defers it if an operand holds Others.
+// combine applies a combinator at once, or defers it if an operand holds Others.
 func combine(operands []Term, operator string, expand func([]Term) Term) Term {
 	if err := firstError(operands...); err != nil {
 		return Invalid(err)
@@ -44,12 +45,16 @@ func combine(operands []Term, operator string, expand func([]Term) Term) Term {
 	if !slices.ContainsFunc(operands, isDeferred) {
 		return expand(operands)
 	}
+	if operator == "+" {
+		operands = summands(operands)
+	}
 	if len(operands) == 1 {
 		return operands[0]
 	}
 	names := make([]string, len(operands))
 	for i, operand := range operands {
-		if names[i] = Name(operand); len(operand.Operands()) > 1 && !isFactor(operand) {
+		names[i] = Name(operand)
+		if len(operand.Operands()) > 1 && !isFactor(operand) && IsMatrix(operand) {
 			names[i] = "(" + names[i] + ")"
 		}
 	}
@@ -57,17 +62,37 @@ func combine(operands []Term, operator string, expand func([]Term) Term) Term {
 	if err != nil {
 		return Invalid(err)
 	}
-	return deferredTerm{n, operator, expand}
+	return deferredTerm{node: n, operator: operator, expand: expand}
+}
+
+// summands flattens the operands of a deferred sum, so that it is the same term
+// however its parts were bracketed. Of two constants in a row, the second stays.
+func summands(operands []Term) []Term {
+	var flat []Term
+	for _, operand := range operands {
+		terms := Terms(operand)
+		if deferred, ok := operand.(deferredTerm); ok && deferred.operator == "+" {
+			terms = deferred.operands
+		}
+		for _, t := range terms {
+			if last := len(flat) - 1; last >= 0 && isConstant(flat[last]) && isConstant(t) {
+				flat = flat[:last]
+			}
+			flat = append(flat, t)
+		}
+	}
+	return flat
 }
 
 // Expand returns t with [Others] replaced by the given columns, less those
 // that the response uses.
 func Expand(t Term, columns []string) Term {
-	predictors, used := t, map[string]bool{}
+	predictors := t
+	inResponse := make(map[string]bool)
 	if f, ok := t.(FormulaTerm); ok {
 		predictors = f.predictors
 		for _, field := range Variables(f.response) {
-			used[field.Name] = true
+			inResponse[field.Name] = true
 		}
 	}
 	if !isDeferred(predictors) {
@@ -75,7 +100,7 @@ func Expand(t Term, columns []string) Term {
 	}
 	var others []Term
 	for _, name := range columns {
-		if !used[name] {
+		if !inResponse[name] {
 			others = append(others, Var(name))
 		}
 	}

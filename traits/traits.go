@@ -5,8 +5,6 @@
 // [Statistical] and override what differs.
 package traits
 
-import "github.com/termwise/termwise/term"
-
 // Model is a value that stands for a type of model. It may implement any of
 // the interfaces of this package, or be nil.
 type Model interface{}
@@ -43,13 +41,6 @@ const (
 
 // Promotion returns p, so that a rule can serve as a [Model] with no other trait.
 func (p Promotion) Promotion() Promotion { return p }
-
-// Rewriter is a model with syntax of its own.
-type Rewriter interface {
-	// Syntax returns, by name, what each [term.Syntax] call stands for. In a
-	// formula string, the name "|" is written between two arguments: (1 + x | g).
-	Syntax() map[string]func(args []term.Term) term.Term
-}
 
 // Statistical is the usual regression model: an implicit intercept, and full rank.
 type Statistical struct{}

@@ -1,4 +1,5 @@
-// Package modeltype is what the stages share about the value that stands for a type of model.
+// Package modeltype checks the value that stands for a type of model, and
+// replaces a model's own syntax by the terms that it stands for.
 package modeltype
 
 import (
@@ -6,13 +7,21 @@ import (
 	"reflect"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
 
-// Check refuses what cannot have been meant as a model, and one with a trait
-// that it does not quite implement. Any value compiles as a model, and a wrong one would
-// be coded as if it had no traits.
+// allTraits lists the interfaces of package traits. Each has one method.
+var allTraits = []reflect.Type{
+	reflect.TypeFor[traits.InterceptImplier](),
+	reflect.TypeFor[traits.InterceptDropper](),
+	reflect.TypeFor[traits.Promoter](),
+	reflect.TypeFor[traits.GrammarOwner](),
+	reflect.TypeFor[traits.Rewriter](),
+}
+
+// Check refuses a value that cannot have been meant as a model, and a model
+// that almost implements a trait. Any value compiles as a model, so without
+// this check a wrong one would be coded as if it had no traits.
 func Check(model traits.Model) error {
 	switch model.(type) {
 	case nil:
@@ -21,34 +30,17 @@ func Check(model traits.Model) error {
 		return fmt.Errorf("a %T is not a type of model; use traits.Statistical{}, or a value with traits", model)
 	}
 	own := reflect.TypeOf(model)
-	for _, trait := range []reflect.Type{
-		reflect.TypeFor[traits.InterceptImplier](), reflect.TypeFor[traits.InterceptDropper](),
-		reflect.TypeFor[traits.Promoter](), reflect.TypeFor[traits.Rewriter](),
-	} {
+	for _, trait := range allTraits {
+		if own.Implements(trait) {
+			continue
+		}
 		method := trait.Method(0)
-		switch _, named := own.MethodByName(method.Name); {
-		case own.Implements(trait):
-		case named:
+		if _, hasName := own.MethodByName(method.Name); hasName {
 			return fmt.Errorf("the method %s of %v is a trait only if it is a %v", method.Name, own, method.Type)
-		case reflect.PointerTo(own).Implements(trait):
+		}
+		if reflect.PointerTo(own).Implements(trait) {
 			return fmt.Errorf("the method %s of %v has a pointer receiver; pass a pointer as the model", method.Name, own)
 		}
 	}
 	return nil
-}
-
-// Rewrite returns t with the syntax of m replaced by what it stands for.
-func Rewrite(t term.Term, m traits.Model) term.Term {
-	trait, ok := m.(traits.Rewriter)
-	if !ok {
-		return t
-	}
-	syntax := trait.Syntax()
-	return term.Rewrite(t, func(t term.Term) term.Term {
-		call, ok := t.(term.FunctionTerm)
-		if !ok || !call.IsSyntax() || syntax[call.Callee()] == nil {
-			return t
-		}
-		return term.At(syntax[call.Callee()](call.Operands()), term.OriginOf(call))
-	})
 }
