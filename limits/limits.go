@@ -31,6 +31,8 @@ const (
 	ShiftRows = 1 << 21
 	// FitColumns bounds the columns of a fitted model.
 	FitColumns = 4_000
+	// FactorCells bounds the Cholesky factor of a model's groups: 1 GiB of float64 values.
+	FactorCells = 1 << 27
 	// SavedBytes bounds a saved design or model.
 	SavedBytes = 1 << 29
 )
