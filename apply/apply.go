@@ -7,10 +7,8 @@ package apply
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
-	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/schema"
@@ -33,37 +31,102 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 		return nil, err
 	}
 	f := term.AsFormula(t)
-	r := resolver{sch, make(map[string]term.Concrete)}
-	d := &Design{promotion: traits.PromotionOf(model), warnings: f.Warnings()}
-
-	predictors, err := r.resolve(f.Predictors())
+	r := newResolver(sch)
+	predictors, err := codePredictors(f, r, model)
 	if err != nil {
 		return nil, err
 	}
-	dropped := traits.DropIntercept(model)
-	if dropped {
+	response, err := codeResponse(f, r, model)
+	if err != nil {
+		return nil, err
+	}
+	d, err := newDesign(f.WithSides(response, predictors), nil, traits.PromotionOf(model))
+	if err != nil {
+		return nil, err
+	}
+	d.reading = sch.ReadOptions()
+	d.warnings = slices.Concat(f.Warnings(), responseWarnings(d.formula), levelWarnings(d.formula), groupWarnings(d.auxiliary))
+	return d, nil
+}
+
+// codePredictors returns the right-hand side of f with its intercept settled,
+// and its factors concrete and promoted.
+func codePredictors(f term.FormulaTerm, r resolver, model traits.Model) (term.Term, error) {
+	predictors, err := r.sum(term.Terms(f))
+	if err != nil {
+		return nil, err
+	}
+	p := newPromoter(f.Convention(), traits.PromotionOf(model))
+	if traits.DropIntercept(model) {
 		predictors = term.Sum(predictors, term.InterceptTerm{})
+		p.spanIntercept()
 	} else if traits.ImplicitIntercept(model) {
 		predictors = term.Sum(term.InterceptTerm{Present: true}, predictors)
 	}
-	if predictors, err = promote(predictors, f.Convention(), d.promotion, dropped); err != nil {
+	terms, err := p.promote(term.Terms(predictors))
+	if err != nil {
 		return nil, err
 	}
+	for i, t := range terms {
+		if auxiliary, ok := t.(term.AuxiliaryTerm); ok {
+			terms[i] = codeParts(auxiliary, p)
+		}
+	}
+	return checkedSum(terms)
+}
 
-	var response term.Term
-	if term.HasResponse(f) {
-		if response, err = r.resolve(f.Response()); err == nil {
-			response, err = promote(response, f.Convention(), responsePromotion(d.promotion, f.Convention()), false)
+// codeParts returns t with the factors of each part promoted by that part's
+// traits. predictors is the promoter that has coded the model matrix.
+func codeParts(t term.AuxiliaryTerm, predictors *promoter) term.Term {
+	operands := t.Operands()
+	for i, operand := range operands {
+		part, ok := operand.(term.PartTerm)
+		if !ok {
+			continue
 		}
+		own := part.Traits()
+		p := newPromoter(predictors.convention, promotionOf(own))
+		if own.Beside {
+			p.follow(predictors)
+		}
+		if own.DropIntercept {
+			p.spanIntercept()
+		}
+		terms, err := p.promote(part.Operands())
 		if err != nil {
-			return nil, err
+			return term.Invalid(eval.Blame(t, t, err))
 		}
+		operands[i] = term.Part(term.Sum(terms...), own)
 	}
-	if err := d.lay(f.WithSides(response, predictors), nil); err != nil {
+	return withOperands(t, operands)
+}
+
+// promotionOf returns the rule of promotion that a part asks for.
+func promotionOf(part term.PartTraits) traits.Promotion {
+	switch part.Promotion {
+	case term.Full:
+		return traits.FullRank
+	case term.PerLevel:
+		return traits.Always
+	}
+	return traits.Never
+}
+
+// codeResponse is codePredictors for the left-hand side. It returns nil if there is none.
+func codeResponse(f term.FormulaTerm, r resolver, model traits.Model) (term.Term, error) {
+	if !term.HasResponse(f) {
+		return nil, nil
+	}
+	response, err := r.sum(term.Terms(f.Response()))
+	if err != nil {
 		return nil, err
 	}
-	d.warnings = slices.Concat(d.warnings, responseWarnings(d.formula), levelWarnings(d.formula))
-	return d, nil
+	p := newPromoter(f.Convention(), responsePromotion(traits.PromotionOf(model), f.Convention()))
+	terms, err := p.promote(term.Terms(response))
+	if err != nil {
+		return nil, err
+	}
+	return checkedSum(terms)
 }
 
 // responsePromotion follows StatsModels.jl, which promotes only predictors to full rank.
@@ -74,70 +137,9 @@ func responsePromotion(rule traits.Promotion, convention term.Convention) traits
 	return rule
 }
 
-// resolver gives every use of a factor the same concrete term.
-type resolver struct {
-	schema   *schema.Schema
-	resolved map[string]term.Concrete
+func checkedSum(terms []term.Term) (term.Term, error) {
+	sum := term.Sum(terms...)
+	return sum, term.Err(sum)
 }
 
-// resolve returns one side of a formula with concrete factors and constants.
-func (r resolver) resolve(side term.Term) (term.Term, error) {
-	terms := term.Terms(side)
-	for i, t := range terms {
-		if term.HasIntercept(t) || term.OmitsIntercept(t) {
-			terms[i] = term.InterceptTerm{Present: term.HasIntercept(t)}
-			continue
-		}
-		apart, isApart := term.At(t, term.OriginOf(t)).(term.AuxiliaryTerm)
-		factors := term.Factors(t)
-		if isApart {
-			factors = apart.Operands()
-		}
-		for j, factor := range factors {
-			var err error
-			if factors[j], err = r.factor(factor); err != nil {
-				return nil, err
-			}
-		}
-		if isApart {
-			terms[i] = term.At(auxiliary(apart.Role(), factors, apart.Constants()), term.OriginOf(t))
-		} else {
-			terms[i] = term.Interact(factors...)
-		}
-	}
-	side = term.Sum(terms...)
-	return side, term.Err(side)
-}
-
-func auxiliary(role string, factors []term.Term, constants []frame.Value) term.Term {
-	for _, constant := range constants {
-		factors = append(factors, term.Literal(constant))
-	}
-	return term.Auxiliary(role, factors...)
-}
-
-func (r resolver) factor(t term.Term) (term.Concrete, error) {
-	key := term.Key(t)
-	concrete, found := r.resolved[key]
-	if !found {
-		concrete, found = r.schema.Lookup(t)
-	}
-	if !found {
-		concrete, found = t.(term.Concrete)
-	}
-	if !found {
-		err := errors.New("the schema does not have it; infer the schema from this formula, with schema.For if the model has its own syntax")
-		if call, ok := t.(term.FunctionTerm); ok && call.IsSyntax() {
-			err = fmt.Errorf("the syntax %s(...) means nothing to this type of model", call.Callee())
-		}
-		return nil, eval.Blame(t, t, err)
-	}
-	if concrete.Source() == nil {
-		return nil, errors.New("a zero concrete term has no source; make one with term.NewContinuous or term.NewCategorical")
-	}
-	if categorical, ok := concrete.(term.CategoricalTerm); ok {
-		concrete = categorical.WithRank(term.Reduced)
-	}
-	r.resolved[key] = concrete
-	return concrete, nil
-}
+var errEmptyDesign = errors.New("the design is nil or empty")

@@ -1,11 +1,13 @@
 package apply
 
 import (
-	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
@@ -17,61 +19,78 @@ type Design struct {
 	response   *Layout
 	predictors *Layout
 	auxiliary  []term.AuxiliaryTerm
+	parts      map[string][]*Layout // by the key of the non-matrix term
 	promotion  traits.Promotion
+	reading    frame.ReadOptions
 	warnings   []diag.Warning
 }
 
-// lay sets d to a coded formula. The predictors' columns come in the order of
-// the given terms, or if that is nil, of the formula's convention.
-func (d *Design) lay(f term.FormulaTerm, ordered []term.Term) (err error) {
-	if err := term.Err(f); err != nil {
-		return err
+// newDesign lays out a coded formula. The predictors' columns come in the order
+// of the given terms, or if that is nil, of the formula's convention.
+func newDesign(f term.FormulaTerm, ordered []term.Term, promotion traits.Promotion) (*Design, error) {
+	err := term.Err(f)
+	if err != nil {
+		return nil, err
 	}
-	d.formula = term.Formula(f.Response(), f.Predictors()).WithConvention(f.Convention())
+	convention := f.Convention()
+	d := &Design{
+		formula:   term.Formula(f.Response(), f.Predictors()).WithConvention(convention),
+		parts:     make(map[string][]*Layout),
+		promotion: promotion,
+	}
 	if f.Response() != nil {
-		if d.response, err = newLayout(columnOrder(f.Response(), f.Convention()), f.Convention()); err != nil {
-			return err
+		d.response, err = newLayout(columnOrder(term.Terms(f.Response()), convention), convention)
+		if err != nil {
+			return nil, err
 		}
 	}
 	if ordered == nil {
-		ordered = columnOrder(f.Predictors(), f.Convention())
+		ordered = columnOrder(term.Terms(f), convention)
 	}
-	d.predictors, err = newLayout(ordered, f.Convention())
+	d.predictors, err = newLayout(ordered, convention)
+	if err != nil {
+		return nil, err
+	}
 	for _, t := range term.Terms(f) {
-		if auxiliary, ok := t.(term.AuxiliaryTerm); ok {
-			d.auxiliary = append(d.auxiliary, auxiliary)
+		auxiliary, ok := t.(term.AuxiliaryTerm)
+		if !ok {
+			continue
+		}
+		d.auxiliary = append(d.auxiliary, auxiliary)
+		d.parts[term.Key(t)], err = layParts(auxiliary, convention)
+		if err != nil {
+			return nil, eval.Blame(t, t, err)
 		}
 	}
-	return err
+	return d, nil
 }
 
-// columnOrder returns the terms of a side that make columns, in the order of the convention.
-func columnOrder(side term.Term, convention term.Convention) []term.Term {
-	terms := slices.DeleteFunc(term.Terms(side), makesNoColumns)
-	order := byDegree(terms)
-	if convention == term.Patsy {
-		groups, groupOf := map[string]int{term.Key(term.Const(1)): 0}, make([]int, len(terms))
-		for i, t := range terms {
-			key := term.Key(term.Interact(slices.DeleteFunc(term.Factors(t), isCategorical)...))
-			if _, known := groups[key]; !known {
-				groups[key] = len(groups)
-			}
-			groupOf[i] = groups[key]
+// layParts returns the layout of each part of t.
+func layParts(t term.AuxiliaryTerm, convention term.Convention) ([]*Layout, error) {
+	var layouts []*Layout
+	for _, part := range partsOf(t) {
+		layout, err := newLayout(columnOrder(part.Operands(), convention), convention)
+		switch {
+		case err != nil:
+			return nil, err
+		case len(layout.terms) == 0:
+			return nil, errors.New("a part of it has no terms, so it makes no columns")
+		case layout.Width() == 0:
+			return nil, fmt.Errorf("its part %v makes no columns, since a factor of one level has no contrasts", layout)
 		}
-		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(groupOf[i], groupOf[j]) })
+		layouts = append(layouts, layout)
 	}
-	ordered := make([]term.Term, len(terms))
-	for at, i := range order {
-		ordered[at] = terms[i]
-	}
-	return ordered
+	return layouts, nil
 }
 
-func makesNoColumns(t term.Term) bool { return !term.IsMatrix(t) || term.OmitsIntercept(t) }
-
-func isCategorical(t term.Term) bool {
-	_, ok := t.(term.CategoricalTerm)
-	return ok
+func partsOf(t term.AuxiliaryTerm) []term.PartTerm {
+	var parts []term.PartTerm
+	for _, operand := range t.Operands() {
+		if part, ok := operand.(term.PartTerm); ok {
+			parts = append(parts, part)
+		}
+	}
+	return parts
 }
 
 // Formula returns the formula with concrete, coded factors, its terms in the
@@ -87,70 +106,21 @@ func (d *Design) Predictors() *Layout { return d.predictors }
 // Auxiliary returns the non-matrix terms, with concrete operands.
 func (d *Design) Auxiliary() []term.AuxiliaryTerm { return slices.Clone(d.auxiliary) }
 
+// Parts returns the layout of each [term.Part] of a non-matrix term, in the
+// order of its operands. The term need not be concrete. There are none if it
+// has no parts, or is not in the design.
+func (d *Design) Parts(t term.Term) []*Layout { return slices.Clone(d.parts[term.Key(t)]) }
+
 // Variables returns the columns that the design reads, in order of
 // appearance in the formula, with the kinds that it learned.
 func (d *Design) Variables() []frame.Field { return term.Variables(d.formula) }
 
+// ReadOptions returns the options by which the data that d learned from was
+// read, so that new data can be read the same way.
+func (d *Design) ReadOptions() frame.ReadOptions { return d.reading.Clone() }
+
 // Warnings returns what was noticed about the formula and its factors.
 func (d *Design) Warnings() []diag.Warning { return slices.Clone(d.warnings) }
-
-// WithoutResponse returns the design of the right-hand side alone, for data
-// that has no response.
-func (d *Design) WithoutResponse() *Design {
-	side := *d
-	side.formula, side.response = d.formula.WithSides(nil, d.formula.Predictors()), nil
-	return &side
-}
-
-// WithoutPredictors returns the design of the response alone.
-func (d *Design) WithoutPredictors() *Design {
-	side := *d
-	side.formula, side.auxiliary = d.formula.WithSides(d.formula.Response(), term.Sum()), nil
-	side.predictors, _ = newLayout(nil, d.formula.Convention())
-	return &side
-}
-
-// Subset returns the design of just the given predictors and non-matrix terms,
-// with no response, which reads only their variables. Their columns come in the
-// given order, with the coding that they have in d. A sum or a formula stands
-// for its [term.Terms].
-func (d *Design) Subset(terms ...term.Term) (*Design, error) {
-	terms = slices.Clone(terms)
-	for i, t := range terms {
-		terms[i] = term.AsFormula(t).Predictors()
-	}
-	all := term.Sum(terms...)
-	if err := term.Err(all); err != nil {
-		return nil, err
-	}
-	var kept []term.Term
-	for _, t := range slices.DeleteFunc(term.Terms(all), term.OmitsIntercept) {
-		if !term.IsMatrix(t) {
-			i := slices.IndexFunc(d.auxiliary, func(a term.AuxiliaryTerm) bool { return term.Name(a) == term.Name(t) })
-			if i < 0 {
-				return nil, diag.Unknown("term", term.Name(t), nil)
-			}
-			kept = append(kept, d.auxiliary[i])
-			continue
-		}
-		i, err := d.predictors.termIndex(t)
-		if err != nil {
-			return nil, err
-		}
-		kept = append(kept, d.predictors.terms[i])
-	}
-	subset := &Design{promotion: d.promotion}
-	isKept := make(map[string]bool)
-	for _, t := range kept {
-		isKept[term.Key(t)] = true
-	}
-	written := slices.DeleteFunc(term.Terms(d.formula), func(t term.Term) bool { return !isKept[term.Key(t)] })
-	f := d.formula.WithSides(nil, term.Sum(written...))
-	if err := subset.lay(f, slices.DeleteFunc(kept, makesNoColumns)); err != nil {
-		return nil, err
-	}
-	return subset, nil
-}
 
 // String gives the formula on one line.
 func (d *Design) String() string { return term.Name(d.formula) }

@@ -20,13 +20,13 @@ func (d *Design) Explain() string {
 	var e explainer
 	if d.response != nil {
 		e.line(0, "Response: %v", d.response)
-		e.terms(d.response, responsePromotion(d.promotion, d.formula.Convention()))
+		e.terms(1, d.response, responsePromotion(d.promotion, d.formula.Convention()))
 		e.line(0, "")
 	}
 	e.line(0, "Predictors: %v", d.predictors)
-	e.terms(d.predictors, d.promotion)
+	e.terms(1, d.predictors, d.promotion)
 	for _, t := range d.auxiliary {
-		e.line(1, "%s: no columns, handed to the model", term.Name(t))
+		e.auxiliary(t, d.Parts(t))
 	}
 	e.line(0, "")
 	e.line(0, "Factors:")
@@ -36,29 +36,57 @@ func (d *Design) Explain() string {
 	return e.String()
 }
 
+// The most that is shown of a list, and of a learned state.
+const (
+	mostItems      = 12
+	mostStateBytes = 400
+)
+
 type explainer struct{ strings.Builder }
 
 func (e *explainer) line(indent int, format string, args ...any) {
 	e.WriteString(strings.Repeat("  ", indent) + display.Safe(fmt.Sprintf(format, args...)) + "\n")
 }
 
-func (e *explainer) terms(l *Layout, promotion traits.Promotion) {
+func (e *explainer) auxiliary(t term.AuxiliaryTerm, layouts []*Layout) {
+	e.line(1, "%s: no columns, handed to the model", term.Name(t))
+	for i, part := range partsOf(t) {
+		if part.Traits().Beside {
+			e.line(2, "Part, coded beside the predictors: %v", layouts[i])
+		} else {
+			e.line(2, "Part: %v", layouts[i])
+		}
+		e.terms(3, layouts[i], promotionOf(part.Traits()))
+	}
+	for _, grouped := range t.Groups() {
+		e.line(2, "Groups: %d of %s", grouped.Len(), term.Patsy.TermName(grouped))
+	}
+}
+
+func (e *explainer) terms(indent int, l *Layout, promotion traits.Promotion) {
 	for i, t := range l.terms {
-		name, column := l.termNames().names[i], l.starts[i]
-		e.line(1, "%s: %s", name, columnRange(column, l.starts[i+1]))
+		name := l.termNames().names[i]
+		column := l.starts[i]
+		e.line(indent, "%s: %s", name, columnRange(column, l.starts[i+1]))
 		for _, subterm := range term.Subterms(t) {
-			factors := term.Factors(subterm)
 			width, _ := term.Width(subterm)
-			if names := l.names().names[column : column+width]; width > 1 || width == 1 && names[0] != name {
-				e.line(2, "%s", firstOf(names, func(name string) string { return name }))
+			names := l.names().names[column : column+width]
+			if width > 1 || width == 1 && names[0] != name {
+				e.line(indent+1, "%s", firstOf(width, func(j int) string { return names[j] }))
 			}
-			for k, factor := range factors {
-				if categorical, ok := factor.(term.CategoricalTerm); ok {
-					margin := l.convention.TermName(term.Interact(slices.Delete(slices.Clone(factors), k, k+1)...))
-					e.line(3, "%s %s", term.Name(factor), whyRank(categorical.Rank(), promotion, margin))
-				}
-			}
+			e.ranks(indent+2, term.Factors(subterm), l.convention, promotion)
 			column += width
+		}
+	}
+}
+
+// ranks says why each categorical factor of a subterm has its rank.
+func (e *explainer) ranks(indent int, factors []term.Term, convention term.Convention, promotion traits.Promotion) {
+	for k, factor := range factors {
+		if categorical, ok := factor.(term.CategoricalTerm); ok {
+			others := slices.Delete(slices.Clone(factors), k, k+1)
+			margin := convention.TermName(term.Interact(others...))
+			e.line(indent, "%s %s", term.Name(factor), whyRank(categorical.Rank(), promotion, margin))
 		}
 	}
 }
@@ -90,7 +118,10 @@ func (e *explainer) factor(factor term.Concrete) {
 	case term.CategoricalTerm:
 		levels := factor.Levels()
 		e.line(1, "%s: categorical, %s", term.Name(factor), contrasts.Name(factor.Coding()))
-		e.line(2, "levels: %s", firstOf(levels, spell.Value))
+		e.line(2, "levels: %s", firstOf(len(levels), func(i int) string { return spell.Value(levels[i]) }))
+	case term.GroupedTerm:
+		e.line(1, "%s: groups, with no columns", term.Patsy.TermName(factor))
+		e.line(2, "labels: %s", firstOf(factor.Len(), func(code int) string { return groupLabel(factor, code) }))
 	case term.ContinuousTerm:
 		e.line(1, "%s: continuous, width %d", term.Name(factor), factor.Width())
 		if _, plain := factor.Source().(term.VariableTerm); plain {
@@ -104,10 +135,9 @@ func (e *explainer) factor(factor term.Concrete) {
 	}
 	term.Walk(factor, func(t term.Term) bool {
 		if call, ok := t.(term.FunctionTerm); ok && call.Transform() != nil {
-			const most = 400
 			state, _ := savefile.Marshal(call.Function())
-			if len(state) > most {
-				state = append(state[:most], "..."...)
+			if len(state) > mostStateBytes {
+				state = append(state[:mostStateBytes], "..."...)
 			}
 			e.line(2, "%s learned %s", term.Name(call), state)
 		}
@@ -115,14 +145,23 @@ func (e *explainer) factor(factor term.Concrete) {
 	})
 }
 
-func firstOf[T any](items []T, show func(T) string) string {
-	const most = 12
-	var shown []string
-	for _, item := range items[:min(len(items), most)] {
-		shown = append(shown, show(item))
+// groupLabel writes the values of a group, as in 'north':2020.
+func groupLabel(grouped term.GroupedTerm, code int) string {
+	var values []string
+	for _, value := range grouped.Label(code) {
+		values = append(values, spell.Value(value))
 	}
-	if len(items) > most {
-		shown = append(shown, fmt.Sprintf("and %d more", len(items)-most))
+	return strings.Join(values, ":")
+}
+
+// firstOf lists the first few of count items.
+func firstOf(count int, item func(i int) string) string {
+	var shown []string
+	for i := range min(count, mostItems) {
+		shown = append(shown, item(i))
+	}
+	if count > mostItems {
+		shown = append(shown, fmt.Sprintf("and %d more", count-mostItems))
 	}
 	return strings.Join(shown, ", ")
 }

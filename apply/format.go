@@ -5,6 +5,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/term"
 )
 
 // These types are the saved format, which docs/saved-format.md describes. A
@@ -18,6 +19,8 @@ type savedDesign struct {
 	Predictors []savedTerm    `json:"predictors"` // as written
 	Order      []int          `json:"order"`      // of the predictors that make columns
 	Warnings   []diag.Warning `json:"warnings,omitempty"`
+
+	ReadOptions frame.ReadOptions `json:"read_options,omitempty"`
 }
 
 var promotionNames = []string{"never", "full-rank", "always"}
@@ -31,6 +34,18 @@ type savedFactor struct {
 
 	Levels []frame.Value `json:"levels,omitempty"` // if categorical
 	Coding *savedCoding  `json:"coding,omitempty"`
+
+	Groups []savedLabels `json:"groups,omitempty"` // if it is a group
+}
+
+// savedLabels is the value of one factor in each group.
+type savedLabels struct {
+	Name     string        `json:"name"`
+	Kind     frame.Kind    `json:"kind"`
+	Integers []int64       `json:"integers,omitempty"`
+	Text     []string      `json:"text,omitempty"`
+	Values   []frame.Value `json:"values,omitempty"` // any others
+	Codes    []int32       `json:"codes,omitempty"`  // of a factor column: indexes into the text or the values
 }
 
 // savedExpression is one of the kinds of node that Op names.
@@ -55,6 +70,7 @@ const (
 	opProduct     = "product"
 	opShift       = "shift"
 	opCategorical = "categorical"
+	opGroup       = "group"
 )
 
 // savedCoding is a coding by its matrices, so that loading needs no code of the user's.
@@ -75,13 +91,28 @@ type savedMatrix struct {
 
 // savedTerm is an intercept, a non-matrix term, or an interaction's subterms.
 type savedTerm struct {
-	Intercept *bool         `json:"intercept,omitempty"`
-	Role      *string       `json:"role,omitempty"`
-	Subterms  [][]savedPart `json:"subterms,omitempty"`  // for a non-matrix term, one: its operands
+	Intercept *bool        `json:"intercept,omitempty"`
+	Role      *string      `json:"role,omitempty"`
+	Subterms  [][]savedUse `json:"subterms,omitempty"` // for a non-matrix term, one: its operands
+
 	Constants []frame.Value `json:"constants,omitempty"` // of a non-matrix term
+	Notation  string        `json:"notation,omitempty"`  // likewise
+}
+
+// savedUse is a use of one of the design's factors. As an operand of a
+// non-matrix term, it may be a part instead.
+type savedUse struct {
+	Factor *int       `json:"factor,omitempty"`
+	Rank   string     `json:"rank,omitempty"`
+	Part   *savedPart `json:"part,omitempty"`
 }
 
 type savedPart struct {
-	Factor int    `json:"factor"`
-	Rank   string `json:"rank,omitempty"`
+	Terms             []savedTerm `json:"terms"`     // as written
+	Promotion         string      `json:"promotion"` // a rank
+	ImplicitIntercept bool        `json:"implicit_intercept,omitempty"`
+	DropIntercept     bool        `json:"drop_intercept,omitempty"`
+	Beside            bool        `json:"beside,omitempty"`
 }
+
+var rankNames = []string{term.Reduced.String(), term.Full.String(), term.PerLevel.String()}

@@ -64,114 +64,156 @@ func (l *loader) design(saved savedDesign) (*Design, error) {
 	if convention < 0 || promotion < 0 {
 		return nil, errors.New("unknown convention or promotion")
 	}
-	seen := make(map[string]bool)
-	for _, s := range saved.Factors {
-		factor, err := l.factor(s)
-		if err != nil {
-			return nil, err
-		}
-		if seen[term.Key(factor)] {
-			return nil, fmt.Errorf("repeated factor %q", s.Name)
-		}
-		l.factors, seen[term.Key(factor)] = append(l.factors, factor), true
+	if err := l.loadFactors(saved.Factors); err != nil {
+		return nil, err
 	}
-	responses, err := l.terms(saved.Response)
+	var response term.Term
+	if len(saved.Response) > 0 {
+		response = l.sum(saved.Response)
+	}
+	f := term.Formula(response, l.sum(saved.Predictors)).WithConvention(term.Convention(convention))
+	if err := term.Err(f); err != nil {
+		return nil, err
+	}
+	ordered, err := inOrder(term.Terms(f), saved.Order)
 	if err != nil {
 		return nil, err
 	}
-	predictors, err := l.terms(saved.Predictors)
+	d, err := newDesign(f, ordered, traits.Promotion(promotion))
 	if err != nil {
 		return nil, err
 	}
+	d.warnings = saved.Warnings
+	d.reading = saved.ReadOptions
+	return d, nil
+}
+
+// inOrder returns the predictors that make columns, in the saved order.
+func inOrder(predictors []term.Term, order []int) ([]term.Term, error) {
 	var wanted []int
 	for i, t := range predictors {
 		if !makesNoColumns(t) {
 			wanted = append(wanted, i)
 		}
 	}
-	if !slices.Equal(slices.Sorted(slices.Values(saved.Order)), wanted) {
+	if !slices.Equal(slices.Sorted(slices.Values(order)), wanted) {
 		return nil, errors.New("the order does not list each term once")
 	}
-	ordered := make([]term.Term, len(wanted))
-	for at, i := range saved.Order {
+	ordered := make([]term.Term, len(order))
+	for at, i := range order {
 		ordered[at] = predictors[i]
 	}
-	var response term.Term
-	if len(responses) > 0 {
-		response = term.Sum(responses...)
-	}
-	d := &Design{promotion: traits.Promotion(promotion), warnings: saved.Warnings}
-	if err := d.lay(term.Formula(response, term.Sum(predictors...)).WithConvention(term.Convention(convention)), ordered); err != nil {
-		return nil, err
-	}
-	return d, nil
+	return ordered, nil
 }
 
-func (l *loader) terms(saved []savedTerm) ([]term.Term, error) {
+func (l *loader) sum(saved []savedTerm) term.Term {
 	terms := make([]term.Term, len(saved))
 	for i, s := range saved {
 		terms[i] = l.term(s)
 	}
-	sum := term.Sum(terms...)
-	if err := term.Err(sum); err != nil {
-		return nil, err
+	sum, err := checkedSum(terms)
+	if err == nil && len(term.Terms(sum)) != len(terms) {
+		return term.Invalid(errors.New("a term is repeated"))
 	}
-	if len(term.Terms(sum)) != len(terms) {
-		return nil, errors.New("a term is repeated")
-	}
-	return terms, nil
+	return sum
 }
 
 func (l *loader) term(saved savedTerm) term.Term {
-	if saved.Intercept != nil {
+	switch {
+	case saved.Intercept != nil:
 		return term.InterceptTerm{Present: *saved.Intercept}
-	}
-	if len(saved.Subterms) == 0 {
+	case len(saved.Subterms) == 0:
 		return term.Invalid(errors.New("a term is empty"))
+	case saved.Role != nil:
+		return newAuxiliary(*saved.Role, saved.Notation, l.uses(saved.Subterms[0]), saved.Constants)
 	}
-	whole := saved.Subterms[len(saved.Subterms)-1]
-	if saved.Role != nil {
-		return auxiliary(*saved.Role, l.parts(whole), saved.Constants)
-	}
-	subterms := make([]term.Term, len(saved.Subterms))
-	for i, parts := range saved.Subterms {
-		subterms[i] = term.Interact(l.parts(parts)...)
-		if err := term.Err(subterms[i]); err != nil {
+	return l.interaction(saved.Subterms)
+}
+
+// interaction returns the term that has the given subterms. The last has all its factors.
+func (l *loader) interaction(saved [][]savedUse) term.Term {
+	subterms := make([]term.Term, len(saved))
+	for i, uses := range saved {
+		subterms[i] = term.Interact(l.uses(uses)...)
+		if term.Err(subterms[i]) != nil {
 			return subterms[i]
 		}
-		outside := func(p savedPart) bool {
-			return !slices.ContainsFunc(whole, func(w savedPart) bool { return w.Factor == p.Factor })
-		}
-		if len(parts) == 0 || slices.ContainsFunc(parts, outside) {
+	}
+	whole := subterms[len(subterms)-1]
+	for _, subterm := range subterms {
+		if term.Degree(subterm) == 0 || !term.Equal(term.Interact(whole, subterm), whole) {
 			return term.Invalid(errors.New("a subterm is not part of its term"))
 		}
 	}
-	if interaction, ok := subterms[len(subterms)-1].(term.InteractionTerm); ok && len(subterms) > 1 {
+	if interaction, ok := whole.(term.InteractionTerm); ok && len(subterms) > 1 {
 		return interaction.WithSubterms(subterms...)
 	}
-	return subterms[len(subterms)-1]
+	return whole
 }
 
-func (l *loader) parts(saved []savedPart) []term.Term {
-	factors := make([]term.Term, len(saved))
-	for i, part := range saved {
-		if part.Factor < 0 || part.Factor >= len(l.factors) {
-			return []term.Term{term.Invalid(fmt.Errorf("there is no factor %d", part.Factor))}
-		}
-		factors[i] = l.factors[part.Factor]
-		if categorical, ok := factors[i].(term.CategoricalTerm); ok {
-			rank := slices.Index([]string{term.Reduced.String(), term.Full.String(), term.PerLevel.String()}, part.Rank)
-			if rank < 0 {
-				return []term.Term{term.Invalid(fmt.Errorf("unknown rank %q", part.Rank))}
-			}
-			factors[i] = categorical.WithRank(term.Rank(rank))
-		}
+func (l *loader) uses(saved []savedUse) []term.Term {
+	operands := make([]term.Term, len(saved))
+	for i, use := range saved {
+		operands[i] = l.use(use)
 	}
-	return factors
+	return operands
+}
+
+func (l *loader) use(saved savedUse) term.Term {
+	if saved.Part != nil {
+		return l.part(*saved.Part)
+	}
+	if saved.Factor == nil || *saved.Factor < 0 || *saved.Factor >= len(l.factors) {
+		return term.Invalid(errors.New("a term uses a factor that is not listed"))
+	}
+	factor := l.factors[*saved.Factor]
+	categorical, ok := factor.(term.CategoricalTerm)
+	if !ok {
+		return factor
+	}
+	rank := slices.Index(rankNames, saved.Rank)
+	if rank < 0 {
+		return term.Invalid(fmt.Errorf("unknown rank %q", saved.Rank))
+	}
+	return categorical.WithRank(term.Rank(rank))
+}
+
+func (l *loader) part(saved savedPart) term.Term {
+	promotion := slices.Index(rankNames, saved.Promotion)
+	if promotion < 0 {
+		return term.Invalid(fmt.Errorf("unknown promotion %q", saved.Promotion))
+	}
+	return term.Part(l.sum(saved.Terms), term.PartTraits{
+		ImplicitIntercept: saved.ImplicitIntercept,
+		DropIntercept:     saved.DropIntercept,
+		Promotion:         term.Rank(promotion),
+		Beside:            saved.Beside,
+	})
+}
+
+func (l *loader) loadFactors(saved []savedFactor) error {
+	seen := make(map[string]bool)
+	for _, s := range saved {
+		factor, err := l.factor(s)
+		if err != nil {
+			return err
+		}
+		key := term.Key(factor)
+		if seen[key] {
+			return fmt.Errorf("repeated factor %q", s.Name)
+		}
+		seen[key] = true
+		l.factors = append(l.factors, factor)
+	}
+	return nil
 }
 
 func (l *loader) factor(saved savedFactor) (term.Concrete, error) {
-	source := term.Named(saved.Name, l.expression(saved.Value))
+	source := l.expression(saved.Value)
+	if saved.Groups != nil {
+		return loadGroups(source, saved.Groups)
+	}
+	source = term.Named(saved.Name, source)
 	if saved.Coding != nil {
 		return term.NewCategorical(source, loadedCoding{saved.Coding}, saved.Levels)
 	}
@@ -199,6 +241,8 @@ func (l *loader) expression(saved savedExpression) term.Term {
 			args[i] = term.Named(fmt.Sprintf("%s #%d", term.Name(arg), i+1), arg)
 		}
 		return term.Interact(args...)
+	case saved.Op == opGroup:
+		return term.Group(args...)
 	case saved.Op == opShift && len(args) == 1:
 		return term.Shift(args[0], saved.Rows)
 	case saved.Op == opCategorical && len(args) == 1:

@@ -23,6 +23,7 @@ import (
 	"cmp"
 	"container/heap"
 	"encoding/binary"
+	"maps"
 	"math/bits"
 	"slices"
 
@@ -31,43 +32,55 @@ import (
 	"github.com/termwise/termwise/traits"
 )
 
-// promote returns a side of a formula with its factors coded by the rule.
-// absorbed says that the model spans the intercept by itself.
-func promote(side term.Term, convention term.Convention, rule traits.Promotion, absorbed bool) (term.Term, error) {
-	if rule == traits.Never {
-		return side, nil
+// promoter codes the terms of one matrix, and remembers what they span.
+type promoter struct {
+	convention term.Convention
+	rule       traits.Promotion
+	ids        map[string]int  // numbers the factors, by key
+	spanned    map[string]bool // pieces, by the numbers of their factors
+}
+
+func newPromoter(convention term.Convention, rule traits.Promotion) *promoter {
+	return &promoter{convention: convention, rule: rule, ids: make(map[string]int), spanned: make(map[string]bool)}
+}
+
+// spanIntercept counts the piece with no factors as spanned.
+func (p *promoter) spanIntercept() { p.spanned[""] = true }
+
+// follow counts as spanned what another matrix spans. It must come before promote.
+func (p *promoter) follow(other *promoter) {
+	maps.Copy(p.ids, other.ids)
+	maps.Copy(p.spanned, other.spanned)
+}
+
+// promote returns the terms, in their order, with their factors coded by the rule.
+func (p *promoter) promote(terms []term.Term) ([]term.Term, error) {
+	if slices.ContainsFunc(terms, term.HasIntercept) {
+		p.spanIntercept()
 	}
-	p := promoter{full: term.PerLevel, ids: make(map[string]int), spanned: make(map[string]bool)}
-	if convention == term.Patsy && rule == traits.FullRank {
-		p.full = term.Full
+	if p.rule == traits.Never {
+		return terms, nil
 	}
-	p.spanned[""] = absorbed || term.HasIntercept(side)
-	terms := term.Terms(side)
+	coded := slices.Clone(terms)
 	for _, i := range byDegree(terms) {
-		if t := terms[i]; term.IsMatrix(t) && term.Degree(t) > 0 {
-			var err error
-			if terms[i], err = p.code(p.split(t), rule); err != nil {
-				return nil, err
-			}
+		if !term.IsMatrix(terms[i]) || term.Degree(terms[i]) == 0 {
+			continue
+		}
+		var err error
+		coded[i], err = p.code(p.split(terms[i]))
+		if err != nil {
+			return nil, err
 		}
 	}
-	return term.Sum(terms...), nil
+	return coded, nil
 }
 
-// byDegree returns the indexes of terms by degree, and then as written.
-func byDegree(terms []term.Term) []int {
-	order, degrees := make([]int, len(terms)), make([]int, len(terms))
-	for i, t := range terms {
-		order[i], degrees[i] = i, term.Degree(t)
+// fullRank returns the form that a promoted factor takes.
+func (p *promoter) fullRank() term.Rank {
+	if p.convention == term.Patsy && p.rule == traits.FullRank {
+		return term.Full
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(degrees[i], degrees[j]) })
-	return order
-}
-
-type promoter struct {
-	full    term.Rank
-	ids     map[string]int  // numbers the factors
-	spanned map[string]bool // pieces, by the numbers of their factors
+	return term.PerLevel
 }
 
 // subset is a set of a term's factors, as a bit for each position.
@@ -112,8 +125,9 @@ func (s splitTerm) key(buffer []byte, piece subset) []byte {
 	return buffer
 }
 
-func (p *promoter) code(s splitTerm, rule traits.Promotion) (term.Term, error) {
-	if rule == traits.Always {
+// code returns a term as the subterms that emit its unspanned pieces.
+func (p *promoter) code(s splitTerm) (term.Term, error) {
+	if p.rule == traits.Always {
 		return p.subterm(s, s.categorical, s.categorical), nil
 	}
 	pieces, err := p.claim(s)
@@ -221,7 +235,7 @@ func (p *promoter) subterm(s splitTerm, piece, full subset) term.Term {
 	var factors []term.Term
 	for position, factor := range s.factors {
 		if full>>position&1 == 1 {
-			factor = factor.(term.CategoricalTerm).WithRank(p.full)
+			factor = factor.(term.CategoricalTerm).WithRank(p.fullRank())
 		}
 		if s.has(piece, position) {
 			factors = append(factors, factor)

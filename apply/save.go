@@ -1,7 +1,6 @@
 package apply
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
@@ -17,75 +16,121 @@ import (
 // but no rows.
 func (d *Design) Save(w io.Writer) error {
 	if d == nil || d.predictors == nil {
-		return errors.New("the design is nil or empty")
+		return errEmptyDesign
 	}
 	saved := savedDesign{
-		Convention: d.formula.Convention().String(),
-		Promotion:  promotionNames[min(int(d.promotion), len(promotionNames)-1)],
-		Warnings:   d.warnings,
+		Convention:  d.formula.Convention().String(),
+		Promotion:   promotionNames[min(int(d.promotion), len(promotionNames)-1)],
+		Warnings:    d.warnings,
+		ReadOptions: d.reading,
 	}
-	factorIndex := make(map[string]int)
+	factors := make(factorIndex)
 	for i, factor := range reducedFactors(d.formula) {
 		s, err := saveFactor(factor)
 		if err != nil {
 			return eval.Blame(factor, factor, err)
 		}
-		saved.Factors, factorIndex[term.Key(factor)] = append(saved.Factors, s), i
+		saved.Factors = append(saved.Factors, s)
+		factors[term.Key(factor)] = i
 	}
-	for _, t := range term.Terms(d.formula.Response()) {
-		saved.Response = append(saved.Response, saveTerm(t, factorIndex))
-	}
-	written := make(map[string]int)
-	for i, t := range term.Terms(d.formula) {
-		saved.Predictors, written[term.Key(t)] = append(saved.Predictors, saveTerm(t, factorIndex)), i
-	}
-	for _, t := range d.predictors.terms {
-		saved.Order = append(saved.Order, written[term.Key(t)])
-	}
+	saved.Response = factors.saveTerms(term.Terms(d.formula.Response()))
+	saved.Predictors = factors.saveTerms(term.Terms(d.formula))
+	saved.Order = positions(d.predictors.terms, term.Terms(d.formula))
 	return savefile.Write(w, savefile.Design, saved)
 }
 
 // SaveFile is [Design.Save] to a file, which is replaced whole or not at all.
 func (d *Design) SaveFile(path string) error { return atomicfile.Write(path, d.Save) }
 
-func saveTerm(t term.Term, factorIndex map[string]int) savedTerm {
-	parts := func(factors []term.Term) []savedPart {
-		saved := make([]savedPart, len(factors))
-		for i, factor := range factors {
-			saved[i].Factor = factorIndex[term.Key(factor)]
-			if categorical, ok := factor.(term.CategoricalTerm); ok {
-				saved[i].Rank = categorical.Rank().String()
-			}
-		}
-		return saved
+// positions returns where each of the terms stands among all.
+func positions(terms, all []term.Term) []int {
+	index := make(map[string]int, len(all))
+	for i, t := range all {
+		index[term.Key(t)] = i
 	}
-	var saved savedTerm
+	var found []int
+	for _, t := range terms {
+		found = append(found, index[term.Key(t)])
+	}
+	return found
+}
+
+// factorIndex gives the place of each factor in the saved list, by its key.
+type factorIndex map[string]int
+
+func (index factorIndex) saveTerms(terms []term.Term) []savedTerm {
+	var saved []savedTerm
+	for _, t := range terms {
+		saved = append(saved, index.saveTerm(t))
+	}
+	return saved
+}
+
+func (index factorIndex) saveTerm(t term.Term) savedTerm {
 	switch t := t.(type) {
 	case term.InterceptTerm:
-		saved.Intercept = &t.Present
+		return savedTerm{Intercept: &t.Present}
 	case term.AuxiliaryTerm:
-		saved.Role, saved.Constants, saved.Subterms = new(t.Role()), t.Constants(), [][]savedPart{parts(t.Operands())}
-	default:
-		for _, subterm := range term.Subterms(t) {
-			saved.Subterms = append(saved.Subterms, parts(term.Factors(subterm)))
+		return savedTerm{
+			Role:      new(t.Role()),
+			Subterms:  [][]savedUse{index.saveUses(t.Operands())},
+			Constants: t.Constants(),
+			Notation:  t.Notation(),
+		}
+	}
+	var saved savedTerm
+	for _, subterm := range term.Subterms(t) {
+		saved.Subterms = append(saved.Subterms, index.saveUses(term.Factors(subterm)))
+	}
+	return saved
+}
+
+func (index factorIndex) saveUses(operands []term.Term) []savedUse {
+	saved := make([]savedUse, len(operands))
+	for i, operand := range operands {
+		if part, ok := operand.(term.PartTerm); ok {
+			saved[i].Part = index.savePart(part)
+			continue
+		}
+		saved[i].Factor = new(index[term.Key(operand)])
+		if categorical, ok := operand.(term.CategoricalTerm); ok {
+			saved[i].Rank = categorical.Rank().String()
 		}
 	}
 	return saved
 }
 
+func (index factorIndex) savePart(part term.PartTerm) *savedPart {
+	traits := part.Traits()
+	return &savedPart{
+		Terms:             index.saveTerms(part.Operands()),
+		Promotion:         traits.Promotion.String(),
+		ImplicitIntercept: traits.ImplicitIntercept,
+		DropIntercept:     traits.DropIntercept,
+		Beside:            traits.Beside,
+	}
+}
+
 func saveFactor(factor term.Concrete) (savedFactor, error) {
 	value, err := saveExpression(factor.Source())
+	if err != nil {
+		return savedFactor{}, err
+	}
 	saved := savedFactor{Name: term.Name(factor), Value: value}
 	switch factor := factor.(type) {
 	case term.ContinuousTerm:
 		saved.Width = factor.Width()
-		if s := factor.Summary(); value.Op == opVariable {
+		if value.Op == opVariable {
+			s := factor.Summary()
 			saved.Summary = frame.Values(s.Mean, s.Variance, s.Min, s.Max)
 		}
 	case term.CategoricalTerm:
-		saved.Levels, saved.Coding = factor.Levels(), saveCoding(factor)
+		saved.Levels = factor.Levels()
+		saved.Coding = saveCoding(factor)
+	case term.GroupedTerm:
+		saved.Groups = saveGroups(factor)
 	}
-	return saved, err
+	return saved, nil
 }
 
 func saveExpression(t term.Term) (saved savedExpression, err error) {
@@ -103,6 +148,8 @@ func saveExpression(t term.Term) (saved savedExpression, err error) {
 		saved.Op, saved.Value = opConstant, t.Value()
 	case term.InteractionTerm:
 		saved.Op = opProduct
+	case term.GroupTerm:
+		saved.Op = opGroup
 	case term.ViewTerm:
 		if _, _, categorical := t.Categorical(); categorical {
 			saved.Op = opCategorical

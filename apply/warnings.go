@@ -27,6 +27,22 @@ func responseWarnings(f term.FormulaTerm) (warnings []diag.Warning) {
 	return warnings
 }
 
+// groupWarnings reports non-matrix terms that put every row in one group.
+func groupWarnings(auxiliary []term.AuxiliaryTerm) []diag.Warning {
+	var warnings []diag.Warning
+	for _, t := range auxiliary {
+		for _, grouped := range t.Groups() {
+			if grouped.Len() == 1 {
+				warnings = append(warnings, diag.Warning{
+					Kind:    diag.OneLevel,
+					Message: fmt.Sprintf("in the term %q, every row is in one group, %s", term.Name(t), groupLabel(grouped, 0)),
+				})
+			}
+		}
+	}
+	return warnings
+}
+
 // levelWarnings reports factors whose levels suggest a fault in the data.
 func levelWarnings(f term.FormulaTerm) []diag.Warning {
 	var warnings []diag.Warning

@@ -38,6 +38,7 @@ func InferTable(data frame.Source, opts ...Option) (*Schema, error) {
 func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, error) {
 	s := settings{hints: make(map[string]learn.Hint)}
 	options.Apply(&s, opts)
+	reading := frame.ReadOptionsOf(data)
 	data, err := steady.Watch(data)
 	if err != nil {
 		return nil, err
@@ -71,6 +72,7 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 	}
 	inferred := New(concrete...)
 	inferred.columns = columns
+	inferred.reading = reading
 	return inferred, nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
 
@@ -17,6 +18,7 @@ type Schema struct {
 	terms   []term.Concrete
 	index   map[entryKey]int
 	columns []string
+	reading frame.ReadOptions
 }
 
 // entryKey identifies a factor by its name, which a saved design keeps.
@@ -28,6 +30,9 @@ type entryKey struct {
 func keyOf(t term.Term) entryKey {
 	if concrete, ok := t.(term.Concrete); ok {
 		t = concrete.Source()
+	}
+	if _, group := t.(term.GroupTerm); group {
+		return entryKey{name: term.Key(t)}
 	}
 	_, variable := t.(term.VariableTerm)
 	return entryKey{term.Name(t), variable}
@@ -80,12 +85,25 @@ func (s *Schema) Columns() []string {
 	return slices.Clone(s.columns)
 }
 
-// Merge returns a schema with the terms of s and of other, whose terms and
-// columns stand where both have them.
+// ReadOptions returns the options by which the data that s was inferred from was read.
+func (s *Schema) ReadOptions() frame.ReadOptions {
+	if s == nil {
+		return nil
+	}
+	return s.reading.Clone()
+}
+
+// Merge returns a schema with the terms of s and of other, whose terms, columns
+// and reading options stand where both have them.
 func (s *Schema) Merge(other *Schema) *Schema {
 	merged := New(append(s.Terms(), other.Terms()...)...)
-	if merged.columns = other.Columns(); merged.columns == nil {
+	merged.columns = other.Columns()
+	if merged.columns == nil {
 		merged.columns = s.Columns()
+	}
+	merged.reading = other.ReadOptions()
+	if len(merged.reading) == 0 {
+		merged.reading = s.ReadOptions()
 	}
 	return merged
 }

@@ -61,6 +61,9 @@ func (t AuxiliaryTerm) withOperands(operands []Term) Term {
 			return invalidAt(operand, errors.New("the operands of "+t.role+" must be constants, variables or functions of them; terms need a Part or a Group"))
 		}
 	}
+	if !t.fitsNotation() {
+		t.notation = ""
+	}
 	n, err := newNode(t.Spell(argumentName), t.operands)
 	if err != nil {
 		return Invalid(err)

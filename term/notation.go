@@ -26,12 +26,10 @@ func Notated(notation string, t Term) Term {
 	if !ok {
 		return invalidAt(t, errors.New("only a non-matrix term can have a notation"))
 	}
-	for _, place := range placeholder.FindAllString(notation, -1) {
-		if _, found := auxiliary.operandAt(place); !found && place != "{{" {
-			return invalidAt(t, fmt.Errorf("the notation %q refers to %s, which the term does not have", notation, place))
-		}
-	}
 	auxiliary.notation = notation
+	if !auxiliary.fitsNotation() {
+		return invalidAt(t, fmt.Errorf("the notation %q refers to an operand that the term lacks, or leaves out some of a group or a part", notation))
+	}
 	return auxiliary.withOperands(auxiliary.operands)
 }
 
@@ -43,7 +41,7 @@ func (t AuxiliaryTerm) Notation() string { return t.notation }
 // Spell writes t in its notation, with each variable, function or view in it
 // written by factor. Interactions and groups have colons, as in a formula string.
 func (t AuxiliaryTerm) Spell(factor func(Term) string) string {
-	if t.notation == "" || !t.fitsNotation() {
+	if t.notation == "" {
 		return t.spellPlainly(factor)
 	}
 	return placeholder.ReplaceAllStringFunc(t.notation, func(place string) string {
@@ -54,8 +52,8 @@ func (t AuxiliaryTerm) Spell(factor func(Term) string) string {
 	})
 }
 
-// fitsNotation reports whether the notation shows all of each group and part
-// that it takes apart. A rewrite can change how many operands those have.
+// fitsNotation reports whether t has every operand that its notation refers to,
+// and whether that shows all of each group and part that it takes apart. A rewrite can change how many operands those have.
 func (t AuxiliaryTerm) fitsNotation() bool {
 	for i, operand := range t.operands {
 		inner := fmt.Sprintf("{%d.", i)

@@ -53,6 +53,11 @@ func (t PartTerm) withOperands(terms []Term) Term {
 		if !IsMatrix(t) {
 			return invalidAt(t, errors.New("a non-matrix term cannot be inside another"))
 		}
+		for _, factor := range factorsOf(t) {
+			if _, isGroup := asGroup(factor); isGroup {
+				return invalidAt(factor, errGroupMisplaced)
+			}
+		}
 	}
 	n, err := newNode(spellTerms(terms, argumentName), terms)
 	if err != nil {
