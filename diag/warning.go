@@ -17,6 +17,10 @@ const (
 	NoResidualDOF   WarningKind = "no-residual-dof"  // as many coefficients as observations
 	FewClusters     WarningKind = "few-clusters"     // no more clusters than coefficients
 	NotWhole        WarningKind = "not-whole"        // counts that are not whole numbers
+	ExactFit        WarningKind = "exact-fit"        // residuals that are only rounding, so that there are no tests
+	OutOfRange      WarningKind = "out-of-range"     // a predicted mean that the family cannot have
+	Repaired        WarningKind = "repaired"         // a covariance whose negative eigenvalues were set to zero
+	CodingMatters   WarningKind = "coding-matters"   // a test whose hypothesis depends on a factor's coding
 )
 
 // Warning is something that a caller should know about a valid result.

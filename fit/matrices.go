@@ -4,94 +4,118 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 )
 
 // Matrices holds a frame's numbers, in the rows that have no missing value.
-// All are finite, and no weight is negative.
+// All are finite, and no weight is negative. A row of weight 0 may have held
+// infinite values, which are then zero.
 type Matrices struct {
 	// Columns has the model matrix as its Predictors, whose layout gives the
 	// term of each column, and the values of any non-matrix terms.
 	*modelcols.Columns
 
-	// These view the response and the non-matrix terms of Columns.
-	Y               []float64
-	Weights, Counts []float64 // nil unless given
+	// Y is the response, or the proportion of successes + failures. It is nil
+	// for several columns, which are in Response.
+	Y []float64
+
+	Weights, Counts []float64 // nil unless given, but Weights is multiplied by any Trials
+	Trials          []float64 // nil unless the response is successes + failures
+	Classes         []int32   // for a response of [Classes], indexes into [Frame.Classes]
+
+	inputs solve.Inputs
 }
+
+// SparseMatrices is [Matrices] with the model matrix, and those of any parts,
+// in the sparse form M.
+type SparseMatrices[M any] struct {
+	*modelcols.Output[M]
+
+	Y                       []float64
+	Weights, Counts, Trials []float64
+	Classes                 []int32
+
+	inputs solve.Inputs
+}
+
+// Digest identifies the rows by their places in the table, their responses and
+// their weights. The digests of blocks add up to that of the whole, so a model
+// that keeps the sum can tell its training data from other data.
+func (m *Matrices) Digest() uint64 { return uint64(m.inputs.Digest()) }
+
+// Digest is as for [Matrices].
+func (m *SparseMatrices[M]) Digest() uint64 { return uint64(m.inputs.Digest()) }
 
 // Matrices builds the model matrix and the response in memory.
 func (mf *Frame) Matrices() (*Matrices, error) {
-	reader, err := solve.NewReader(mf.design, nil)
+	m, err := build(mf, modelcols.Build)
+	return denseOf(m), err
+}
+
+// SparseMatrices is [Frame.Matrices] in compressed rows.
+func (mf *Frame) SparseMatrices() (*SparseMatrices[*modelcols.CSR], error) {
+	return build(mf, modelcols.BuildCSR)
+}
+
+func build[M solve.Matrix](mf *Frame, builder func(*apply.Design, frame.Source, ...modelcols.Option) (*modelcols.Output[M], error)) (*SparseMatrices[M], error) {
+	c, err := mf.newChecker()
 	if err != nil {
 		return nil, err
 	}
-	columns, err := modelcols.Build(mf.design, mf.data, mf.settings.columnOptions()...)
+	columns, err := builder(mf.design, mf.data, mf.columnOptions()...)
 	if err != nil {
 		return nil, err
 	}
 	if columns.Len() == 0 {
 		return nil, errAllMissing
 	}
-	return check(reader, columns)
-}
-
-func check(reader solve.Reader, columns *modelcols.Columns) (*Matrices, error) {
-	b := reader.Read(columns)
-	if err := reader.Check(&b); err != nil {
-		return nil, err
-	}
-	return &Matrices{columns, b.Y, b.Weights, b.Counts}, nil
-}
-
-// Accumulator is [modelcols.Accumulator] for the blocks of a frame.
-type Accumulator[A any] interface {
-	// Add takes in a block of rows, which may be empty. It is reused after the call.
-	Add(block *Matrices) error
-	// Merge takes in the rows that follow. other is not used again.
-	Merge(other A) error
-}
-
-// Fold is [Frame.Matrices] a block at a time, for an estimator that streams. It
-// makes one pass on all cores, as [modelcols.Fold] does.
-func Fold[A Accumulator[A]](mf *Frame, start func() A) (total A, err error) {
-	if mf == nil || mf.design == nil || start == nil {
-		return total, errors.New("the frame, or the function that makes accumulators, is nil or empty")
-	}
-	reader, err := solve.NewReader(mf.design, nil)
-	if err != nil {
-		return total, err
-	}
-	all, err := modelcols.Fold(mf.design, mf.data, func() *checking[A] { return &checking[A]{reader: reader, inner: start()} }, mf.settings.columnOptions()...)
-	if err == nil && all.rows == 0 {
-		err = errAllMissing
-	}
-	if err != nil {
-		return total, err
-	}
-	return all.inner, nil
+	return check(c, columns)
 }
 
 var errAllMissing = fmt.Errorf("%w: every row has a missing value", diag.ErrNoRows)
 
-// checking checks each block on its way to an accumulator.
-type checking[A Accumulator[A]] struct {
-	reader solve.Reader
-	inner  A
-	rows   int
-}
-
-func (c *checking[A]) Add(columns *modelcols.Columns) error {
-	block, err := check(c.reader, columns)
-	if err != nil {
-		return err
+// denseOf returns m under the type that dense matrices have.
+func denseOf(m *SparseMatrices[*modelcols.Matrix]) *Matrices {
+	if m == nil {
+		return nil
 	}
-	c.rows += block.Len()
-	return c.inner.Add(block)
+	return &Matrices{Columns: m.Output, Y: m.Y, Weights: m.Weights, Counts: m.Counts, Trials: m.Trials, Classes: m.Classes, inputs: m.inputs}
 }
 
-func (c *checking[A]) Merge(other *checking[A]) error {
-	c.rows += other.rows
-	return c.inner.Merge(other.inner)
+// checker finds a frame's inputs among its columns, and checks them.
+type checker struct {
+	reader     solve.Reader
+	hasClasses bool
+}
+
+func (mf *Frame) newChecker() (c checker, err error) {
+	if mf == nil || mf.design == nil {
+		return c, errors.New("the frame is nil or empty")
+	}
+	c.hasClasses = mf.needs.Response == Classes
+	if mf.needs.Response == OneColumn {
+		c.reader, err = solve.NewReader(mf.design, mf.needs.Family)
+	} else {
+		c.reader, err = solve.NewWideReader(mf.design)
+	}
+	return c, err
+}
+
+func check[M solve.Matrix](c checker, columns *modelcols.Output[M]) (*SparseMatrices[M], error) {
+	in := solve.ReadInputs(c.reader, columns)
+	if err := c.reader.CheckInputs(&in); err != nil {
+		return nil, err
+	}
+	m := &SparseMatrices[M]{Output: columns, Y: in.Y, Weights: in.Weights, Counts: in.Counts, Trials: in.Trials, inputs: in}
+	if c.hasClasses {
+		m.Classes = make([]int32, len(in.Y))
+		for i, class := range in.Y {
+			m.Classes[i] = int32(class)
+		}
+	}
+	return m, nil
 }

@@ -146,7 +146,7 @@ func (m *Model) predictPart(columns *modelcols.Columns, s predictSettings, warne
 			p.Warnings = []diag.Warning{{Kind: diag.Aliased, Message: fmt.Sprintf("row %d, and perhaps later ones: %v", rows[i]+1, ErrNotEstimable)}}
 		}
 	}
-	b := solve.Batch{X: columns.Predictors.RawMatrix().Data, Offset: columns.Offset()}
+	b := solve.Batch{X: columns.Predictors.RawMatrix().Data, Inputs: solve.Inputs{Offset: columns.Offset()}}
 	linear := make([]float64, len(rows))
 	if b.Linear(linear, m.result.Coef); s.interval {
 		lower, upper := m.intervals(b.X, linear, s)

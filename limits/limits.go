@@ -33,6 +33,8 @@ const (
 	FitColumns = 4_000
 	// FactorCells bounds the Cholesky factor of a model's groups: 1 GiB of float64 values.
 	FactorCells = 1 << 27
+	// ClusterWays bounds the ways in which standard errors are clustered at once.
+	ClusterWays = 6
 	// SavedBytes bounds a saved design or model.
 	SavedBytes = 1 << 29
 )

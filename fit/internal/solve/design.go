@@ -7,6 +7,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/schema"
@@ -26,6 +27,9 @@ const (
 // Extras are the terms that a fit has beside its formula. Each may be nil.
 type Extras struct{ Weights, Counts, Cluster term.Term }
 
+// IsZero reports whether there are none.
+func (e Extras) IsZero() bool { return e.Weights == nil && e.Counts == nil && e.Cluster == nil }
+
 // AddTo returns f with the extras among its predictors.
 func (e Extras) AddTo(f term.FormulaTerm) (term.FormulaTerm, error) {
 	if err := term.Err(f); err != nil {
@@ -33,6 +37,11 @@ func (e Extras) AddTo(f term.FormulaTerm) (term.FormulaTerm, error) {
 	}
 	if !term.HasResponse(f) {
 		return f, errors.New("the formula has no response; write it as y ~ x")
+	}
+	for _, w := range f.Warnings() {
+		if w.Kind == diag.ResponseRemoval { // which a matrix may mean, but a fit never does
+			return f, errors.New(w.Message)
+		}
 	}
 	terms := []term.Term{f.Predictors()}
 	if e.Weights != nil {
@@ -67,21 +76,37 @@ func clusterTerm(t term.Term) term.Term {
 // Apply is apply.Schema for a fit, in which a response of two levels is the
 // indicator of its last.
 func Apply(f term.FormulaTerm, sch *schema.Schema, model traits.Model) (*apply.Design, error) {
-	if learned, found := sch.Lookup(f.Response()); found {
-		if response, ok := learned.(term.CategoricalTerm); ok {
-			levels := response.Levels()
-			if len(levels) != 2 {
-				return nil, eval.Blame(response, response, fmt.Errorf("a categorical response needs 2 levels, but it has %d", len(levels)))
-			}
-			indicator := contrasts.Explicit{Rows: [][]float64{{0}, {1}}, Labels: contrasts.Labels(levels[1].String())}
-			recoded, err := term.NewCategorical(response, indicator, levels)
-			if err != nil {
-				return nil, err
-			}
-			sch = sch.Merge(schema.New(recoded))
-		}
+	sch, err := CodeResponse(f.Response(), sch, 2)
+	if err != nil {
+		return nil, err
 	}
 	return apply.Schema(f, sch, model)
+}
+
+// CodeResponse returns the schema in which a response, if it is a categorical
+// factor, has one column: the index of its level. It must have from 2 to most levels.
+func CodeResponse(response term.Term, sch *schema.Schema, most int) (*schema.Schema, error) {
+	learned, _ := sch.Lookup(response)
+	factor, ok := learned.(term.CategoricalTerm)
+	if !ok {
+		return sch, nil
+	}
+	levels := factor.Levels()
+	if len(levels) < 2 || len(levels) > most {
+		return nil, eval.Blame(factor, factor, fmt.Errorf("a categorical response needs 2 levels, but it has %d", len(levels)))
+	}
+	coding := contrasts.Explicit{Labels: contrasts.Labels("class")}
+	if len(levels) == 2 {
+		coding.Labels = contrasts.Labels(levels[1].String())
+	}
+	for index := range levels {
+		coding.Rows = append(coding.Rows, []float64{float64(index)})
+	}
+	recoded, err := term.NewCategorical(factor, coding, levels)
+	if err != nil {
+		return nil, err
+	}
+	return sch.Merge(schema.New(recoded)), nil
 }
 
 // RefuseRoles fails if the design has a non-matrix term of any other role,

@@ -26,16 +26,6 @@ func (b *Batch) AddRow(dst []float64, a float64, i int) {
 // Quadratic sets dst[i] to the squared length of row i of X times a root.
 func (b *Batch) Quadratic(dst []float64, root [][]float64) { Quadratic(dst, b.X, root) }
 
-// blankRow sets row i of X to zero if it has an infinite value, and reports whether it had.
-func (b *Batch) blankRow(i int) bool {
-	row := b.Columns.Predictors.RawRowView(i)
-	if allFinite(row) {
-		return false
-	}
-	clear(row)
-	return true
-}
-
 // addGradient adds the batch to a least squares gradient at coef. weights may be nil.
 func (b *Batch) addGradient(g *qr.Gradient, weights, coef []float64) {
 	g.Add(b.X, b.Y, b.Offset, weights, coef)

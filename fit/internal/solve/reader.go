@@ -3,8 +3,6 @@ package solve
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,16 +17,26 @@ import (
 type Reader struct {
 	design                   *apply.Design
 	family                   glm.Family // or nil
+	pair                     bool       // whether the response is successes and failures
 	weights, counts, cluster int        // among the auxiliary terms, or -1
 	clusterLevels            []int64    // of each factor of the cluster term
 }
 
-// NewReader checks that a design has what a fit needs. family may be nil.
-func NewReader(design *apply.Design, family glm.Family) (r Reader, err error) {
-	r = Reader{design: design, family: family, weights: -1, counts: -1, cluster: -1}
+// NewReader checks that a design has what a fit needs: a response of one
+// column, or a pair if the family has trials. family may be nil.
+func NewReader(design *apply.Design, family glm.Family) (Reader, error) {
 	if err := checkResponse(design, family); err != nil {
-		return r, err
+		return Reader{}, err
 	}
+	r, err := NewWideReader(design)
+	r.family = family
+	r.pair = design.Response().Width() == 2
+	return r, err
+}
+
+// NewWideReader is [NewReader] for a response of any number of columns.
+func NewWideReader(design *apply.Design) (r Reader, err error) {
+	r = Reader{design: design, weights: -1, counts: -1, cluster: -1}
 	for i, a := range design.Auxiliary() {
 		slot := map[string]*int{WeightsRole: &r.weights, CountsRole: &r.counts, ClusterRole: &r.cluster}[a.Role()]
 		switch {
@@ -41,9 +49,10 @@ func NewReader(design *apply.Design, family glm.Family) (r Reader, err error) {
 		case !isOneColumn(a.Operands()):
 			err = errors.New(a.Role() + " must be one column of numbers")
 		}
-		if *slot = i; err != nil {
+		if err != nil {
 			return r, eval.Blame(a, a, err)
 		}
+		*slot = i
 	}
 	return r, nil
 }
@@ -81,42 +90,51 @@ func countLevels(factors []term.Term) (counts []int64, err error) {
 	return counts, nil
 }
 
-// Read returns the inputs, as views of the columns where it can.
-func (r Reader) Read(columns *modelcols.Columns) Batch {
-	b := Batch{Columns: columns, X: columns.Predictors.RawMatrix().Data, Y: columns.Response.RawMatrix().Data, Offset: columns.Offset()}
+// ReadInputs returns the inputs among some columns.
+func ReadInputs[M Matrix](r Reader, columns *modelcols.Output[M]) Inputs {
+	in := Inputs{
+		Offset:     columns.Offset(),
+		rows:       columns,
+		response:   columns.Response,
+		auxiliary:  columns.Auxiliary,
+		predictors: cellsOf(columns.Predictors),
+	}
 	if r.weights >= 0 {
-		b.Weights = columns.Auxiliary[r.weights].Factors[0].Numbers[0]
+		in.Weights = columns.Auxiliary[r.weights].Factors[0].Numbers[0]
 	}
 	if r.counts >= 0 {
-		b.Counts = columns.Auxiliary[r.counts].Factors[0].Numbers[0]
+		in.Counts = columns.Auxiliary[r.counts].Factors[0].Numbers[0]
 	}
 	if r.cluster >= 0 {
-		b.Clusters = make([]int64, columns.Len())
+		in.Clusters = make([]int64, columns.Len())
 		for k, factor := range columns.Auxiliary[r.cluster].Factors {
 			for i, code := range factor.Codes {
-				b.Clusters[i] = b.Clusters[i]*r.clusterLevels[k] + int64(code)
+				in.Clusters[i] = in.Clusters[i]*r.clusterLevels[k] + int64(code)
 			}
 		}
 	}
-	b.blankInfiniteResponses()
-	if len(b.Y) > columns.Len() {
-		b.toProportions()
+	in.blankInfiniteResponses()
+	if response := columns.Response.RawMatrix(); r.pair {
+		in.toProportions(response.Data)
+	} else if response.Cols == 1 {
+		in.Y = response.Data
 	}
-	b.Prior = product(b.Weights, b.Counts)
-	b.blankInfinite()
-	return b
+	in.Prior = product(in.Weights, in.Counts)
+	in.blankInfinite()
+	return in
 }
 
 // blankInfiniteResponses sets the infinite responses of rows of weight 0 to zero.
-func (b *Batch) blankInfiniteResponses() {
-	if b.Weights == nil && b.Counts == nil {
+func (in *Inputs) blankInfiniteResponses() {
+	if in.Weights == nil && in.Counts == nil {
 		return
 	}
-	for k, y := range b.Y {
+	response := in.response.RawMatrix()
+	for k, y := range response.Data {
 		if notFinite(y) {
-			i := k / b.Columns.Response.RawMatrix().Cols
-			if b.Weight(i)*b.Count(i) == 0 {
-				b.Y[k] = 0
+			i := k / response.Cols
+			if in.Weight(i)*in.Count(i) == 0 {
+				response.Data[k] = 0
 			}
 		}
 	}
@@ -124,21 +142,21 @@ func (b *Batch) blankInfiniteResponses() {
 
 // toProportions turns a response of successes and failures into a proportion,
 // whose trials multiply its weight.
-func (b *Batch) toProportions() {
-	n := len(b.Y) / 2
+func (in *Inputs) toProportions(pairs []float64) {
+	n := len(pairs) / 2
 	proportions := make([]float64, n)
 	weights := make([]float64, n)
-	b.Trials = make([]float64, n)
+	in.Trials = make([]float64, n)
 	for i := range n {
-		trials := b.Y[2*i] + b.Y[2*i+1]
+		trials := pairs[2*i] + pairs[2*i+1]
 		if trials > 0 {
-			proportions[i] = b.Y[2*i] / trials
-			weights[i] = trials * b.Weight(i)
-			b.Trials[i] = trials
+			proportions[i] = pairs[2*i] / trials
+			weights[i] = trials * in.Weight(i)
+			in.Trials[i] = trials
 		}
 	}
-	b.Y = proportions
-	b.Weights = weights
+	in.Y = proportions
+	in.Weights = weights
 }
 
 // product multiplies two vectors, of which a nil one is all ones.
@@ -150,62 +168,4 @@ func product(a, b []float64) []float64 {
 		return a
 	}
 	return floats.MulTo(make([]float64, len(a)), a, b)
-}
-
-var errInfinite = errors.New("the value is infinite, which cannot be fitted")
-
-// Check blames a value that cannot be fitted.
-func (r Reader) Check(b *Batch) error {
-	if err := r.checkPredictors(b); err != nil {
-		return err
-	}
-	for _, a := range b.Columns.Auxiliary {
-		role := a.Term.Role()
-		if role != term.OffsetRole && role != WeightsRole && role != CountsRole {
-			continue
-		}
-		for i, v := range a.Factors[0].Numbers[0] {
-			if role == term.OffsetRole && b.prior(i) == 0 {
-				continue
-			}
-			if notFinite(v) {
-				return b.blame(a.Term, i, errInfinite)
-			}
-			if v < 0 && role != term.OffsetRole {
-				return b.blame(a.Term, i, fmt.Errorf("the weight %v is negative", v))
-			}
-		}
-	}
-	response, raw := r.design.Formula().Response(), b.Columns.Response.RawMatrix()
-	for k, v := range raw.Data {
-		var err error
-		switch {
-		case notFinite(v):
-			err = errInfinite
-		case raw.Cols == 2 && v < 0:
-			err = fmt.Errorf("the count %v is negative", v)
-		case raw.Cols == 1 && r.family != nil && b.prior(k) != 0:
-			err = r.family.Check(v)
-		}
-		if err != nil {
-			if raw.Cols == 2 {
-				response = r.design.Response().Column(k % 2).Factors[0]
-			}
-			return b.blame(response, k/raw.Cols, err)
-		}
-	}
-	return nil
-}
-
-func (r Reader) checkPredictors(b *Batch) error {
-	// Zero times a finite number is zero, and the product is much faster than a scan.
-	layout := r.design.Predictors()
-	probe := make([]float64, len(b.Y))
-	b.MulVec(probe, make([]float64, layout.Width()))
-	i := slices.IndexFunc(probe, math.IsNaN)
-	if i < 0 {
-		return nil
-	}
-	j := slices.IndexFunc(b.Columns.Predictors.RawRowView(i), notFinite)
-	return b.blame(layout.Terms()[layout.Column(j).Term], i, errInfinite)
 }

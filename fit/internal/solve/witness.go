@@ -16,23 +16,31 @@ type Digest uint64
 // String returns the form that a Result keeps.
 func (d Digest) String() string { return fmt.Sprintf("%016x", uint64(d)) }
 
-// Digest returns the digest of the batch.
-func (b *Batch) Digest() Digest {
+// Digest returns the digest of the rows.
+func (in *Inputs) Digest() Digest {
 	var rows []int
-	start, _ := b.Columns.RowRange()
-	if b.Columns.Dropped() > 0 {
-		rows = b.Columns.Rows()
+	start, _ := in.rows.RowRange()
+	if in.rows.Dropped() > 0 {
+		rows = in.rows.Rows()
 	}
 	var sum uint64
-	for i, y := range b.Y {
+	for i := range in.rows.Len() {
 		word := uint64(start + i)
 		if rows != nil {
 			word = uint64(rows[i])
 		}
-		if weight, count := b.Weight(i), b.Count(i); weight != 1 || count != 1 {
+		if weight, count := in.Weight(i), in.Count(i); weight != 1 || count != 1 {
 			word = steady.Mix(steady.Mix(word, math.Float64bits(weight)), math.Float64bits(count))
 		}
-		sum += steady.Mix(word*0x9e3779b97f4a7c15, math.Float64bits(y))
+		word *= 0x9e3779b97f4a7c15
+		if in.Y != nil {
+			sum += steady.Mix(word, math.Float64bits(in.Y[i]))
+			continue
+		}
+		for _, y := range in.response.RawRowView(i) {
+			word = steady.Mix(word, math.Float64bits(y))
+		}
+		sum += word
 	}
 	return Digest(sum)
 }
