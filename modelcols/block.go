@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/stage/distinct"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
@@ -15,108 +16,130 @@ type block struct {
 	plan    *plan
 	room    int // the most rows that it can hold
 	machine *eval.Machine
-	coders  []*eval.Coder // by factor
+	coders  []*eval.Coder // by factor; nil for a continuous one
 	spare   []term.Block  // by factor, for its values less the dropped rows
-	fillers map[*matrixPlan]*filler
+	fillers []*filler     // by matrix, once it is needed
 
 	rows       int
-	values     []Values // by factor
-	missing    []bool   // by row, before any is dropped
-	incomplete bool     // whether a kept row has a missing value
+	values     []Values  // by factor
+	mask       eval.Mask // of the rows before any is dropped
+	dropped    []int     // the table's numbers for the dropped rows
+	incomplete bool      // whether the Keep policy has let a row with a missing value through
 }
 
 func (p *plan) newBlock(room int) *block {
 	b := &block{
-		plan: p, room: room, machine: p.program.NewMachine(room), missing: make([]bool, room),
-		coders: make([]*eval.Coder, len(p.factors)), spare: make([]term.Block, len(p.factors)),
-		values: make([]Values, len(p.factors)), fillers: make(map[*matrixPlan]*filler),
+		plan:    p,
+		room:    room,
+		machine: p.program.NewMachine(room),
+		coders:  make([]*eval.Coder, len(p.factors)),
+		spare:   make([]term.Block, len(p.factors)),
+		fillers: make([]*filler, len(p.matrices)),
+		values:  make([]Values, len(p.factors)),
+		mask:    eval.NewMask(room),
 	}
 	for i, f := range p.factors {
-		if f.dictionary != nil {
-			b.coders[i], b.values[i].Codes = eval.NewCoder(f.labels, f.dictionary), make([]int32, room)
+		if f.known != nil {
+			b.coders[i] = eval.NewCoder(f.known, f.labels)
+			b.values[i].Codes = make([]int32, room)
 		}
 	}
 	return b
 }
 
-// load evaluates rows [lo, hi) of w, and appends the table's numbers for those
-// that it drops.
-func (b *block) load(w *eval.Window, lo, hi int, dropped []int) ([]int, error) {
-	if err := b.machine.Run(w, lo, hi); err != nil {
-		return nil, err
+// load evaluates the factors in some rows, and applies the policy for missing values.
+func (b *block) load(rows eval.Rows) error {
+	b.rows = rows.Len()
+	b.dropped = b.dropped[:0]
+	b.incomplete = false
+	if err := b.machine.Run(rows); err != nil {
+		return err
 	}
-	b.rows, b.missing, b.incomplete = hi-lo, b.missing[:hi-lo], false
-	clear(b.missing)
-	gaps := false
-	for i, coder := range b.coders {
-		v := &b.values[i]
-		if coder == nil {
-			values := b.machine.Block(b.plan.factors[i].step)
-			v.Numbers = values.Numbers
-			gaps = eval.MarkMissing(b.missing, values) || gaps
-			continue
-		}
-		v.Codes = v.Codes[:b.rows]
-		if err := coder.Code(v.Codes, b.machine, w, lo); err != nil {
-			return nil, err
-		}
-		gaps = eval.MarkMissingCodes(b.missing, v.Codes) || gaps
+	anyUnseen, err := b.readFactors()
+	if err == nil && anyUnseen {
+		err = b.settleUnseen(rows.First())
 	}
-	if !gaps {
-		return dropped, nil
-	}
-	if err := b.settleUnseen(w, lo); err != nil {
-		return nil, err
+	if err != nil || !b.mask.Any() {
+		return err
 	}
 	switch b.plan.policy {
 	case Raise:
-		return nil, b.missingError(w, lo)
+		return b.missingError(rows.First())
 	case Keep:
 		b.incomplete = true
-		return dropped, nil
+	default:
+		b.drop(rows.First())
 	}
-	return b.drop(w.Start+lo, dropped), nil
+	return nil
+}
+
+// readFactors sets the values and the mask. It reports whether a categorical
+// factor has an unseen level. An unseen group is left for the model.
+func (b *block) readFactors() (anyUnseen bool, err error) {
+	b.mask.Reset(b.rows)
+	for i, coder := range b.coders {
+		f, v := &b.plan.factors[i], &b.values[i]
+		if coder == nil {
+			values := b.machine.Block(f.step)
+			v.Numbers = values.Numbers
+			b.mask.MarkBlock(values)
+			continue
+		}
+		v.Codes = v.Codes[:b.rows]
+		if err := coder.Code(v.Codes, b.machine, 0); err != nil {
+			return false, err
+		}
+		if b.mask.MarkCodes(v.Codes) && !f.isGroup() {
+			anyUnseen = true
+		}
+	}
+	return anyUnseen, nil
 }
 
 // settleUnseen makes unseen levels missing, or fails at the first. A level
 // met only in dropped rows was never learned, so such rows may have any.
-func (b *block) settleUnseen(w *eval.Window, lo int) error {
-	firstRow, culprit := b.rows, 0
+func (b *block) settleUnseen(firstRow int) error {
+	badRow, culprit := b.rows, none
 	for i := range b.values {
+		if b.plan.factors[i].isGroup() {
+			continue
+		}
 		codes := b.values[i].Codes
 		for row, code := range codes {
-			if code != eval.Unseen {
+			if code != distinct.Unseen {
 				continue
 			}
-			if codes[row] = eval.Missing; b.plan.unseenMissing {
-				b.missing[row] = true
-			} else if !b.missing[row] && row < firstRow {
-				firstRow, culprit = row, i
+			codes[row] = distinct.Missing
+			if b.plan.unseenMissing {
+				b.mask.Mark(row)
+			} else if !b.mask.Has(row) && row < badRow {
+				badRow, culprit = row, i
 			}
 		}
 	}
-	if firstRow == b.rows {
+	if culprit == none {
 		return nil
 	}
-	f := b.plan.factors[culprit]
+	f := &b.plan.factors[culprit]
 	var known []string
-	for _, level := range f.dictionary.Levels() {
+	for _, level := range f.term.(term.CategoricalTerm).Levels() {
 		known = append(known, level.String())
 	}
-	unseen := diag.Unknown("level", b.coders[culprit].Value(b.machine, w, lo, firstRow).String(), known)
-	return blameRow(f, w.Start+lo+firstRow, fmt.Errorf("%w: it is not one of the %d levels of the design", unseen, len(known)))
+	unseen := diag.Unknown("level", f.labels[0].Value(b.machine, badRow).String(), known)
+	return f.blameRow(firstRow+badRow, fmt.Errorf("%w: it is not one of the %d levels of the design", unseen, len(known)))
 }
 
-func (b *block) missingError(w *eval.Window, lo int) error {
-	row := slices.Index(b.missing, true)
+func (b *block) missingError(firstRow int) error {
+	row := b.mask.First()
 	culprit := 0
 	for !b.isMissing(culprit, row) {
 		culprit++
 	}
-	return blameRow(b.plan.factors[culprit], w.Start+lo+row, diag.ErrMissing)
+	return b.plan.factors[culprit].blameRow(firstRow+row, diag.ErrMissing)
 }
 
-func blameRow(f factor, row int, err error) error {
+// blameRow places err in a row of the table, counted from 0.
+func (f *factor) blameRow(row int, err error) error {
 	return eval.Blame(f.term.Source(), f.term, &diag.Error{Row: row + 1, Err: err})
 }
 
@@ -127,43 +150,51 @@ func (b *block) isMissing(factor, row int) bool {
 			return true
 		}
 	}
-	return v.Codes != nil && v.Codes[row] < 0
+	return v.Codes != nil && v.Codes[row] == distinct.Missing
 }
 
-func (b *block) drop(firstRow int, dropped []int) []int {
-	for row, missing := range b.missing {
-		if missing {
-			dropped = append(dropped, firstRow+row)
-			b.rows--
+// drop takes the marked rows out of every factor's values.
+func (b *block) drop(firstRow int) {
+	for row := range b.rows {
+		if b.mask.Has(row) {
+			b.dropped = append(b.dropped, firstRow+row)
 		}
 	}
+	b.rows -= len(b.dropped)
 	for i := range b.values {
 		v := &b.values[i]
 		if v.Codes != nil {
-			v.Codes = eval.Keep(v.Codes[:0], v.Codes, b.missing)
+			v.Codes = eval.Keep(v.Codes[:0], v.Codes, &b.mask)
 			continue
 		}
+		// The machine's numbers may be the caller's data, so they are copied.
 		values := b.machine.Block(b.plan.factors[i].step)
 		if b.spare[i].Numbers == nil {
 			b.spare[i] = eval.NewBlock(values.Type, b.room)
 		}
-		eval.KeepRows(&b.spare[i], values, b.missing)
+		b.mask.KeepRows(&b.spare[i], values)
 		v.Numbers = b.spare[i].Numbers
 	}
-	return dropped
 }
 
-// hasGap reports whether a factor of s is missing in a row that is kept for all that.
+// hasGap reports whether a factor of s is missing in a row of an incomplete
+// block. All the columns of s are then NaN in that row.
 func (b *block) hasGap(s *subterm, row int) bool {
-	return b.missing[row] && slices.ContainsFunc(s.factors, func(f int) bool { return b.isMissing(f, row) })
+	return b.mask.Has(row) && slices.ContainsFunc(s.factors, func(f int) bool { return b.isMissing(f, row) })
 }
 
-// eachGap visits each row and subterm of m that has a gap.
-func (b *block) eachGap(m *matrixPlan, visit func(row int, s *subterm)) {
-	for row := 0; b.incomplete && row < b.rows; row++ {
-		for i := 0; b.missing[row] && i < len(m.subterms); i++ {
-			if b.hasGap(&m.subterms[i], row) {
-				visit(row, &m.subterms[i])
+// eachGap visits each row of the block in which one of the subterms has a gap.
+func (b *block) eachGap(subterms []*subterm, visit func(row int, s *subterm)) {
+	if !b.incomplete {
+		return
+	}
+	for row := range b.rows {
+		if !b.mask.Has(row) {
+			continue
+		}
+		for _, s := range subterms {
+			if b.hasGap(s, row) {
+				visit(row, s)
 			}
 		}
 	}

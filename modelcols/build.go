@@ -5,6 +5,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/machine/hugepage"
 	"github.com/termwise/termwise/internal/stage/eval"
 )
 
@@ -18,71 +19,112 @@ func Build(design *apply.Design, data frame.Source, opts ...Option) (*Columns, e
 // have capacity for every row of data, dropped or not. If it is nil, memory is
 // allocated.
 func BuildTo(dst []float64, design *apply.Design, data frame.Source, opts ...Option) (*Columns, error) {
-	return buildOne(dst, design, data, opts, newMatrix)
+	p, rows, err := compileAndLoad(data, opts, design)
+	if err != nil {
+		return nil, err
+	}
+	return only(buildDense(p, rows, dst, newMatrix))
 }
 
-// BuildTo32 is [BuildTo] with the predictors rounded to float32.
+// BuildTo32 is [BuildTo] with the predictors, and any parts, rounded to float32.
 func BuildTo32(dst []float32, design *apply.Design, data frame.Source, opts ...Option) (*Output[*Matrix32], error) {
-	return buildOne(dst, design, data, opts, func(d dense[float32]) *Matrix32 { return &Matrix32{d} })
+	p, rows, err := compileAndLoad(data, opts, design)
+	if err != nil {
+		return nil, err
+	}
+	return only(buildDense(p, rows, dst, newMatrix32))
 }
 
 // BuildAll is [Build] for several designs, which keep the same rows.
 func BuildAll(designs []*apply.Design, data frame.Source, opts ...Option) ([]*Columns, error) {
-	p, w, err := compileAndLoad(opts, data, designs...)
+	p, rows, err := compileAndLoad(data, opts, designs...)
 	if err != nil {
 		return nil, err
 	}
-	return buildDense(p, w, nil, newMatrix)
+	return buildDense(p, rows, nil, newMatrix)
 }
 
-func compileAndLoad(opts []Option, data frame.Source, designs ...*apply.Design) (*plan, *eval.Window, error) {
-	p, err := compileFor(data, opts, designs...)
-	if err != nil {
-		return nil, nil, err
-	}
-	w, err := p.load(data)
-	return p, w, err
-}
-
-func buildOne[T float64 | float32, M any](dst []T, design *apply.Design, data frame.Source, opts []Option, wrap func(dense[T]) M) (*Output[M], error) {
-	p, w, err := compileAndLoad(opts, data, design)
-	if err != nil {
-		return nil, err
-	}
-	outputs, err := buildDense(p, w, dst, wrap)
+func only[M any](outputs []*Output[M], err error) (*Output[M], error) {
 	if err != nil {
 		return nil, err
 	}
 	return outputs[0], nil
 }
 
-// buildDense builds every design of p. dst, if not nil, takes the predictors of the only one.
-func buildDense[T float64 | float32, M any](p *plan, w *eval.Window, dst []T, wrap func(dense[T]) M) ([]*Output[M], error) {
-	n, width := w.Hi-w.Lo, p.width()
-	if dst == nil && !p.fits(n, width) || dst != nil && !p.fits(n, p.designs[0].responseWidth()) {
-		return nil, p.tooManyCells(fmt.Sprintf("for %d rows of %d columns, use sparse output or work in chunks", n, width))
-	}
-	sides, predictors := make([]*sideSink, len(p.designs)), make([]*denseSink[T], len(p.designs))
-	var sinks []sink
-	for i := range p.designs {
-		switch m := p.designs[i].predictors; {
-		case dst == nil:
-			predictors[i] = newDenseSink[T](m, n)
-		case m.width > 0 && n > cap(dst)/m.width:
-			return nil, fmt.Errorf("the buffer has room for %d values, too few for %d rows of %d columns", cap(dst), n, m.width)
-		default:
-			predictors[i] = &denseSink[T]{plan: m, data: dst[:n*m.width]}
-		}
-		sides[i] = newSideSink(&p.designs[i], n)
-		sinks = append(sinks, sides[i], predictors[i])
-	}
-	rows, err := p.run(w, denseSegmentRows(width), width, sinks)
+// compileWith compiles designs for data, by the options of a function that takes designs.
+func compileWith(data frame.Source, opts []Option, designs ...*apply.Design) (*plan, error) {
+	s, err := designSettings(opts)
 	if err != nil {
 		return nil, err
 	}
+	return compileFor(data, s, designs...)
+}
+
+func compileAndLoad(data frame.Source, opts []Option, designs ...*apply.Design) (*plan, eval.Rows, error) {
+	p, err := compileWith(data, opts, designs...)
+	if err != nil {
+		return nil, eval.Rows{}, err
+	}
+	rows, err := p.program.Load(data)
+	return p, rows, err
+}
+
+// buildDense builds every design of p. dst, if not nil, takes the predictors of
+// the only one. empty returns a matrix with no cells, and its storage.
+func buildDense[T float64 | float32, M any](p *plan, rows eval.Rows, dst []T, empty func() (M, *dense[T])) ([]*Output[M], error) {
+	if err := p.checkDense(rows.Len(), dst != nil, cap(dst)); err != nil {
+		return nil, err
+	}
+	in := space{rows: rows.Len(), advice: new(hugepage.Advice)}
+	defer in.advice.Withdraw()
+	denseForm := func(m *matrixPlan) (M, sink) {
+		matrix, storage := empty()
+		if m == p.designs[0].predictors {
+			return matrix, newDenseSink(storage, m, in, dst)
+		}
+		return matrix, newDenseSink(storage, m, in, nil)
+	}
 	outputs := make([]*Output[M], len(p.designs))
-	for i := range outputs {
-		outputs[i] = new(finish(sides[i], rows, wrap(predictors[i].dense(rows.len()))))
+	all := make(sinks, len(p.designs))
+	for i := range p.designs {
+		outputs[i], all[i] = newOutput(&p.designs[i], in, denseForm)
+	}
+
+	kept, err := p.fill(all, rows, denseSegmentRows(p.width()), p.width())
+	if err != nil {
+		return nil, err
+	}
+	all.finish(kept.len())
+	for _, out := range outputs {
+		out.rows = kept
 	}
 	return outputs, nil
+}
+
+// checkDense checks that there is room for dense output. If the caller has a
+// buffer for the predictors, they count against its capacity and not the limit.
+func (p *plan) checkDense(rows int, buffered bool, capacity int) error {
+	allocated := p.width()
+	if buffered {
+		width := p.designs[0].predictors.width
+		if width > 0 && rows > capacity/width {
+			return fmt.Errorf("the buffer has room for %d values, too few for %d rows of %d columns", capacity, rows, width)
+		}
+		allocated -= width
+	}
+	if !p.fits(rows, allocated) {
+		return p.tooManyCells(fmt.Sprintf("for %d rows of %d columns, use sparse output or work in chunks", rows, p.width()))
+	}
+	return nil
+}
+
+// denseSegmentRows makes segments of a few huge pages, so that cores seldom
+// wait on one page, and a short, wide matrix is still shared among them.
+func denseSegmentRows(width int) int {
+	const (
+		cells  = 1 << 20
+		fewest = 16
+		most   = 4 * eval.SegmentRows
+	)
+	return min(max(cells/max(width, 1), fewest), most)
 }

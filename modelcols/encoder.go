@@ -22,29 +22,24 @@ type Encoder struct {
 }
 
 type rowScratch struct {
-	row   *eval.Row
-	block *block
+	row    *eval.Row
+	sparse *builder[*SparseBlock] // its block serves dense rows too
 }
 
-// NewEncoder returns an encoder for the predictors and offsets of a design,
-// which cannot have a lag or a lead. A row cannot be dropped, so unless the
-// policy is [Raise], missing values give NaN as for [Keep].
+// NewEncoder returns an encoder for the predictors and offsets of a design, and
+// for the non-matrix terms that the option [Roles] names. These cannot have a
+// lag or a lead. A row cannot be dropped, so unless the policy is [Raise],
+// missing values give NaN as for [Keep].
 func NewEncoder(design *apply.Design, opts ...Option) (*Encoder, error) {
-	s := newSettings(opts)
+	s, err := designSettings(opts)
+	if err != nil {
+		return nil, err
+	}
 	if s.policy == Drop {
 		s.policy = Keep
 	}
-	if design != nil && design.Predictors() != nil {
-		terms := design.Predictors().Terms()
-		for _, a := range design.Auxiliary() {
-			if a.Role() == term.OffsetRole {
-				terms = append(terms, a)
-			}
-		}
-		var err error
-		if design, err = design.Subset(terms...); err != nil {
-			return nil, err
-		}
+	if design, err = predicting(design, s.roles); err != nil {
+		return nil, err
 	}
 	p, err := compile(s, design)
 	if err != nil {
@@ -55,9 +50,26 @@ func NewEncoder(design *apply.Design, opts ...Option) (*Encoder, error) {
 	}
 	e := &Encoder{plan: p}
 	for _, a := range p.designs[0].auxiliary {
-		e.offsets = append(e.offsets, a.factors[0])
+		if a.term.Role() == term.OffsetRole {
+			e.offsets = append(e.offsets, a.factors[0])
+		}
 	}
+	e.scratch.New = func() any { return &rowScratch{row: p.program.NewRow(), sparse: newSparseBuilder(p, 1)} }
 	return e, nil
+}
+
+// predicting returns the design of the predictors, the offsets and the terms in the given roles.
+func predicting(design *apply.Design, roles []string) (*apply.Design, error) {
+	if err := checkDesign(design); err != nil {
+		return nil, err
+	}
+	terms := design.Predictors().Terms()
+	for _, a := range design.Auxiliary() {
+		if a.Role() == term.OffsetRole || slices.Contains(roles, a.Role()) {
+			terms = append(terms, a)
+		}
+	}
+	return design.Subset(terms...)
 }
 
 // Fields returns the values that a row must have, in order of appearance in the formula.
@@ -79,22 +91,41 @@ func (e *Encoder) Encode(dst []float64, row []frame.Value) (Encoded, error) {
 	if len(dst) != m.width {
 		return Encoded{}, fmt.Errorf("the buffer has length %d, but the design has %d columns", len(dst), m.width)
 	}
-	s, _ := e.scratch.Get().(*rowScratch)
-	if s == nil {
-		s = &rowScratch{e.plan.program.NewRow(), e.plan.newBlock(1)}
-	}
+	s := e.scratch.Get().(*rowScratch)
 	defer e.scratch.Put(s)
 	if err := s.row.Set(row); err != nil {
 		return Encoded{}, err
 	}
-	if _, err := s.block.load(&s.row.Window, 0, 1, nil); err != nil {
+	b := s.sparse.block
+	if err := b.load(s.row.Rows()); err != nil {
 		return Encoded{}, err
 	}
-	clear(dst)
-	fillDense(dst, s.block, m)
-	encoded := Encoded{Incomplete: s.block.incomplete}
-	for _, f := range e.offsets {
-		encoded.Offset += s.block.values[f].Numbers[0][0]
+	fillDense(dst, b, m)
+	return e.encoded(b), nil
+}
+
+// EncodeSparse is [Encoder.Encode] at a cost that follows the cells which are
+// not zero. It calls use with the output of one row, which has the groups and
+// parts of the encoder's non-matrix terms too, and is valid until use returns.
+// On an error use is not called.
+func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock])) (Encoded, error) {
+	s := e.scratch.Get().(*rowScratch)
+	defer e.scratch.Put(s)
+	if err := s.row.Set(row); err != nil {
+		return Encoded{}, err
 	}
-	return encoded, nil
+	out, err := s.sparse.build(s.row.Rows())
+	if err != nil {
+		return Encoded{}, err
+	}
+	use(out)
+	return e.encoded(s.sparse.block), nil
+}
+
+func (e *Encoder) encoded(b *block) Encoded {
+	encoded := Encoded{Incomplete: b.incomplete}
+	for _, f := range e.offsets {
+		encoded.Offset += b.values[f].Numbers[0][0]
+	}
+	return encoded
 }

@@ -64,7 +64,11 @@ func (d *dense[T]) row(i int) []T {
 // [mat.Matrix], and gonum's fast paths apply to it. Its memory is the caller's.
 type Matrix struct{ dense[float64] }
 
-func newMatrix(d dense[float64]) *Matrix { return &Matrix{d} }
+// newMatrix returns a matrix with no cells, and its storage.
+func newMatrix() (*Matrix, *dense[float64]) {
+	m := new(Matrix)
+	return m, &m.dense
+}
 
 // NewMatrix returns a copy of a plain matrix as a design matrix. Without
 // names, its columns are named column0, column1 and so on.
@@ -86,7 +90,7 @@ func NewMatrix(values mat.Matrix, names ...string) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := newMatrix(dense[float64]{shape{layout: layout, rows: rows}, make([]float64, rows*width)})
+	m := &Matrix{dense[float64]{shape{layout: layout, rows: rows}, make([]float64, rows*width)}}
 	for i := 0; i < rows && width > 0; i++ {
 		mat.Row(m.RawRowView(i), i, values)
 	}
@@ -109,6 +113,11 @@ func (m *Matrix) String() string { return describe(m, m.shape) }
 
 // Matrix32 is a [Matrix] that stores float32 values.
 type Matrix32 struct{ dense[float32] }
+
+func newMatrix32() (*Matrix32, *dense[float32]) {
+	m := new(Matrix32)
+	return m, &m.dense
+}
 
 // T returns the transpose, without a copy.
 func (m *Matrix32) T() mat.Matrix { return mat.Transpose{Matrix: m} }

@@ -18,15 +18,22 @@ import (
 type matrixPlan struct {
 	design   *apply.Design
 	layout   *apply.Layout
+	number   int // among the plan's matrices
 	width    int
 	products []product
 	patterns []pattern
 	direct   [][]slot // by pattern and level, where dense output can write straight from the codes
-	writes   []write
-	subterms []subterm
+	selection
 }
 
-// none is the empty product, or the pattern of no factors.
+// selection is some of a matrix's subterms, and the writes that fill them.
+type selection struct {
+	subterms []*subterm
+	writes   []write
+	inOrder  bool // whether the writes give each complete row's cells from left to right
+}
+
+// none is the empty product, the pattern of no factors, or no factor.
 const none = -1
 
 // product is an earlier product times one column of a continuous factor.
@@ -40,7 +47,10 @@ type pattern struct {
 }
 
 // write puts a product into the cells of a pattern, shifted to start at column.
-type write struct{ column, product, pattern, subterm int }
+type write struct {
+	column, product, pattern int
+	subterm                  *subterm
+}
 
 // subterm is the columns that a missing factor makes NaN.
 type subterm struct {
@@ -51,36 +61,52 @@ type subterm struct {
 // contrast is a contrast matrix, indexed by a level's code plus codeShift so
 // that the codes for missing and unseen values have empty rows.
 type contrast struct {
-	indicator []int32 // if no row has more than a single 1: its column, or -1
+	// If no row has more than a single 1, indicator has its column, or -1.
+	indicator []int32
 
-	starts  []int32 // otherwise: compressed rows
+	// Otherwise the matrix is in compressed rows.
+	starts  []int32
 	columns []int32
 	values  []float64
+
+	// The cells of a row that are not zero.
+	mostCells int
+	meanCells float64
 }
 
-const codeShift = 2
+const codeShift = 2 // the codes start at distinct.Unseen, which is -2
 
 func compileContrast(m *contrasts.Matrix) *contrast {
 	levels, _ := m.Dims()
-	c := &contrast{starts: make([]int32, codeShift+1, levels+codeShift+1), indicator: make([]int32, levels+codeShift)}
-	for i := range c.indicator {
-		c.indicator[i] = -1
-	}
-	simple := true
-	note := func(level, j int, v float64) {
-		simple = simple && v == 1 && c.indicator[level+codeShift] < 0
-		c.indicator[level+codeShift] = int32(j)
-		c.columns, c.values = append(c.columns, int32(j)), append(c.values, v)
+	c := &contrast{starts: make([]int32, codeShift+1, codeShift+levels+1)}
+	allOnes := true
+	add := func(_, j int, v float64) {
+		c.columns = append(c.columns, int32(j))
+		c.values = append(c.values, v)
+		allOnes = allOnes && v == 1
 	}
 	for level := range levels {
-		m.DoRowNonZero(level, note)
+		before := len(c.values)
+		m.DoRowNonZero(level, add)
 		c.starts = append(c.starts, int32(len(c.values)))
+		c.mostCells = max(c.mostCells, len(c.values)-before)
 	}
-	if simple {
-		return &contrast{indicator: c.indicator}
+	c.meanCells = float64(len(c.values)) / float64(levels)
+	if allOnes && c.mostCells <= 1 {
+		return c.asIndicator()
 	}
-	c.indicator = nil
 	return c
+}
+
+func (c *contrast) asIndicator() *contrast {
+	indicator := make([]int32, len(c.starts)-1)
+	for row := range indicator {
+		indicator[row] = -1
+		if c.starts[row] < c.starts[row+1] {
+			indicator[row] = c.columns[c.starts[row]]
+		}
+	}
+	return &contrast{indicator: indicator, mostCells: c.mostCells, meanCells: c.meanCells}
 }
 
 type matrixCompiler struct {
@@ -93,8 +119,11 @@ type matrixCompiler struct {
 
 func compileMatrix(design *apply.Design, layout *apply.Layout, factorIndex map[string]int) *matrixPlan {
 	c := matrixCompiler{
-		&matrixPlan{design: design, layout: layout}, factorIndex,
-		make(map[product]int), make(map[pattern]int), make(map[*contrasts.Matrix]*contrast),
+		matrixPlan:   &matrixPlan{design: design, layout: layout, selection: selection{inOrder: true}},
+		factorIndex:  factorIndex,
+		productIndex: make(map[product]int),
+		patternIndex: make(map[pattern]int),
+		contrasts:    make(map[*contrasts.Matrix]*contrast),
 	}
 	for _, t := range layout.Terms() {
 		for _, s := range term.Subterms(t) {
@@ -107,18 +136,81 @@ func compileMatrix(design *apply.Design, layout *apply.Layout, factorIndex map[s
 	return c.matrixPlan
 }
 
-// findDirect picks the patterns that are not worth listing, since they are used once.
-func (m *matrixPlan) findDirect() {
-	uses := make(map[int]int)
-	for _, p := range m.patterns {
-		uses[p.earlier] += 2 // an extension needs the list
+// addSubterm plans the next columns. The leftmost factor varies fastest, so
+// each factor's columns are as far apart as the earlier ones are wide together.
+func (c *matrixCompiler) addSubterm(factors []term.Term) {
+	s := &subterm{Span: apply.Span{Start: c.width}}
+	writes := []write{{column: c.width, product: none}}
+	cells := none
+	stride := 1
+	for _, t := range factors {
+		f := c.factorIndex[term.Key(t)]
+		s.factors = append(s.factors, f)
+		switch t := t.(type) {
+		case term.CategoricalTerm:
+			contrast := c.contrast(t.Contrast())
+			cells = intern(&c.patterns, c.patternIndex, pattern{earlier: cells, factor: f, stride: stride, contrast: contrast})
+			// Several cells in a row interleave with those of the other factors.
+			c.inOrder = c.inOrder && (contrast.mostCells <= 1 || len(factors) == 1)
+		case term.ContinuousTerm:
+			writes = c.timesColumns(writes, f, t.Width(), stride)
+		}
+		stride *= t.(term.Concrete).Width()
 	}
+	for _, w := range writes {
+		w.pattern = cells
+		w.subterm = s
+		c.writes = append(c.writes, w)
+	}
+	c.width += stride
+	s.End = c.width
+	c.subterms = append(c.subterms, s)
+}
+
+func (c *matrixCompiler) contrast(m *contrasts.Matrix) *contrast {
+	if c.contrasts[m] == nil {
+		c.contrasts[m] = compileContrast(m)
+	}
+	return c.contrasts[m]
+}
+
+// timesColumns returns a write for each earlier one and each column of a continuous factor.
+func (c *matrixCompiler) timesColumns(earlier []write, factor, width, stride int) []write {
+	var writes []write
+	for j := range width {
+		for _, w := range earlier {
+			longer := intern(&c.products, c.productIndex, product{earlier: w.product, factor: factor, column: j})
+			writes = append(writes, write{column: w.column + j*stride, product: longer})
+		}
+	}
+	return writes
+}
+
+// intern returns the position of item in list, appending it if it is new.
+func intern[T comparable](list *[]T, index map[T]int, item T) int {
+	i, known := index[item]
+	if !known {
+		i = len(*list)
+		index[item] = i
+		*list = append(*list, item)
+	}
+	return i
+}
+
+// findDirect picks the patterns that are not worth listing, since one write
+// uses them and no longer pattern does.
+func (m *matrixPlan) findDirect() {
+	extended := make(map[int]bool)
+	for _, p := range m.patterns {
+		extended[p.earlier] = true
+	}
+	uses := make(map[int]int)
 	for _, w := range m.writes {
 		uses[w.pattern]++
 	}
 	m.direct = make([][]slot, len(m.patterns))
 	for i, p := range m.patterns {
-		if uses[i] == 1 {
+		if uses[i] == 1 && !extended[i] {
 			m.direct[i] = p.slots()
 		}
 	}
@@ -131,6 +223,7 @@ type slot struct {
 	mask   uint64
 }
 
+// slots returns a slot for each level, if p is the indicators of one factor with few levels.
 func (p pattern) slots() []slot {
 	const cacheable = 1 << 10
 	if p.earlier != none || p.contrast.indicator == nil || len(p.contrast.indicator) > cacheable {
@@ -139,53 +232,11 @@ func (p pattern) slots() []slot {
 	slots := make([]slot, len(p.contrast.indicator))
 	for level, j := range p.contrast.indicator {
 		if j >= 0 {
-			slots[level] = slot{int(j) * p.stride, math.MaxUint64}
+			slots[level] = slot{column: int(j) * p.stride, mask: math.MaxUint64}
 		}
 	}
 	return slots
 }
 
-func (c *matrixCompiler) addSubterm(factors []term.Term) {
-	s := subterm{Span: apply.Span{Start: c.width}}
-	writes, cells, stride := []write{{column: c.width, product: none}}, none, 1
-	for _, t := range factors {
-		f := c.factorIndex[term.Key(t)]
-		s.factors = append(s.factors, f)
-		switch t := t.(type) {
-		case term.CategoricalTerm:
-			if c.contrasts[t.Contrast()] == nil {
-				c.contrasts[t.Contrast()] = compileContrast(t.Contrast())
-			}
-			cells = intern(&c.patterns, c.patternIndex, pattern{cells, f, stride, c.contrasts[t.Contrast()]})
-		case term.ContinuousTerm:
-			earlier := writes
-			writes = nil
-			for j := range t.Width() {
-				for _, w := range earlier {
-					writes = append(writes, write{column: w.column + j*stride, product: intern(&c.products, c.productIndex, product{w.product, f, j})})
-				}
-			}
-		}
-		stride *= t.(term.Concrete).Width()
-	}
-	for _, w := range writes {
-		w.pattern, w.subterm = cells, len(c.subterms)
-		c.writes = append(c.writes, w)
-	}
-	c.width += stride
-	s.End = c.width
-	c.subterms = append(c.subterms, s)
-}
-
-func intern[T comparable](list *[]T, index map[T]int, item T) int {
-	i, known := index[item]
-	if !known {
-		i = len(*list)
-		index[item], *list = i, append(*list, item)
-	}
-	return i
-}
-
-func (m *matrixPlan) shape(rows int) shape { return shape{m.design, m.layout, rows} }
-
-func (m *matrixPlan) vectors() int { return len(m.products) + len(m.patterns) }
+// shape returns the shape of the matrix, with no rows yet.
+func (m *matrixPlan) shape() shape { return shape{design: m.design, layout: m.layout} }

@@ -3,7 +3,6 @@ package modelcols
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
@@ -16,7 +15,10 @@ import (
 // Learn runs the first two stages on a formula or any other term, as the
 // options [Model], [Hints] and [Missing] direct.
 func Learn(t term.Term, data frame.Source, opts ...Option) (*apply.Design, error) {
-	s := newSettings(opts)
+	return newSettings(opts).learn(t, data)
+}
+
+func (s settings) learn(t term.Term, data frame.Source) (*apply.Design, error) {
 	hints := append([]schema.Option{schema.For(s.model)}, s.hints...)
 	if s.policy != Drop {
 		hints = append(hints, schema.AllRows())
@@ -34,11 +36,20 @@ func BuildTerm(t term.Term, data frame.Source, opts ...Option) (*Columns, error)
 	if err != nil {
 		return nil, err
 	}
-	design, err := Learn(t, data, opts...)
+	s := newSettings(opts)
+	design, err := s.learn(t, data)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := Build(design, data, append(slices.Clip(opts), func(s *settings) { s.unlearned = false })...)
+	p, err := compileFor(data, s, design)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := p.program.Load(data)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := only(buildDense(p, rows, nil, newMatrix))
 	if err == nil && columns.Len() == 0 {
 		return nil, fmt.Errorf("%w: every row has a missing value in a term of the formula", diag.ErrNoRows)
 	}

@@ -4,169 +4,210 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/internal/machine/hugepage"
-	"github.com/termwise/termwise/internal/machine/parallel"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 
-// sink takes the blocks of one output, which has room for every row of the window.
+// sink takes the blocks of one piece of an output, such as a matrix. It has
+// room for every row, dropped or not.
 //
 // How many rows a segment keeps is known only once it is evaluated. So each
 // writes from its own first row on, and the gaps are closed afterwards.
 type sink interface {
-	// put writes the rows of b, which are in the given segment, from row at on.
-	put(b *block, segment, at int) error
+	// put writes the rows of b.
+	put(b *block, at place) error
 	// move moves n rows up.
 	move(to, from, n int)
+	// finish gives the output its number of rows. A sink of one block may then be used again.
+	finish(rows int)
 }
 
-// run evaluates w into the sinks, on all cores. cells is how many a row takes in them.
-func (p *plan) run(w *eval.Window, segmentRows, cells int, sinks []sink) (rowSet, error) {
-	rows := rowSet{start: w.Start + w.Lo, end: w.Start + w.Hi}
-	segments := w.Segments(segmentRows)
-	blocks := make([]*block, parallel.Workers(segments))
-	room := min(p.blockRows(cells), w.Hi-w.Lo)
-	fill := func(worker, segment int) (dropped []int, err error) {
-		if blocks[worker] == nil {
-			blocks[worker] = p.newBlock(room)
+// place is where a block goes: its segment, and its first row in the output.
+type place struct{ segment, row int }
+
+// sinks is the sink that hands each block to several others.
+type sinks []sink
+
+func (all sinks) put(b *block, at place) error {
+	for _, s := range all {
+		if err := s.put(b, at); err != nil {
+			return err
 		}
-		start, end := w.Segment(segment, segmentRows)
-		for lo := start; lo < end; lo += room {
-			at := lo - w.Lo - len(dropped)
-			if dropped, err = blocks[worker].load(w, lo, min(lo+room, end), dropped); err != nil {
-				return nil, err
-			}
-			for _, s := range sinks {
-				if err := s.put(blocks[worker], segment, at); err != nil {
-					return nil, err
-				}
-			}
-		}
-		return dropped, nil
 	}
-	closeGap := func(segment int, dropped []int) error {
-		if start, end := w.Segment(segment, segmentRows); len(rows.dropped) > 0 {
-			for _, s := range sinks {
-				s.move(start-w.Lo-len(rows.dropped), start-w.Lo, end-start-len(dropped))
-			}
-		}
-		rows.dropped = append(rows.dropped, dropped...)
-		return nil
-	}
-	err := parallel.Ordered(segments, len(blocks), fill, closeGap)
-	return rows, err
+	return nil
 }
 
-// denseSegmentRows makes segments of a few huge pages, so that cores seldom
-// wait on one page, and a short, wide matrix is still shared among them.
-func denseSegmentRows(width int) int {
-	const cells = 1 << 20
-	return min(max(cells/max(width, 1), 16), 4*eval.SegmentRows)
+func (all sinks) move(to, from, n int) {
+	for _, s := range all {
+		s.move(to, from, n)
+	}
+}
+
+func (all sinks) finish(rows int) {
+	for _, s := range all {
+		s.finish(rows)
+	}
+}
+
+// form makes a matrix of type M, and the sink that fills it.
+type form[M any] func(m *matrixPlan) (M, sink)
+
+// space is the memory that outputs are to have.
+type space struct {
+	rows   int
+	advice *hugepage.Advice // or nil, for memory that is reused
+}
+
+// newOutput returns the output of a design, and the sink that fills it. The
+// predictors and the parts take the given form.
+func newOutput[M any](d *designPlan, in space, newMatrix form[M]) (*Output[M], sinks) {
+	out := new(Output[M])
+	var all sinks
+	add := func(m *matrixPlan) M {
+		matrix, s := newMatrix(m)
+		all = append(all, s)
+		return matrix
+	}
+	out.Predictors = add(d.predictors)
+	if d.response != nil {
+		out.Response = new(Matrix)
+		all = append(all, newDenseSink(&out.Response.dense, d.response, in, nil))
+	}
+	for _, a := range d.auxiliary {
+		values := make([]Values, len(a.factors))
+		for k, operand := range a.term.Operands() {
+			if a.factors[k] != none {
+				all = append(all, newValuesSink(&values[k], a.factors[k], operand, in))
+			}
+		}
+		var parts []M
+		for _, m := range a.parts {
+			parts = append(parts, add(m))
+		}
+		out.Auxiliary = append(out.Auxiliary, Auxiliary{Term: a.term, Factors: values})
+		out.parts = append(out.parts, parts)
+	}
+	return out, all
+}
+
+// filledSegment is the rows that one task writes into a sink.
+type filledSegment struct {
+	number  int
+	start   int // among the rows of the output, were none dropped
+	rows    int // dropped or not
+	dropped []int
+}
+
+// fill evaluates rows into a sink, on all cores. cells is how many a row takes in it.
+func (p *plan) fill(out sink, rows eval.Rows, segmentRows, cells int) (rowSet, error) {
+	kept := rowSet{start: rows.First(), end: rows.First() + rows.Len()}
+	room := min(p.blockRows(cells), rows.Len())
+	driver := eval.Driver[*block, *filledSegment]{
+		SegmentRows: segmentRows,
+		BlockRows:   room,
+		NewWorker:   func() *block { return p.newBlock(room) },
+		Start: func(segment eval.Rows) (*filledSegment, error) {
+			start := segment.Lo - rows.Lo
+			return &filledSegment{number: start / segmentRows, start: start, rows: segment.Len()}, nil
+		},
+		Add: func(b *block, s *filledSegment, part eval.Rows) error {
+			if err := b.load(part); err != nil {
+				return err
+			}
+			at := place{segment: s.number, row: part.Lo - rows.Lo - len(s.dropped)}
+			s.dropped = append(s.dropped, b.dropped...)
+			return out.put(b, at)
+		},
+		Collect: func(s *filledSegment) error {
+			if gap := len(kept.dropped); gap > 0 {
+				out.move(s.start-gap, s.start, s.rows-len(s.dropped))
+			}
+			kept.dropped = append(kept.dropped, s.dropped...)
+			return nil
+		},
+	}
+	err := driver.Run(eval.Only(rows))
+	return kept, err
 }
 
 // denseSink fills a row-major matrix.
 type denseSink[T float64 | float32] struct {
 	plan *matrixPlan
 	data []T
+	out  *dense[T]
 }
 
-func newDenseSink[T float64 | float32](m *matrixPlan, rows int) *denseSink[T] {
-	return &denseSink[T]{plan: m, data: hugepage.Uncleared[T](rows * m.width)}
+// newDenseSink returns the sink for out. Its cells go in data, unless that is nil.
+func newDenseSink[T float64 | float32](out *dense[T], m *matrixPlan, in space, data []T) *denseSink[T] {
+	if data == nil {
+		data = hugepage.Uncleared[T](in.advice, in.rows*m.width)
+	}
+	out.shape = m.shape()
+	return &denseSink[T]{plan: m, data: data[:in.rows*m.width], out: out}
 }
 
-func (s *denseSink[T]) put(b *block, _, at int) error {
-	dst := s.data[at*s.plan.width : (at+b.rows)*s.plan.width]
-	clear(dst)
-	fillDense(dst, b, s.plan)
+func (s *denseSink[T]) put(b *block, at place) error {
+	width := s.plan.width
+	fillDense(s.data[at.row*width:(at.row+b.rows)*width], b, s.plan)
 	return nil
 }
 
 func (s *denseSink[T]) move(to, from, n int) {
-	copy(s.data[to*s.plan.width:], s.data[from*s.plan.width:(from+n)*s.plan.width])
+	width := s.plan.width
+	copy(s.data[to*width:], s.data[from*width:(from+n)*width])
 }
 
-// sideSink fills all of a design's output but its predictors.
-type sideSink struct {
-	plan      *designPlan
-	response  *denseSink[float64] // or nil
-	auxiliary []Auxiliary
+func (s *denseSink[T]) finish(rows int) {
+	s.out.rows = rows
+	s.out.data = slices.Clip(s.data[:rows*s.plan.width])
 }
 
-func newSideSink(d *designPlan, rows int) *sideSink {
-	s := &sideSink{plan: d}
-	if d.response != nil {
-		s.response = newDenseSink[float64](d.response, rows)
+// valuesSink copies the values of one operand of a non-matrix term.
+type valuesSink struct {
+	factor int
+	data   Values
+	out    *Values
+}
+
+func newValuesSink(out *Values, factor int, operand term.Term, in space) *valuesSink {
+	s := &valuesSink{factor: factor, out: out}
+	continuous, ok := operand.(term.ContinuousTerm)
+	if !ok {
+		s.data.Codes = hugepage.Uncleared[int32](in.advice, in.rows)
+		return s
 	}
-	for _, a := range d.auxiliary {
-		factors := make([]Values, len(a.factors))
-		for i, operand := range a.term.Operands() {
-			if continuous, ok := operand.(term.ContinuousTerm); ok {
-				factors[i].Numbers = eval.NewBlock(term.Type{Width: continuous.Width()}, rows).Numbers
-			} else {
-				factors[i].Codes = make([]int32, rows)
-			}
-		}
-		s.auxiliary = append(s.auxiliary, Auxiliary{a.term, factors})
+	for range continuous.Width() {
+		s.data.Numbers = append(s.data.Numbers, hugepage.Uncleared[float64](in.advice, in.rows))
 	}
 	return s
 }
 
-// eachValues visits the auxiliary values, with the plan's index of their factor.
-func (s *sideSink) eachValues(visit func(v *Values, factor int)) {
-	for i, a := range s.plan.auxiliary {
-		for k, factor := range a.factors {
-			visit(&s.auxiliary[i].Factors[k], factor)
-		}
+func (s *valuesSink) put(b *block, at place) error {
+	values := &b.values[s.factor]
+	for j, column := range values.Numbers {
+		copy(s.data.Numbers[j][at.row:], column)
+	}
+	if values.Codes != nil {
+		copy(s.data.Codes[at.row:], values.Codes)
+	}
+	return nil
+}
+
+func (s *valuesSink) move(to, from, n int) {
+	for _, column := range s.data.Numbers {
+		copy(column[to:], column[from:from+n])
+	}
+	if s.data.Codes != nil {
+		copy(s.data.Codes[to:], s.data.Codes[from:from+n])
 	}
 }
 
-func (s *sideSink) put(b *block, segment, at int) error {
-	s.eachValues(func(v *Values, factor int) {
-		for j, column := range b.values[factor].Numbers {
-			copy(v.Numbers[j][at:at+b.rows], column)
-		}
-		if v.Codes != nil {
-			copy(v.Codes[at:at+b.rows], b.values[factor].Codes)
-		}
-	})
-	if s.response == nil {
-		return nil
+func (s *valuesSink) finish(rows int) {
+	s.out.Numbers = s.out.Numbers[:0]
+	for _, column := range s.data.Numbers {
+		s.out.Numbers = append(s.out.Numbers, slices.Clip(column[:rows]))
 	}
-	return s.response.put(b, segment, at)
-}
-
-func (s *sideSink) move(to, from, n int) {
-	s.eachValues(func(v *Values, _ int) {
-		for _, column := range v.Numbers {
-			copy(column[to:], column[from:from+n])
-		}
-		if v.Codes != nil {
-			copy(v.Codes[to:], v.Codes[from:from+n])
-		}
-	})
-	if s.response != nil {
-		s.response.move(to, from, n)
+	if s.data.Codes != nil {
+		s.out.Codes = slices.Clip(s.data.Codes[:rows])
 	}
-}
-
-// finish returns an output of the given rows, with the predictors beside those of s.
-func finish[M any](s *sideSink, rows rowSet, predictors M) Output[M] {
-	n := rows.len()
-	s.eachValues(func(v *Values, _ int) {
-		for j := range v.Numbers {
-			v.Numbers[j] = v.Numbers[j][:n]
-		}
-		if v.Codes != nil {
-			v.Codes = v.Codes[:n]
-		}
-	})
-	out := Output[M]{Predictors: predictors, Auxiliary: s.auxiliary, rows: rows}
-	if s.response != nil {
-		out.Response = &Matrix{s.response.dense(n)}
-	}
-	return out
-}
-
-func (s *denseSink[T]) dense(rows int) dense[T] {
-	return dense[T]{s.plan.shape(rows), slices.Clip(s.data[:rows*s.plan.width])}
 }

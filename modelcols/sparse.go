@@ -1,7 +1,6 @@
 package modelcols
 
 import (
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,65 +9,52 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// BuildCSR is [Build] with the predictors in compressed rows. It never makes
-// the dense matrix, and stores no zeros. Each stored cell counts as two against
-// [MaxCells], for its value and its index.
+// BuildCSR is [Build] with the predictors, and any parts, in compressed rows. It
+// never makes the dense matrix, and stores no zeros. Each stored cell counts as
+// two against [MaxCells], for its value and its index.
 func BuildCSR(design *apply.Design, data frame.Source, opts ...Option) (*Output[*CSR], error) {
-	return buildSparse(design, data, opts, false, func(s shape, c compressed) *CSR { return &CSR{s, c} })
+	return buildSparse(design, data, opts, false, func() (*CSR, *sparse) {
+		m := new(CSR)
+		return m, &m.sparse
+	})
 }
 
 // BuildCSC is [BuildCSR] with the predictors in compressed columns.
 func BuildCSC(design *apply.Design, data frame.Source, opts ...Option) (*Output[*CSC], error) {
-	return buildSparse(design, data, opts, true, func(s shape, c compressed) *CSC { return &CSC{s, c} })
+	return buildSparse(design, data, opts, true, func() (*CSC, *sparse) {
+		m := new(CSC)
+		return m, &m.sparse
+	})
 }
 
-// sparseCellCost is how many dense cells' memory a stored cell takes.
-const sparseCellCost = 2
-
-func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, byColumn bool, wrap func(shape, compressed) M) (*Output[M], error) {
-	p, w, err := compileAndLoad(opts, data, design)
-	if err != nil {
-		return nil, err
-	}
-	d := &p.designs[0]
-	if !p.fits(w.Hi, d.responseWidth()) {
-		return nil, p.tooManyCells("use a response of fewer columns")
-	}
-	predictors, segmentRows := newSparseSink(p.settings, d.predictors, w.Hi, byColumn)
-	side, perRow := newSideSink(d, w.Hi), d.predictors.densestRow()
-	rows, err := p.run(w, segmentRows, perRow, []sink{side, predictors})
-	if err == nil {
-		predictors.allocate()
-		_, err = p.run(w, segmentRows, perRow, []sink{predictors})
-		err = errors.Join(predictors.check(), err) // too many cells overrun the output
-	}
-	if err != nil {
-		return nil, err
-	}
-	return new(finish(side, rows, wrap(d.predictors.shape(rows.len()), predictors.out))), nil
-}
+// index is the type of the positions in a compressed matrix.
+type index interface{ int | int32 }
 
 // compressed is a sparse matrix as a list of lines, which are rows or columns.
-type compressed struct {
-	starts, indexes []int
+type compressed[I index] struct {
+	starts, indexes []I
 	values          []float64
 }
 
-// NNZ returns the number of stored cells.
-func (c *compressed) NNZ() int { return len(c.values) }
-
-func (c *compressed) at(line, index int) float64 {
-	if k, found := slices.BinarySearch(c.indexes[c.starts[line]:c.starts[line+1]], index); found {
-		return c.values[c.starts[line]+k]
+func (c *compressed[I]) at(line, position int) float64 {
+	start, end := c.starts[line], c.starts[line+1]
+	if k, found := slices.BinarySearch(c.indexes[start:end], I(position)); found {
+		return c.values[int(start)+k]
 	}
 	return 0
 }
 
-// CSR is a design matrix in compressed sparse rows. It is a [mat.Matrix].
-type CSR struct {
+// sparse is what [CSR] and [CSC] share.
+type sparse struct {
 	shape
-	compressed
+	compressed[int]
 }
+
+// NNZ returns the number of stored cells.
+func (s *sparse) NNZ() int { return len(s.values) }
+
+// CSR is a design matrix in compressed sparse rows. It is a [mat.Matrix].
+type CSR struct{ sparse }
 
 // Raw returns the storage. Row i has values[k] in columns[k] for each k from
 // starts[i] up to starts[i+1], with the columns in increasing order.
@@ -94,10 +80,7 @@ func (m *CSR) DoRowNonZero(i int, fn func(i, j int, v float64)) {
 func (m *CSR) String() string { return describe(m, m.shape) }
 
 // CSC is a design matrix in compressed sparse columns. It is a [mat.Matrix].
-type CSC struct {
-	shape
-	compressed
-}
+type CSC struct{ sparse }
 
 // Raw returns the storage. Column j has values[k] in rows[k] for each k from
 // starts[j] up to starts[j+1], with the rows in increasing order.

@@ -8,84 +8,67 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// densestRow bounds the non-zero cells of a complete row.
-func (m *matrixPlan) densestRow() int {
-	most := make([]int, len(m.patterns))
-	for i, p := range m.patterns {
-		most[i] = 1
-		for level := 1; level < len(p.contrast.starts); level++ {
-			most[i] = max(most[i], int(p.contrast.starts[level]-p.contrast.starts[level-1]))
-		}
-		if p.earlier != none {
-			most[i] *= most[p.earlier]
-		}
-	}
-	total := 0
-	for _, w := range m.writes {
-		if total++; w.pattern != none {
-			total += most[w.pattern] - 1
-		}
-	}
-	return total
-}
-
 // allOnes reports whether every cell of a write is 1, as for an intercept or indicators.
-func (f *filler) allOnes(w write, b *block) bool {
-	return !b.incomplete && w.product == none && f.pattern(w.pattern).unit
+func (f *filler) allOnes(w write) bool {
+	return !f.block.incomplete && w.product == none && f.pattern(w.pattern).unit
 }
 
-// scaled returns the value of each cell of a write. Where a subterm has a gap
-// it is 0, since all of that subterm is stored as NaN.
-func (f *filler) scaled(w write, b *block) (*cells, []float64) {
-	c, numbers := f.pattern(w.pattern), f.product(w.product)
-	switch {
-	case b.incomplete:
-	case w.pattern == none:
-		return c, numbers
-	case f.allOnes(w, b):
+// scaled returns the cells of a write, and the value of each. Where its
+// subterm has a gap that is 0, since all of the subterm is stored as NaN.
+func (f *filler) scaled(w write) (*cells, []float64) {
+	c := f.pattern(w.pattern)
+	numbers := f.product(w.product)
+	if f.allOnes(w) || w.pattern == none && !f.block.incomplete {
 		return c, numbers[:len(c.rows)]
 	}
-	values := slices.Grow(f.scratch[:0], len(c.rows))[:len(c.rows)]
+	f.scratch = slices.Grow(f.scratch[:0], len(c.rows))
+	values := f.scratch[:len(c.rows)]
 	for i, row := range c.rows {
 		values[i] = numbers[row]
 	}
-	if f.scratch = values; !c.unit {
+	if !c.unit {
 		floats.Mul(values, c.values)
 	}
-	for i := 0; b.incomplete && i < len(values); i++ {
-		if b.hasGap(&f.plan.subterms[w.subterm], int(c.rows[i])) {
-			values[i] = 0
+	if f.block.incomplete {
+		for i, row := range c.rows {
+			if f.block.hasGap(w.subterm, int(row)) {
+				values[i] = 0
+			}
 		}
 	}
 	return c, values
 }
 
 // count returns the number of the block's non-zero cells.
-func (f *filler) count(b *block) (n int) {
+func (f *filler) count() int {
+	n := 0
 	for _, w := range f.plan.writes {
-		n += f.countWrite(w, b)
+		n += f.countWrite(w)
 	}
-	b.eachGap(f.plan, func(_ int, s *subterm) { n += s.End - s.Start })
+	f.block.eachGap(f.plan.subterms, func(_ int, s *subterm) { n += s.End - s.Start })
 	return n
 }
 
 // countColumns adds the number of the block's non-zero cells in each column to counts.
 // It returns their total.
-func (f *filler) countColumns(counts []int, b *block) (n int) {
+func (f *filler) countColumns(counts []int) int {
+	n := 0
 	for _, w := range f.plan.writes {
-		counts, cells := counts[w.column:], f.countWrite(w, b)
-		if n += cells; w.pattern == none {
-			counts[0] += cells
+		own := counts[w.column:]
+		cells := f.countWrite(w)
+		n += cells
+		if w.pattern == none {
+			own[0] += cells
 			continue
 		}
-		c, values := f.scaled(w, b)
+		c, values := f.scaled(w)
 		for i, j := range c.columns[:len(values)] {
 			if values[i] != 0 {
-				counts[j]++
+				own[j]++
 			}
 		}
 	}
-	b.eachGap(f.plan, func(_ int, s *subterm) {
+	f.block.eachGap(f.plan.subterms, func(_ int, s *subterm) {
 		for j := s.Start; j < s.End; j++ {
 			counts[j]++
 			n++
@@ -94,11 +77,12 @@ func (f *filler) countColumns(counts []int, b *block) (n int) {
 	return n
 }
 
-func (f *filler) countWrite(w write, b *block) (n int) {
-	_, values := f.scaled(w, b)
-	if f.allOnes(w, b) {
+func (f *filler) countWrite(w write) int {
+	_, values := f.scaled(w)
+	if f.allOnes(w) {
 		return len(values)
 	}
+	n := 0
 	for _, v := range values {
 		if v != 0 {
 			n++
@@ -107,76 +91,128 @@ func (f *filler) countWrite(w write, b *block) (n int) {
 	return n
 }
 
-// placeRows stores the block's cells row by row in out, from start on. It sets
-// ends to where each row's end, and returns the last of those.
-func (f *filler) placeRows(out *compressed, ends []int, start int, b *block) int {
-	clear(ends)
-	for _, w := range f.plan.writes {
-		c, values := f.scaled(w, b)
-		for i, row := range c.rows {
-			if values[i] != 0 {
-				ends[row]++
-			}
-		}
-	}
-	b.eachGap(f.plan, func(row int, s *subterm) { ends[row] += s.End - s.Start })
-	next, end := ends, start
-	for row, count := range ends {
-		next[row], end = end, end+count
-	}
-	indexes, stored := out.indexes, out.values
-	for _, w := range f.plan.writes {
-		c, values := f.scaled(w, b)
-		for i, row := range c.rows {
-			if at := next[row]; values[i] != 0 {
-				next[row], indexes[at], stored[at] = at+1, w.column+int(c.columns[i]), values[i]
-			}
-		}
-	}
-	b.eachGap(f.plan, func(row int, s *subterm) {
-		for j := s.Start; j < s.End; j++ {
-			at := next[row]
-			next[row], indexes[at], stored[at] = at+1, j, math.NaN()
-		}
-	})
-	return end
+// rowPlacer stores a block's cells in compressed rows, by a counting sort:
+// locate counts the cells of each row, and place then puts each where it goes.
+type rowPlacer[I index] struct {
+	row rowCells[I] // kept here, so that sorting allocates nothing
 }
 
-// sortRows puts the cells of some rows in order of column.
-func (c *compressed) sortRows(start int, ends []int) {
-	for _, end := range ends {
-		if columns := c.indexes[start:end]; !slices.IsSorted(columns) {
-			sort.Sort(rowCells{columns, c.values[start:end]})
+// locate sets next to where each row's cells start, if the first row's do at
+// start. It returns where the last row's end.
+func (*rowPlacer[I]) locate(next []I, start int, f *filler, part selection) int {
+	clear(next)
+	for _, w := range part.writes {
+		c, values := f.scaled(w)
+		countByRow(next, c.rows, values)
+	}
+	f.block.eachGap(part.subterms, func(row int, s *subterm) { next[row] += I(s.End - s.Start) })
+	for row, count := range next {
+		next[row] = I(start)
+		start += int(count)
+	}
+	return start
+}
+
+// place stores the cells that locate has found room for. That advances next to where each row ends.
+func (p *rowPlacer[I]) place(out *compressed[I], next []I, f *filler, part selection) {
+	if len(next) == 0 {
+		return
+	}
+	start := next[0]
+	for _, w := range part.writes {
+		c, values := f.scaled(w)
+		scatterByRow(out, next, I(w.column), c, values)
+	}
+	f.block.eachGap(part.subterms, func(row int, s *subterm) {
+		for j := s.Start; j < s.End; j++ {
+			out.indexes[next[row]] = I(j)
+			out.values[next[row]] = math.NaN()
+			next[row]++
+		}
+	})
+	if part.inOrder && !f.block.incomplete {
+		return
+	}
+	for _, end := range next {
+		if columns := out.indexes[start:end]; !slices.IsSorted(columns) {
+			p.row = rowCells[I]{columns, out.values[start:end]}
+			sort.Sort(&p.row)
 		}
 		start = end
 	}
 }
 
-type rowCells struct {
-	columns []int
+// rowCells sorts the cells of a row by column.
+type rowCells[I index] struct {
+	columns []I
 	values  []float64
 }
 
-func (r rowCells) Len() int           { return len(r.columns) }
-func (r rowCells) Less(i, j int) bool { return r.columns[i] < r.columns[j] }
+func (r *rowCells[I]) Len() int           { return len(r.columns) }
+func (r *rowCells[I]) Less(i, j int) bool { return r.columns[i] < r.columns[j] }
 
-func (r rowCells) Swap(i, j int) {
+func (r *rowCells[I]) Swap(i, j int) {
 	r.columns[i], r.columns[j] = r.columns[j], r.columns[i]
 	r.values[i], r.values[j] = r.values[j], r.values[i]
 }
 
 // placeColumns stores each column's cells from next[column] on, and advances
 // that. The block's rows are numbered from firstRow.
-func (f *filler) placeColumns(out *compressed, next []int, firstRow int, b *block) {
-	if b.incomplete {
-		f.placeColumnsWithGaps(out, next, firstRow, b)
+func (f *filler) placeColumns(out *compressed[int], next []int, firstRow int) {
+	if f.block.incomplete {
+		f.placeColumnsWithGaps(out, next, firstRow)
 		return
 	}
 	for _, w := range f.plan.writes {
-		if c, values := f.scaled(w, b); w.pattern == none {
+		c, values := f.scaled(w)
+		if w.pattern == none {
 			next[w.column] = storeColumn(out.indexes, out.values, next[w.column], firstRow, values)
 		} else {
-			scatter(out, next[w.column:], firstRow, c, values)
+			scatterByColumn(out, next[w.column:], firstRow, c, values)
+		}
+	}
+}
+
+// placeColumnsWithGaps goes by way of rows, since the gaps of a column lie among its other cells.
+func (f *filler) placeColumnsWithGaps(out *compressed[int], next []int, firstRow int) {
+	var placer rowPlacer[int]
+	ends := make([]int, f.block.rows)
+	cells := placer.locate(ends, 0, f, f.plan.selection)
+	byRow := compressed[int]{indexes: make([]int, cells), values: make([]float64, cells)}
+	placer.place(&byRow, ends, f, f.plan.selection)
+	k := 0
+	for row, end := range ends {
+		for ; k < end; k++ {
+			j := byRow.indexes[k]
+			out.indexes[next[j]] = firstRow + row
+			out.values[next[j]] = byRow.values[k]
+			next[j]++
+		}
+	}
+}
+
+// The loops are kept out of line, where their variables fit in registers.
+
+//go:noinline
+func countByRow[I index](counts []I, rows []int32, values []float64) {
+	for i, row := range rows[:len(values)] {
+		if values[i] != 0 {
+			counts[row]++
+		}
+	}
+}
+
+//go:noinline
+func scatterByRow[I index](out *compressed[I], next []I, firstColumn I, c *cells, values []float64) {
+	rows, columns := c.rows[:len(values)], c.columns[:len(values)]
+	indexes := out.indexes
+	stored := out.values[:len(indexes)]
+	for i, v := range values {
+		if v != 0 {
+			at := next[rows[i]]
+			next[rows[i]] = at + 1
+			indexes[at] = firstColumn + I(columns[i])
+			stored[at] = v
 		}
 	}
 }
@@ -185,7 +221,8 @@ func (f *filler) placeColumns(out *compressed, next []int, firstRow int, b *bloc
 func storeColumn(indexes []int, stored []float64, at, firstRow int, values []float64) int {
 	for row, v := range values {
 		if v != 0 {
-			indexes[at], stored[at] = firstRow+row, v
+			indexes[at] = firstRow + row
+			stored[at] = v
 			at++
 		}
 	}
@@ -193,25 +230,16 @@ func storeColumn(indexes []int, stored []float64, at, firstRow int, values []flo
 }
 
 //go:noinline
-func scatter(out *compressed, next []int, firstRow int, c *cells, values []float64) {
-	rows, columns, indexes, stored := c.rows[:len(values)], c.columns[:len(values)], out.indexes, out.values
+func scatterByColumn(out *compressed[int], next []int, firstRow int, c *cells, values []float64) {
+	rows, columns := c.rows[:len(values)], c.columns[:len(values)]
+	indexes := out.indexes
+	stored := out.values[:len(indexes)]
 	for i, v := range values {
-		if at := next[columns[i]]; v != 0 {
-			next[columns[i]], indexes[at], stored[at] = at+1, firstRow+int(rows[i]), v
-		}
-	}
-}
-
-// placeColumnsWithGaps goes by way of rows, since the gaps of a column lie among its other cells.
-func (f *filler) placeColumnsWithGaps(out *compressed, next []int, firstRow int, b *block) {
-	cells := f.count(b)
-	byRow, k := compressed{make([]int, b.rows), make([]int, cells), make([]float64, cells)}, 0
-	f.placeRows(&byRow, byRow.starts, 0, b)
-	for row, end := range byRow.starts {
-		for ; k < end; k++ {
-			j := byRow.indexes[k]
-			out.indexes[next[j]], out.values[next[j]] = firstRow+row, byRow.values[k]
-			next[j]++
+		if v != 0 {
+			at := next[columns[i]]
+			next[columns[i]] = at + 1
+			indexes[at] = firstRow + int(rows[i])
+			stored[at] = v
 		}
 	}
 }

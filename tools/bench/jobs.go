@@ -168,7 +168,9 @@ func runQuietly(cmd *exec.Cmd) error {
 // library does, and writing each cell once, on all cores.
 func fill(cells int) work {
 	return func() (int, error) {
-		output := hugepage.Uncleared[float64](cells)
+		var advice hugepage.Advice
+		defer advice.Withdraw()
+		output := hugepage.Uncleared[float64](&advice, cells)
 		var wg sync.WaitGroup
 		for part := range slices.Chunk(output, cells/runtime.GOMAXPROCS(0)+1) {
 			wg.Go(func() {

@@ -2,4 +2,6 @@
 
 package hugepage
 
-func advise([]byte) {}
+func advise([]byte) bool { return false }
+
+func withdraw([]byte) {}

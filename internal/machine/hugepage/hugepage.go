@@ -1,4 +1,5 @@
 // Package hugepage allocates large slices so that touching them first is cheap.
+// Faulting in small pages can cost many times the writing.
 package hugepage
 
 import (
@@ -8,31 +9,51 @@ import (
 
 const pageSize = 2 << 20
 
-// Uncleared returns a slice of length n whose values are arbitrary, asking the
-// system to back a large one with huge pages. Faulting in small pages can cost
-// many times the writing.
+// Advice is a request for huge pages, which lasts while some slices are filled.
+// The zero value asks for none yet.
 //
-// make will not do. If any page of an allocation has been used before, it
-// clears them all, on one core and before huge pages can be asked for.
-func Uncleared[T float64 | float32 | int](n int) []T {
+// It must be withdrawn. The memory goes back to Go's heap with the slices, and
+// the kernel would go on rounding whatever is put there up to huge pages, so
+// that an idle process grows.
+type Advice struct{ ranges [][]byte }
+
+// Withdraw ends the request. Huge pages that have been touched stay as they are.
+func (a *Advice) Withdraw() {
+	for _, pages := range a.ranges {
+		withdraw(pages)
+	}
+	a.ranges = nil
+}
+
+// Uncleared returns a slice of length n whose values are arbitrary, so the caller
+// must write each before anyone reads it. A large one comes under the advice.
+// If that is nil, this is just make.
+//
+// make will not do for a large slice. If any page of an allocation has been
+// used before, it clears them all, on one core and before huge pages can be asked for.
+func Uncleared[T float64 | float32 | int | int32](a *Advice, n int) []T {
 	size := n * int(unsafe.Sizeof(T(0)))
-	if size < 2*pageSize {
+	if a == nil || size < pageSize*3/2 {
 		return make([]T, n)
 	}
 	// A few megabytes of small pages at the ends would cost as much as all the
 	// rest, so the slice starts on a huge page. The slack is never touched.
 	pages := (size + pageSize - 1) / pageSize
 	room := allocate((pages + 1) * pageSize)
-	room = room[-uintptr(unsafe.Pointer(&room[0]))%pageSize:]
+	toBoundary := -uintptr(unsafe.Pointer(&room[0])) % pageSize
+	room = room[toBoundary:]
 	if pages*pageSize-size > size/16 { // a last huge page would waste too much
 		pages--
 	}
-	advise(room[:pages*pageSize])
+	if advised := room[:pages*pageSize]; advise(advised) {
+		a.ranges = append(a.ranges, advised)
+	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&room[0])), n)
 }
 
 // allocate takes over the buffer of a strings.Builder, which is the one way
 // that the standard library offers to get memory without clearing it.
+// BenchmarkFirstTouch shows what that gains.
 func allocate(n int) []byte {
 	var b strings.Builder
 	b.Grow(n)

@@ -87,19 +87,21 @@ func (q *queue[R]) drain() {
 	}
 }
 
-func (q *queue[R]) unlocked(f func() error) (err error) {
+func (q *queue[R]) unlocked(f func() error) error {
 	q.mu.Unlock()
 	defer q.mu.Lock()
-	defer recoverInto(&err)
-	return f()
+	return Protect(f)
 }
 
 // ErrPanic is what a panic in a task turns into.
 var ErrPanic = errors.New("panic while processing rows")
 
-// recoverInto, when deferred, turns a panic into an error in *err.
-func recoverInto(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%w: %v", ErrPanic, cause)
-	}
+// Protect calls f, and returns a panic in it as an error, as [Ordered] does for its tasks.
+func Protect(f func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", ErrPanic, cause)
+		}
+	}()
+	return f()
 }

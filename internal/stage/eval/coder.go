@@ -8,25 +8,31 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/stage/distinct"
 	"github.com/termwise/termwise/term"
 )
 
-// Labels says where a categorical factor's values are: straight in a column,
-// which keeps large integers exact and a factor's codes usable, or in a step.
+// Labels says where the values of a categorical factor are, or those of one
+// factor of a group. They are straight in a column, which keeps large integers
+// exact and a factor's codes usable, or else in a step.
 type Labels struct {
 	Kind   frame.Kind // of the values
 	factor term.Term
 	direct bool
-	index  int // of the field if direct, else of the step
+	index  int // of the column if direct, else of the step
+	origin int // the column that the values come from, in some order, or -1
 }
 
-// AddLabels compiles a factor whose values are levels. A variable of unknown
+// AddLabels compiles a factor whose values are labels. A variable of unknown
 // kind is taken to be of the given one.
 func (p *Program) AddLabels(factor term.Term, byDefault frame.Kind) (Labels, error) {
 	view := Inspect(factor)
+	origin := -1
 	if variable, ok := view.Variable(); ok {
-		if i := p.field(variable, byDefault); !view.Shifted {
-			return Labels{TypeOf(p.fields[i].Kind).Kind, factor, true, i}, nil
+		origin = p.field(variable, byDefault)
+		if !view.Shifted {
+			kind := TypeOf(p.fields[origin].Kind).Kind
+			return Labels{Kind: kind, factor: factor, direct: true, index: origin, origin: origin}, nil
 		}
 	}
 	step, err := p.Add(factor, factor)
@@ -36,172 +42,80 @@ func (p *Program) AddLabels(factor term.Term, byDefault frame.Kind) (Labels, err
 	if width := p.Type(step).Width; width > 1 {
 		return Labels{}, Blame(factor, factor, fmt.Errorf("a categorical factor needs one column of values, not %d", width))
 	}
-	return Labels{p.Type(step).Kind, factor, false, step}, nil
+	return Labels{Kind: p.Type(step).Kind, factor: factor, index: step, origin: origin}, nil
 }
 
-// Coder looks up the levels of one factor, for one goroutine.
+// Origin returns the column of w that the labels are, or are a lag or a lead
+// of, if there is one. The order that it declares for its levels is theirs too.
+func (l Labels) Origin(w *Window) (frame.Column, bool) {
+	if l.origin < 0 {
+		return frame.Column{}, false
+	}
+	return w.Columns[l.origin], true
+}
+
+// Value returns the label in row i of the block that m has just run.
+func (l Labels) Value(m *Machine, i int) frame.Value {
+	if l.direct {
+		return m.rows.Window.Columns[l.index].At(m.rows.Lo + i)
+	}
+	return valueAt(m.Block(l.index), i)
+}
+
+// Coder turns labels into the codes of levels or groups, for one goroutine.
 type Coder struct {
-	labels     Labels
-	dictionary *Dictionary
-
-	window *Window // that recode is for
-	recode []int32 // the level of each of a factor column's codes, from -1
-	same   int     // how many of those codes are known to be their levels' own
-
-	// Most factors have few levels, and a small table in front of the
-	// dictionary finds them without hashing.
-	texts   []cached[string]
-	numbers []cached[uint64]
-	kind    frame.Kind // of the numbers
+	labels   []Labels
+	coder    *distinct.Coder
+	cursors  []distinct.Cursor // by labels
+	computed []frame.Column    // by labels: a view of the step's block
 }
 
-type cached[K comparable] struct {
-	key  K
-	next int32 // the code less pending, so that the zero value is empty
-}
-
-const pending int32 = -3 // not looked up yet
-
-const cacheBits = 8
-
-// NewCoder returns a coder of the labels by the dictionary.
-func NewCoder(labels Labels, dictionary *Dictionary) *Coder {
-	return &Coder{labels: labels, dictionary: dictionary}
-}
-
-// Factor returns the factor that c codes.
-func (c *Coder) Factor() term.Term { return c.labels.factor }
-
-// Code sets codes to the levels of the rows of w from lo on, which m has just run.
-func (c *Coder) Code(codes []int32, m *Machine, w *Window, lo int) error {
-	if !c.labels.direct {
-		return c.codeBlock(codes, m.Block(c.labels.index), w.Start+lo)
+// NewCoder returns a coder of the combinations of some labels, by a set of as many variables.
+func NewCoder(set *distinct.Set, labels []Labels) *Coder {
+	return &Coder{
+		labels:   labels,
+		coder:    set.NewCoder(),
+		cursors:  make([]distinct.Cursor, len(labels)),
+		computed: make([]frame.Column, len(labels)),
 	}
-	column, hi := &w.Columns[c.labels.index], lo+len(codes)
-	mask := column.Mask()
-	if mask != nil {
-		mask = mask[lo:hi]
-	}
-	switch column.Kind() {
-	case frame.KindFactor:
-		raw, levels := column.Codes()
-		c.codeFactor(codes, raw[lo:hi], levels, w)
-	case frame.KindText:
-		c.codeTexts(codes, column.Strings()[lo:hi])
-	case frame.KindFloat:
-		c.codeFloats(codes, column.Floats()[lo:hi])
-	case frame.KindInt:
-		for i, v := range column.Ints()[lo:hi] {
-			codes[i] = c.codeNumber(uint64(v), frame.KindInt)
+}
+
+// Code sets codes for the block that m has just run, from its given row on.
+func (c *Coder) Code(codes []int32, m *Machine, from int) error {
+	for i := range c.labels {
+		labels := &c.labels[i]
+		if labels.direct {
+			c.cursors[i] = distinct.Cursor{Column: &m.rows.Window.Columns[labels.index], From: m.rows.Lo + from}
+			continue
 		}
-	case frame.KindBool:
-		both := [2]int32{c.dictionary.Code(frame.Bool(false)), c.dictionary.Code(frame.Bool(true))}
-		for i, v := range column.Bools()[lo:hi] {
-			codes[i] = both[int(frame.Bool(v).Float())]
+		block := m.Block(labels.index)
+		if block.Kind == frame.KindInt {
+			if at := slices.IndexFunc(block.Numbers[0][from:][:len(codes)], isInexact); at >= 0 {
+				return Blame(labels.factor, labels.factor, &diag.Error{Row: m.rows.First() + from + at + 1, Err: errInexact})
+			}
 		}
+		c.computed[i] = asColumn(block)
+		c.cursors[i] = distinct.Cursor{Column: &c.computed[i], From: from}
 	}
-	applyMask(codes, mask)
+	c.coder.Code(codes, c.cursors)
 	return nil
 }
 
-func applyMask(codes []int32, mask []bool) {
-	for i, missing := range mask {
-		if missing {
-			codes[i] = Missing
-		}
-	}
-}
-
-func (c *Coder) codeBlock(codes []int32, block *term.Block, firstRow int) error {
-	if block.Kind == frame.KindText {
-		c.codeTexts(codes, block.Text)
-		applyMask(codes, block.Missing)
-		return nil
-	}
-	if block.Kind == frame.KindInt {
-		if i := slices.IndexFunc(block.Numbers[0], func(v float64) bool { return math.Abs(v) >= 1<<53 && !math.IsInf(v, 0) }); i >= 0 {
-			return Blame(c.labels.factor, c.labels.factor, &diag.Error{Row: firstRow + i + 1, Err: errInexact})
-		}
-	}
-	c.codeFloats(codes, block.Numbers[0])
-	return nil
+// Exhausted reports whether the rows of w that are still to be coded can have no new label.
+func (c *Coder) Exhausted(w *Window) bool {
+	return c.labels[0].direct && c.coder.Exhausted(&w.Columns[c.labels[0].index])
 }
 
 var errInexact = errors.New("a computed integer beyond 2^53 is not exact, so it cannot be a level; compute it as a column")
 
-func (c *Coder) codeFactor(codes, raw []int32, levels []string, w *Window) {
-	if c.window != w {
-		c.window, c.recode, c.same = w, append(c.recode[:0], Missing), 0
-		for range levels {
-			c.recode = append(c.recode, pending)
-		}
-	}
-	if c.same == len(levels) {
-		copy(codes, raw)
-		return
-	}
-	recode := c.recode
-	for i, r := range raw {
-		code := recode[r+1]
-		if code == pending {
-			if code = c.dictionary.Code(frame.Text(levels[r])); code == r {
-				c.same++
-			}
-			recode[r+1] = code
-		}
-		codes[i] = code
-	}
-}
+func isInexact(integer float64) bool { return math.Abs(integer) >= 1<<53 && !math.IsInf(integer, 0) }
 
-func (c *Coder) codeTexts(codes []int32, texts []string) {
-	if c.texts == nil {
-		c.texts = make([]cached[string], 1<<cacheBits)
+// asColumn returns a view of a block of one column.
+func asColumn(block *term.Block) frame.Column {
+	if block.Kind == frame.KindText {
+		return frame.Strings("", block.Text).WithMissing(block.Missing)
 	}
-	cache := (*[1 << cacheBits]cached[string])(c.texts)
-	for i, text := range texts {
-		sketch := uint64(len(text))
-		if n := len(text); n > 0 {
-			sketch |= uint64(text[0])<<8 | uint64(text[n/2])<<16 | uint64(text[n-1])<<24
-		}
-		slot := &cache[spread(sketch)]
-		if slot.next == 0 || slot.key != text {
-			*slot = cached[string]{text, c.dictionary.Code(frame.Text(text)) - pending}
-		}
-		codes[i] = slot.next + pending
-	}
-}
-
-func (c *Coder) codeFloats(codes []int32, values []float64) {
-	for i, v := range values {
-		codes[i] = c.codeNumber(math.Float64bits(v), frame.KindFloat)
-	}
-}
-
-func (c *Coder) codeNumber(bits uint64, kind frame.Kind) int32 {
-	if c.kind != kind {
-		c.kind, c.numbers = kind, append(c.numbers[:0], make([]cached[uint64], 1<<cacheBits)...)
-	}
-	slot := &c.numbers[spread(bits)]
-	if slot.next == 0 || slot.key != bits {
-		v := frame.Int(int64(bits))
-		if kind == frame.KindFloat {
-			v = frame.Float(math.Float64frombits(bits))
-		}
-		*slot = cached[uint64]{bits, c.dictionary.Code(v) - pending}
-	}
-	return slot.next + pending
-}
-
-func spread(bits uint64) uint8 {
-	return uint8((bits ^ bits>>32) * 0x9e3779b97f4a7c15 >> (64 - cacheBits))
-}
-
-// Value returns the value that was coded in row i of the block from lo.
-func (c *Coder) Value(m *Machine, w *Window, lo, i int) frame.Value {
-	if c.labels.direct {
-		return w.Columns[c.labels.index].At(lo + i)
-	}
-	return valueAt(m.Block(c.labels.index), i)
+	return frame.Floats("", block.Numbers[0])
 }
 
 // AsKind returns a number as a level of the given kind, where that changes no value.
@@ -216,24 +130,4 @@ func AsKind(v frame.Value, kind frame.Kind) frame.Value {
 		return frame.Float(float64(i))
 	}
 	return frame.Int(i)
-}
-
-// MarkMissingCodes sets missing[i] wherever codes[i] is Missing. It reports
-// whether any code is Missing or Unseen.
-func MarkMissingCodes(missing []bool, codes []int32) bool {
-	var signs int32
-	rest := codes
-	for ; len(rest) >= 8; rest = rest[8:] {
-		signs |= rest[0] | rest[1] | rest[2] | rest[3] | rest[4] | rest[5] | rest[6] | rest[7]
-	}
-	for _, code := range rest {
-		signs |= code
-	}
-	if signs >= 0 {
-		return false
-	}
-	for i, code := range codes {
-		missing[i] = missing[i] || code == Missing
-	}
-	return true
 }

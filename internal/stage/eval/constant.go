@@ -18,7 +18,7 @@ func Constant(t term.Term) (frame.Value, error) {
 		return frame.Value{}, errors.New("expected a single constant")
 	}
 	m := p.NewMachine(1)
-	if err := m.Run(&p.NewRow().Window, 0, 1); err != nil {
+	if err := m.Run(p.NewRow().Rows()); err != nil {
 		return frame.Value{}, err
 	}
 	return valueAt(m.Block(step), 0), nil

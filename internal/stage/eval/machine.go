@@ -3,8 +3,6 @@ package eval
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
@@ -12,8 +10,12 @@ import (
 // BlockRows returns how many rows of the given width to work on at once, so
 // that they stay in the processor's cache.
 func BlockRows(width int) int {
-	const cells = 1 << 15
-	return min(max(cells/max(width, 1), 16), 1024)
+	const (
+		cells  = 1 << 15
+		fewest = 16
+		most   = 1024
+	)
+	return min(max(cells/max(width, 1), fewest), most)
 }
 
 // Machine runs a program on one block of rows at a time, for one goroutine.
@@ -22,6 +24,7 @@ type Machine struct {
 	storage []term.Block // at full length
 	blocks  []term.Block // at the length of the last run
 	args    []term.Block
+	rows    Rows // of the last run
 }
 
 // NewMachine returns a machine for blocks of up to the given number of rows.
@@ -53,46 +56,64 @@ func NewBlock(t term.Type, rows int) term.Block {
 // Block returns a step's values from the last run. They may be the caller's own data.
 func (m *Machine) Block(step int) *term.Block { return &m.blocks[step] }
 
-// Run evaluates every step on rows [lo, hi) of w's columns.
-func (m *Machine) Run(w *Window, lo, hi int) error {
+// Run evaluates every step on a block of rows.
+func (m *Machine) Run(rows Rows) error {
+	m.rows = rows
+	w := rows.Window
 	for i := range m.program.steps {
-		s, block := &m.program.steps[i], m.reset(i, hi-lo)
-		from := lo + s.offset
+		s := &m.program.steps[i]
+		block := m.reset(i, rows.Len())
+		from := rows.Lo + s.offset
 		switch s.op {
 		case opColumn:
 			load(block, &w.Columns[s.field], from)
 		case opShift:
-			source := &m.blocks[s.args[0]]
-			for j, column := range source.Numbers {
-				copy(block.Numbers[j], column)
-			}
-			copy(block.Text, source.Text)
-			copy(block.Missing, source.Missing)
+			copyBlock(block, &m.blocks[s.args[0]])
 			blankOutside(block, from, w.length)
 		case opCall:
-			m.args = m.args[:0]
-			for _, arg := range s.args {
-				m.args = append(m.args, m.blocks[arg])
-			}
-			if err := s.function.Eval(*block, m.args); err != nil {
-				blamed := Blame(s.source, s.factor, err)
-				if blamed.Row > 0 {
-					blamed.Row += w.Start + from
-				}
-				return blamed
+			if err := m.call(s, block, w.Start+from); err != nil {
+				return err
 			}
 		}
 	}
 	return nil
 }
 
+// call evaluates a function into block, which starts at the given row of the table.
+func (m *Machine) call(s *step, block *term.Block, firstRow int) error {
+	m.args = m.args[:0]
+	for _, arg := range s.args {
+		m.args = append(m.args, m.blocks[arg])
+	}
+	err := s.function.Eval(*block, m.args)
+	if err == nil {
+		return nil
+	}
+	blamed := Blame(s.source, s.factor, err)
+	if blamed.Row > 0 {
+		blamed.Row += firstRow
+	}
+	return blamed
+}
+
+func copyBlock(dst, src *term.Block) {
+	for j, column := range src.Numbers {
+		copy(dst.Numbers[j], column)
+	}
+	copy(dst.Text, src.Text)
+	copy(dst.Missing, src.Missing)
+}
+
+// reset points a step's block at its own storage, for the given number of rows.
 func (m *Machine) reset(step, rows int) *term.Block {
-	block, storage := &m.blocks[step], &m.storage[step]
+	block := &m.blocks[step]
+	storage := &m.storage[step]
 	for j, column := range storage.Numbers {
 		block.Numbers[j] = column[:rows]
 	}
 	if block.Kind == frame.KindText {
-		block.Text, block.Missing = storage.Text[:rows], storage.Missing[:rows]
+		block.Text = storage.Text[:rows]
+		block.Missing = storage.Missing[:rows]
 	}
 	return block
 }
@@ -100,7 +121,8 @@ func (m *Machine) reset(step, rows int) *term.Block {
 // load sets block to the rows of column that start at from, which may lie outside it.
 func load(block *term.Block, column *frame.Column, from int) {
 	rows := block.Len()
-	if own := column.Floats(); own != nil && column.Mask() == nil && from >= 0 && from+rows <= len(own) {
+	own := column.Floats()
+	if own != nil && column.Mask() == nil && from >= 0 && from+rows <= len(own) {
 		block.Numbers[0] = own[from : from+rows : from+rows]
 		return
 	}
@@ -111,10 +133,7 @@ func load(block *term.Block, column *frame.Column, from int) {
 	inside := column.Slice(from+lo, from+hi)
 	if block.Kind == frame.KindText {
 		for i := range hi - lo {
-			block.Text[lo+i], block.Missing[lo+i] = "", inside.IsMissing(i)
-			if !block.Missing[lo+i] {
-				block.Text[lo+i] = inside.At(i).String()
-			}
+			setText(block, lo+i, inside.At(i))
 		}
 		return
 	}
@@ -144,57 +163,22 @@ func blankOutside(block *term.Block, from, length int) (lo, hi int) {
 	return lo, hi
 }
 
+// fill sets the rows from lo up to hi to v.
 func fill(block term.Block, lo, hi int, v frame.Value) {
 	for i := lo; i < hi; i++ {
 		for _, column := range block.Numbers {
 			column[i] = v.Float()
 		}
 		if block.Kind == frame.KindText {
-			block.Text[i], block.Missing[i] = "", v.IsMissing()
-			if !v.IsMissing() {
-				block.Text[i] = v.String()
-			}
+			setText(&block, i, v)
 		}
 	}
 }
 
-// MarkMissing sets missing[i] for each row of block with a missing value, and
-// reports whether there was one.
-func MarkMissing(missing []bool, block *term.Block) bool {
-	found := false
-	for _, column := range block.Numbers {
-		if len(column) > 8 && !math.IsNaN(floats.Sum(column)) { // several times faster than looking
-			continue
-		}
-		for i, v := range column {
-			if v != v {
-				missing[i], found = true, true
-			}
-		}
+func setText(block *term.Block, row int, v frame.Value) {
+	block.Missing[row] = v.IsMissing()
+	block.Text[row] = ""
+	if !v.IsMissing() {
+		block.Text[row] = v.String()
 	}
-	for i, absent := range block.Missing {
-		if absent {
-			missing[i], found = true, true
-		}
-	}
-	return found
-}
-
-// Keep appends to dst the values in rows that are not dropped. dst may be values[:0].
-func Keep[T any](dst, values []T, dropped []bool) []T {
-	for i, v := range values {
-		if !dropped[i] {
-			dst = append(dst, v)
-		}
-	}
-	return dst
-}
-
-// KeepRows sets dst, which has room, to the rows of block that are not dropped.
-func KeepRows(dst, block *term.Block, dropped []bool) {
-	for j, column := range block.Numbers {
-		dst.Numbers[j] = Keep(dst.Numbers[j][:0], column, dropped)
-	}
-	dst.Text = Keep(dst.Text[:0], block.Text, dropped)
-	dst.Missing = Keep(dst.Missing[:0], block.Missing, dropped)
 }

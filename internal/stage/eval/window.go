@@ -8,30 +8,49 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// SegmentRows is how many rows make one parallel task. It is fixed, so that
-// sums are grouped alike on any number of cores.
-const SegmentRows = 1 << 14
-
-// Window is a stretch of a table to evaluate, with the rows around it that
-// lags and leads reach. A row beyond its columns is beyond the table.
+// Window is a stretch of a table: some rows to evaluate, and the rows around
+// them that lags and leads reach. A row beyond its columns is beyond the table.
 type Window struct {
 	Columns []frame.Column // one for each field of the program
-	Lo, Hi  int            // the rows to evaluate
 	Start   int            // the table's number for row 0 of Columns
 	length  int
 }
 
-// Segments returns how many segments of the given size w has.
-func (w *Window) Segments(size int) int { return (w.Hi - w.Lo + size - 1) / size }
+func (w *Window) all() Rows { return Rows{Window: w, Hi: w.length} }
 
-// Segment returns the rows of segment i.
-func (w *Window) Segment(i, size int) (lo, hi int) {
-	return w.Lo + i*size, min(w.Lo+(i+1)*size, w.Hi)
+// Load reads the columns that the program needs into one window, and returns all its rows.
+func (p *Program) Load(src frame.Source) (Rows, error) {
+	table, err := p.collect(src)
+	if err != nil {
+		return Rows{}, err
+	}
+	w, err := p.newWindow(table)
+	if err != nil {
+		return Rows{}, err
+	}
+	return w.all(), nil
 }
 
-// NewWindow returns the window over the whole of a chunk.
-func (p *Program) NewWindow(chunk *frame.Frame) (*Window, error) {
-	w := &Window{Columns: make([]frame.Column, len(p.fields)), Hi: chunk.Len(), length: chunk.Len()}
+func (p *Program) collect(src frame.Source) (*frame.Frame, error) {
+	if table, whole := src.(*frame.Frame); whole {
+		return table, nil
+	}
+	if len(p.fields) > 0 {
+		return frame.Collect(src, p.fields...)
+	}
+	rows := 0
+	for chunk, err := range src.Chunks(nil) {
+		if err != nil {
+			return nil, err
+		}
+		rows += chunk.Len()
+	}
+	return frame.Blank(rows), nil
+}
+
+// newWindow returns the window over a chunk.
+func (p *Program) newWindow(chunk *frame.Frame) (*Window, error) {
+	w := &Window{Columns: make([]frame.Column, len(p.fields)), length: chunk.Len()}
 	for i, field := range p.fields {
 		column, err := chunk.Column(field.Name)
 		if err != nil {
@@ -44,157 +63,123 @@ func (p *Program) NewWindow(chunk *frame.Frame) (*Window, error) {
 	return w, nil
 }
 
-// Accepts reports whether values of one kind can stand where another was learned.
-func Accepts(learned, found frame.Kind) bool {
+// accepts reports whether values of one kind can stand where another was learned.
+func accepts(learned, found frame.Kind) bool {
 	return learned == found || learned.IsNumber() && found.IsNumber() || learned.IsText() && found.IsText()
 }
 
 // conform checks the kind of a column. One with no values has any kind.
 func conform(column frame.Column, learned frame.Kind) (frame.Column, error) {
-	if Accepts(learned, column.Kind()) {
+	if accepts(learned, column.Kind()) {
 		return column, nil
 	}
 	for i := range column.Len() {
 		if !column.IsMissing(i) {
-			return column, WrongKind(column.Name(), learned, column.Kind())
+			return column, wrongKind(column.Name(), learned, column.Kind())
 		}
 	}
 	return frame.ColumnOf(column.Name(), learned, make([]frame.Value, column.Len())), nil
 }
 
-// WrongKind returns the error for a column that is not of the kind learned.
-func WrongKind(column string, learned, found frame.Kind) error {
-	return &diag.Error{Column: column, Err: fmt.Errorf("its kind is %v, but was learned as %v; give it that kind, or read it with csvframe.Open, which does", found, learned)}
+func wrongKind(column string, learned, found frame.Kind) error {
+	const format = "its kind is %v, but was learned as %v; give it that kind, or read it with csvframe.Open, which does"
+	return &diag.Error{Column: column, Err: fmt.Errorf(format, found, learned)}
 }
 
-// Windows makes one pass over src. A window is valid until the next is asked for.
-func (p *Program) Windows(src frame.Source) iter.Seq2[*Window, error] {
-	return func(yield func(*Window, error) bool) {
-		_, whole := src.(*frame.Frame)
-		overlap := p.ReadsOtherRows() && !whole
-		rest := &Window{} // rows that are carried over to the next chunk
+// Windows makes one pass over src, and yields the rows to evaluate in each
+// window, which are never none. A window is valid until the next is asked for.
+func (p *Program) Windows(src frame.Source) iter.Seq2[Rows, error] {
+	_, whole := src.(*frame.Frame)
+	if p.ReadsOtherRows() && !whole {
+		return p.overlappingWindows(src)
+	}
+	return p.chunkWindows(src)
+}
+
+// chunkWindows makes a window of each chunk.
+func (p *Program) chunkWindows(src frame.Source) iter.Seq2[Rows, error] {
+	return func(yield func(Rows, error) bool) {
+		start := 0
 		for chunk, err := range src.Chunks(p.fields) {
 			var w *Window
 			if err == nil {
-				w, err = p.NewWindow(chunk)
-			}
-			if err == nil && overlap {
-				w, err = p.join(rest, w)
+				w, err = p.newWindow(chunk)
 			}
 			if err != nil {
-				yield(nil, err)
+				yield(Rows{}, err)
 				return
 			}
-			w.Start = rest.Start
-			if overlap {
-				rest = p.holdBack(w)
-			} else {
-				rest.Start += w.length
-			}
-			if w.Lo < w.Hi && !yield(w, nil) {
+			w.Start = start
+			start += w.length
+			if w.length > 0 && !yield(w.all(), nil) {
 				return
 			}
-		}
-		if rest.Lo < rest.Hi {
-			yield(rest, nil)
 		}
 	}
 }
 
-// join copies the carried rows and a chunk into one window.
-func (p *Program) join(rest, next *Window) (*Window, error) {
+// overlappingWindows carries the last rows of each chunk over to the next: those
+// whose leads are still to come, and those that later lags reach.
+func (p *Program) overlappingWindows(src frame.Source) iter.Seq2[Rows, error] {
+	return func(yield func(Rows, error) bool) {
+		waiting := Rows{Window: new(Window)}
+		for chunk, err := range p.chunkWindows(src) {
+			var joined, ready Rows
+			if err == nil {
+				joined, err = p.join(waiting, chunk.Window)
+			}
+			if err != nil {
+				yield(Rows{}, err)
+				return
+			}
+			ready, waiting = p.holdBack(joined)
+			if ready.Len() > 0 && !yield(ready, nil) {
+				return
+			}
+		}
+		if waiting.Len() > 0 {
+			yield(waiting, nil)
+		}
+	}
+}
+
+// join copies the waiting rows' window and the next chunk into one, and returns the rows yet to be evaluated.
+func (p *Program) join(waiting Rows, next *Window) (Rows, error) {
 	var parts []frame.Table
-	for _, w := range []*Window{rest, next} {
-		part, err := frame.New(w.Columns...)
+	for _, w := range []*Window{waiting.Window, next} {
+		part, err := w.table()
 		if err != nil {
-			return nil, err
+			return Rows{}, err
 		}
-		if len(p.fields) == 0 {
-			part = frame.Blank(w.length)
-		}
-		if w == next || w.length > 0 {
+		if w.length > 0 {
 			parts = append(parts, part)
 		}
 	}
-	joined, err := frame.Collect(frame.SourceOf(parts...), p.fields...)
+	table, err := frame.Collect(frame.SourceOf(parts...), p.fields...)
 	if err != nil {
-		return nil, err
+		return Rows{}, err
 	}
-	return &Window{Columns: joined.Columns(), Lo: rest.Lo, Hi: joined.Len(), length: joined.Len()}, nil
+	joined := &Window{Columns: table.Columns(), Start: waiting.Window.Start, length: table.Len()}
+	return Rows{Window: joined, Lo: waiting.Lo, Hi: joined.length}, nil
 }
 
-// holdBack ends w before the rows whose leads are still to come, and returns
-// those rows with the ones that their lags reach.
-func (p *Program) holdBack(w *Window) *Window {
-	w.Hi = max(w.Lo, w.length-p.after)
-	from := max(0, w.Hi-p.before)
-	rest := &Window{Lo: w.Hi - from, Hi: w.length - from, Start: w.Start + from, length: w.length - from}
+func (w *Window) table() (*frame.Frame, error) {
+	if len(w.Columns) == 0 {
+		return frame.Blank(w.length), nil
+	}
+	return frame.New(w.Columns...)
+}
+
+// holdBack splits rows before those whose leads are still to come. These get a
+// window of their own, which has the rows that their lags reach.
+func (p *Program) holdBack(rows Rows) (ready, waiting Rows) {
+	w := rows.Window
+	ready = rows
+	ready.Hi = max(rows.Lo, w.length-p.after)
+	from := max(0, ready.Hi-p.before)
+	rest := &Window{Start: w.Start + from, length: w.length - from}
 	for _, column := range w.Columns {
 		rest.Columns = append(rest.Columns, column.Slice(from, w.length))
 	}
-	return rest
-}
-
-// Row is a window of one row, which is set from values without allocating.
-type Row struct {
-	Window
-	fields []frame.Field
-	cells  []cell
-}
-
-// cell offers one value as a column of any kind.
-type cell struct {
-	floats  [1]float64
-	ints    [1]int64
-	bools   [1]bool
-	strings [1]string
-	mask    [1]bool
-	kind    frame.Kind // of the column that now views it
-}
-
-// NewRow returns a row for the program's fields.
-func (p *Program) NewRow() *Row {
-	n := len(p.fields)
-	return &Row{Window{Columns: make([]frame.Column, n), Hi: 1, length: 1}, p.fields, make([]cell, n)}
-}
-
-// Set replaces the row's values, one for each field.
-func (r *Row) Set(values []frame.Value) error {
-	if len(values) != len(r.fields) {
-		return fmt.Errorf("the row has %d values, but the design reads %d columns", len(values), len(r.fields))
-	}
-	for i, v := range values {
-		c, field, kind := &r.cells[i], r.fields[i], v.Kind()
-		if c.mask[0] = v.IsMissing(); c.mask[0] {
-			kind = TypeOf(field.Kind).Kind
-		} else if !Accepts(field.Kind, kind) {
-			return WrongKind(field.Name, field.Kind, kind)
-		}
-		switch kind {
-		case frame.KindFloat:
-			c.floats[0] = v.Float()
-		case frame.KindInt:
-			c.ints[0], _ = v.Int()
-		case frame.KindBool:
-			c.bools[0] = v.Float() == 1
-		default:
-			c.strings[0] = v.String()
-		}
-		if c.kind != kind {
-			r.Columns[i] = c.column(field.Name, kind)
-		}
-	}
-	return nil
-}
-
-func (c *cell) column(name string, kind frame.Kind) frame.Column {
-	switch c.kind = kind; kind {
-	case frame.KindFloat:
-		return frame.Floats(name, c.floats[:])
-	case frame.KindInt:
-		return frame.Ints(name, c.ints[:]).WithMissing(c.mask[:])
-	case frame.KindBool:
-		return frame.Bools(name, c.bools[:]).WithMissing(c.mask[:])
-	}
-	return frame.Strings(name, c.strings[:]).WithMissing(c.mask[:])
+	return ready, Rows{Window: rest, Lo: ready.Hi - from, Hi: rest.length}
 }

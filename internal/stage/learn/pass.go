@@ -2,12 +2,12 @@ package learn
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/machine/parallel"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
@@ -17,7 +17,7 @@ import (
 type Pass struct {
 	*plan
 	sums
-	found []levelSet // by gathering
+	found []found // by gathering
 }
 
 // sums is the part of a pass that must be merged in a fixed order to come out
@@ -29,7 +29,7 @@ type sums struct {
 
 type totals struct {
 	Rows    int
-	Kept    int               // counted only until it is clear that some rows are, and which levels they have
+	AnyKept bool
 	Learned []int             // rows, by job
 	Moments []moments.Moments // by summary
 	Missing map[string]int    // rows by the factor's name, in blocks that kept none
@@ -54,13 +54,25 @@ func (t *totals) noRows() error {
 }
 
 func newPass(p *plan) (*Pass, error) {
-	s, err := p.newSums()
-	return &Pass{p, s, make([]levelSet, len(p.gatherings))}, err
+	empty, err := p.newSums()
+	if err != nil {
+		return nil, err
+	}
+	return &Pass{plan: p, sums: *empty, found: p.newFound()}, nil
 }
 
-func (p *plan) newSums() (sums, error) {
+func (p *plan) newSums() (*sums, error) {
 	learners, err := p.newLearners()
-	return sums{totals{Learned: make([]int, len(p.jobs)), Moments: make([]moments.Moments, len(p.summaries))}, learners}, err
+	empty := totals{Learned: make([]int, len(p.jobs)), Moments: make([]moments.Moments, len(p.summaries))}
+	return &sums{totals: empty, learners: learners}, err
+}
+
+func (p *plan) newFound() []found {
+	all := make([]found, len(p.gatherings))
+	for i, g := range p.gatherings {
+		all[i] = newFound(g.labels)
+	}
+	return all
 }
 
 // ReadsOtherRows reports whether the pass has a lag or a lead, so that its
@@ -69,48 +81,61 @@ func (p *Pass) ReadsOtherRows() bool { return p.program.ReadsOtherRows() }
 
 // Scan takes in the rows of src.
 func (p *Pass) Scan(src frame.Source) error {
-	var scanners []*scanner
-	for w, err := range p.program.Windows(src) {
-		if err != nil {
-			return err
-		}
-		for i, g := range p.gatherings {
-			if g.field >= 0 {
-				p.found[i].declare(w.Columns[g.field])
-			}
-		}
-		segments := w.Segments(eval.SegmentRows)
-		workers := parallel.Workers(segments)
-		for len(scanners) < workers {
-			scanners = append(scanners, p.newScanner())
-		}
-		err := parallel.Ordered(segments, workers,
-			func(worker, i int) (sums, error) { return scanners[worker].scan(w, i) },
-			func(_ int, s sums) error { return p.addSums(s) })
-		if err != nil {
-			return err
-		}
+	driver := eval.Driver[*scanner, *sums]{
+		BlockRows: p.blockRows(),
+		NewWorker: p.newScanner,
+		Start:     func(eval.Rows) (*sums, error) { return p.newSums() },
+		Add:       (*scanner).scan,
+		Collect:   p.addSums,
 	}
-	for _, s := range scanners {
-		for i := range p.found {
-			p.found[i].add(s.levels(i))
-		}
+	if err := driver.Run(p.noteOrders(p.program.Windows(src))); err != nil {
+		return err
+	}
+	for _, s := range driver.Workers() {
+		p.addFound(s.found)
 	}
 	return nil
 }
 
-// Merge takes in the same pass over other rows. other is not used again.
-func (p *Pass) Merge(other *Pass) error {
-	for i := range p.found {
-		p.found[i].add(other.found[i].Levels)
-		p.found[i].Order.Merge(other.found[i].Order)
+// noteOrders passes the windows on, and notes the order of levels that each declares.
+func (p *Pass) noteOrders(windows iter.Seq2[eval.Rows, error]) iter.Seq2[eval.Rows, error] {
+	return func(yield func(eval.Rows, error) bool) {
+		for rows, err := range windows {
+			if err == nil {
+				p.noteOrder(rows.Window)
+			}
+			if !yield(rows, err) {
+				return
+			}
+		}
 	}
-	return p.addSums(other.sums)
 }
 
-func (p *Pass) addSums(s sums) error {
+func (p *Pass) noteOrder(w *eval.Window) {
+	for i, g := range p.gatherings {
+		for variable, labels := range g.labels {
+			if column, ok := labels.Origin(w); ok {
+				p.found[i].declare(variable, column)
+			}
+		}
+	}
+}
+
+// Merge takes in the same pass over other rows. other is not used again.
+func (p *Pass) Merge(other *Pass) error {
+	p.addFound(other.found)
+	return p.addSums(&other.sums)
+}
+
+func (p *Pass) addFound(more []found) {
+	for i, f := range p.found {
+		f.merge(more[i])
+	}
+}
+
+func (p *Pass) addSums(s *sums) error {
 	p.totals.Rows += s.totals.Rows
-	p.totals.Kept += s.totals.Kept
+	p.totals.AnyKept = p.totals.AnyKept || s.totals.AnyKept
 	for name, rows := range s.totals.Missing {
 		p.totals.addMissing(name, rows)
 	}

@@ -15,12 +15,10 @@ type plan struct {
 	jobs      []job
 	summaries []summary
 
-	masking    bool  // whether this pass finds the kept rows, and the levels in them
-	allRows    bool  // whether levels come from the other rows too
-	maskSteps  []int // a missing value in one of these drops the row
+	masking    bool // whether this pass finds the kept rows, and the levels and groups in them
+	allRows    bool // whether those come from the other rows too
+	masked     []maskedFactor
 	gatherings []gathering
-	maskLabels []eval.Labels // categorical factors whose levels are known
-	masked     []term.Term   // the factor behind each of maskSteps
 }
 
 // job is a transform that learns in this pass.
@@ -37,29 +35,40 @@ type summary struct {
 	step int
 }
 
-// gathering is a factor whose levels are gathered.
+// maskedFactor says where a factor is missing: wherever one of its steps or labels is.
+type maskedFactor struct {
+	name   string
+	steps  []int
+	labels []eval.Labels
+}
+
+// gathering is a factor whose levels or groups are gathered.
 type gathering struct {
 	factor int
-	labels eval.Labels
-	field  int // whose declared order of levels stands, or -1
+	labels []eval.Labels // one, or one for each factor of a group
 }
 
 // NextPass returns the next pass, with no rows seen, or nil if none is needed.
 func (l *Learner) NextPass() (*Pass, error) {
-	p := &plan{masking: l.levels == nil, allRows: l.config.AllRows}
+	p := &plan{masking: !l.masked, allRows: l.config.AllRows}
 	factors := make([]factor, len(l.config.Factors))
 	planned := make(map[string]bool)
 	for i := range factors {
-		f := l.factor(i)
-		factors[i] = f
-		if err := p.addJobs(f.source, planned); err != nil {
+		factors[i] = l.factor(i)
+		if err := p.addJobs(factors[i].source, planned); err != nil {
 			return nil, err
 		}
-		_, foreseen := maskSources(f.source)
-		p.masking = p.masking && foreseen && (learned(f.source) || !f.view.Categorical)
+		p.masking = p.masking && factors[i].canMask()
 	}
 	for i, f := range factors {
-		if err := p.addFactor(i, f, l.passes == 0); err != nil {
+		var err error
+		if l.passes == 0 {
+			err = p.addSummary(f)
+		}
+		if err == nil && p.masking {
+			err = p.addMasked(i, f)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -74,54 +83,57 @@ func needsLearning(t term.Term) bool {
 	return ok && call.Transform() != nil && call.Function() == nil
 }
 
-// learned reports whether t can be evaluated.
-func learned(t term.Term) bool {
-	return !needsLearning(t) && !slices.ContainsFunc(t.Operands(), func(t term.Term) bool { return !learned(t) })
+// evaluable reports whether every transform in t has learned.
+func evaluable(t term.Term) bool { return !needsLearning(t) && allEvaluable(t.Operands()) }
+
+func allEvaluable(terms []term.Term) bool {
+	return !slices.ContainsFunc(terms, func(t term.Term) bool { return !evaluable(t) })
 }
 
-// addJobs plans the transforms in factor whose arguments can be evaluated.
-func (p *plan) addJobs(factor term.Term, planned map[string]bool) (err error) {
-	var visit func(t term.Term) (evaluable bool)
-	visit = func(t term.Term) bool {
-		evaluable := true
-		for _, operand := range t.Operands() {
-			evaluable = visit(operand) && evaluable
-		}
-		if !needsLearning(t) {
-			return evaluable
-		}
-		if key := term.Key(t); evaluable && !planned[key] && err == nil {
-			planned[key] = true
-			j := job{call: t.(term.FunctionTerm), factor: factor}
-			j.args, j.types, err = p.program.AddArguments(t, factor)
-			p.jobs = append(p.jobs, j)
-		}
-		return false
+// learnable appends the transforms in t that have yet to learn and whose
+// arguments can be evaluated.
+func learnable(calls []term.FunctionTerm, t term.Term) []term.FunctionTerm {
+	inner := len(calls)
+	for _, operand := range t.Operands() {
+		calls = learnable(calls, operand)
 	}
-	visit(factor)
-	return err
+	if len(calls) == inner && needsLearning(t) {
+		calls = append(calls, t.(term.FunctionTerm))
+	}
+	return calls
+}
+
+// addJobs plans the transforms in a factor that can learn now. planned has the keys of those planned already.
+func (p *plan) addJobs(factor term.Term, planned map[string]bool) error {
+	for _, call := range learnable(nil, factor) {
+		key := term.Key(call)
+		if planned[key] {
+			continue
+		}
+		planned[key] = true
+		args, types, err := p.program.AddArguments(call, factor)
+		if err != nil {
+			return err
+		}
+		p.jobs = append(p.jobs, job{call: call, factor: factor, args: args, types: types})
+	}
+	return nil
+}
+
+// canMask reports whether the next pass can tell where the factor is missing,
+// and can read any levels that it has.
+func (f factor) canMask() bool {
+	_, foreseen := maskSources(f.source)
+	return foreseen && (evaluable(f.source) || !f.view.Categorical)
 }
 
 // maskSources returns terms that can be evaluated now and are missing, between
 // them, just where t will be. It reports whether there are such terms.
 func maskSources(t term.Term) ([]term.Term, bool) {
-	if learned(t) {
+	if evaluable(t) {
 		return []term.Term{t}, true
 	}
-	switch t := t.(type) {
-	case term.ViewTerm:
-		if t.Shift() != 0 {
-			return nil, false
-		}
-	case term.FunctionTerm:
-		keeper, ok := t.Transform().(term.MissingKeeper)
-		if t.Transform() == nil {
-			keeper, ok = t.Function().(term.MissingKeeper)
-		}
-		if !ok || !keeper.KeepsMissing() {
-			return nil, false
-		}
-	default:
+	if !keepsMissing(t) {
 		return nil, false
 	}
 	var all []term.Term
@@ -135,44 +147,91 @@ func maskSources(t term.Term) ([]term.Term, bool) {
 	return all, true
 }
 
-func (p *plan) addFactor(i int, f factor, first bool) error {
-	variable, isVariable := f.view.Variable()
-	if _, plain := f.source.(term.VariableTerm); plain && first && !f.categorical(variable.Kind) && !variable.Kind.IsText() {
-		step, err := p.program.Add(f.source, f.source)
+// keepsMissing reports whether t is known to be missing in just the rows where an operand is.
+func keepsMissing(t term.Term) bool {
+	switch t := t.(type) {
+	case term.ViewTerm:
+		return t.Shift() == 0
+	case term.FunctionTerm:
+		keeper, ok := t.Transform().(term.MissingKeeper)
+		if t.Transform() == nil {
+			keeper, ok = t.Function().(term.MissingKeeper)
+		}
+		return ok && keeper.KeepsMissing()
+	}
+	return false
+}
+
+// addSummary plans the statistics of a factor that is a plain numeric variable.
+func (p *plan) addSummary(f factor) error {
+	variable, plain := f.source.(term.VariableTerm)
+	field := variable.Field()
+	if !plain || f.categorical(field.Kind) || field.Kind.IsText() {
+		return nil
+	}
+	step, err := p.program.Add(f.source, f.source)
+	p.summaries = append(p.summaries, summary{name: field.Name, step: step})
+	return err
+}
+
+// addMasked plans to find where factor i is missing, and to gather its levels or groups.
+func (p *plan) addMasked(i int, f factor) error {
+	labelled, err := p.labelled(f)
+	if err != nil {
+		return err
+	}
+	masked := maskedFactor{name: term.Name(f.source)}
+	for _, t := range labelled {
+		labels, err := p.program.AddLabels(t, frame.KindText)
 		if err != nil {
 			return err
 		}
-		p.summaries = append(p.summaries, summary{variable.Name, step})
+		masked.labels = append(masked.labels, labels)
 	}
-	if !p.masking {
-		return nil
-	}
-	kind := variable.Kind
-	if !isVariable || !f.categorical(kind) {
-		sources, _ := maskSources(f.source)
-		for _, source := range sources {
-			step, err := p.program.Add(source, f.source)
-			if err != nil {
-				return err
-			}
-			p.maskSteps, p.masked, kind = append(p.maskSteps, step), append(p.masked, f.source), p.program.Type(step).Kind
+	if labelled == nil {
+		if masked.steps, err = p.addMaskSources(f.source); err != nil {
+			return err
 		}
-		if !learned(f.source) || !f.categorical(kind) {
-			return nil
-		}
+	} else if f.gathers(masked.labels[0].Kind) {
+		p.gatherings = append(p.gatherings, gathering{factor: i, labels: masked.labels})
 	}
-	labels, err := p.program.AddLabels(f.source, frame.KindText)
-	switch {
-	case err != nil:
-		return err
-	case !f.gathers(labels.Kind):
-		p.maskLabels = append(p.maskLabels, labels)
-	case isVariable:
-		p.gatherings = append(p.gatherings, gathering{i, labels, p.program.Field(variable.Name)})
-	default:
-		p.gatherings = append(p.gatherings, gathering{i, labels, -1})
-	}
+	p.masked = append(p.masked, masked)
 	return nil
+}
+
+// labelled returns the terms whose values label f's levels or groups, or nil if f is numeric.
+func (p *plan) labelled(f factor) ([]term.Term, error) {
+	if f.isGroup() {
+		return f.source.Operands(), nil
+	}
+	if !evaluable(f.source) {
+		return nil, nil // what vouches for its missing rows also vouches that it is a number
+	}
+	variable, isVariable := f.view.Variable()
+	kind := variable.Kind
+	if !isVariable {
+		step, err := p.program.Add(f.source, f.source)
+		if err != nil {
+			return nil, err
+		}
+		kind = p.program.Type(step).Kind
+	}
+	if !f.categorical(kind) {
+		return nil, nil
+	}
+	return []term.Term{f.source}, nil
+}
+
+func (p *plan) addMaskSources(factor term.Term) ([]int, error) {
+	sources, _ := maskSources(factor)
+	steps := make([]int, len(sources))
+	for i, source := range sources {
+		var err error
+		if steps[i], err = p.program.Add(source, factor); err != nil {
+			return nil, err
+		}
+	}
+	return steps, nil
 }
 
 func (p *plan) newLearners() ([]term.Learner, error) {

@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"errors"
+	"maps"
 	"reflect"
 
 	"github.com/termwise/termwise/internal/stage/eval"
@@ -16,21 +17,18 @@ import (
 // taught it, which may hold a value for each row, it is no larger than a design.
 type snapshot struct {
 	Passes    int
+	Masked    bool
 	States    map[string][]byte // JSON, by the key of the call
 	Summaries map[string]moments.Moments
-	Levels    []byte // JSON, which levels know how to be
+	Found     map[int]found
 }
 
 var errLossy = errors.New("the learned state changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish")
 
 // MarshalBinary encodes what the finished passes have taught.
 func (l *Learner) MarshalBinary() ([]byte, error) {
-	levels, err := json.Marshal(l.levels)
-	if err != nil {
-		return nil, err
-	}
-	s := snapshot{l.passes, make(map[string][]byte), l.summaries, levels}
-	err = l.eachTransform(func(key string, transform term.Transform) (err error) {
+	s := snapshot{Passes: l.passes, Masked: l.masked, States: make(map[string][]byte), Summaries: l.summaries, Found: l.found}
+	err := l.eachTransform(func(key string, transform term.Transform) (err error) {
 		state, learned := l.states[key]
 		if !learned {
 			return nil
@@ -59,10 +57,10 @@ func (l *Learner) UnmarshalBinary(data []byte) error {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
 		return err
 	}
-	if err := json.Unmarshal(s.Levels, &l.levels); err != nil {
-		return err
-	}
-	l.passes, l.summaries = s.Passes, s.Summaries
+	l.passes = s.Passes
+	l.masked = s.Masked
+	maps.Copy(l.summaries, s.Summaries)
+	maps.Copy(l.found, s.Found)
 	return l.eachTransform(func(key string, transform term.Transform) (err error) {
 		if state, learned := s.States[key]; learned {
 			l.states[key], err = transform.Load(state)

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"encoding"
 	"encoding/gob"
-	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/termwise/termwise/internal/stage/eval"
 )
@@ -14,30 +14,27 @@ import (
 type wirePass struct {
 	Totals   totals
 	Learners [][]byte
-	Found    []byte // JSON, which levels know how to be
+	Found    []found
 }
 
 var errImmobile = errors.New("to learn on several machines, the transform's Learner needs MarshalBinary and UnmarshalBinary")
 
 // MarshalBinary encodes what the pass has gathered.
 func (p *Pass) MarshalBinary() ([]byte, error) {
-	found, err := json.Marshal(p.found)
-	if err != nil {
-		return nil, err
-	}
-	wire := wirePass{Totals: p.totals, Found: found}
-	for i, learner := range p.learners {
-		state, err := []byte(nil), errImmobile
-		if mobile, ok := learner.(encoding.BinaryMarshaler); ok {
-			state, err = mobile.MarshalBinary()
+	wire := wirePass{Totals: p.totals, Found: p.found}
+	for i, j := range p.jobs {
+		mobile, ok := p.learners[i].(encoding.BinaryMarshaler)
+		if !ok {
+			return nil, eval.Blame(j.call, j.factor, errImmobile)
 		}
+		state, err := mobile.MarshalBinary()
 		if err != nil {
-			return nil, eval.Blame(p.jobs[i].call, p.jobs[i].factor, err)
+			return nil, eval.Blame(j.call, j.factor, err)
 		}
 		wire.Learners = append(wire.Learners, state)
 	}
 	var b bytes.Buffer
-	err = gob.NewEncoder(&b).Encode(wire)
+	err := gob.NewEncoder(&b).Encode(wire)
 	return b.Bytes(), err
 }
 
@@ -45,26 +42,31 @@ func (p *Pass) MarshalBinary() ([]byte, error) {
 // into a pass that has seen no rows.
 func (p *Pass) UnmarshalBinary(data []byte) error {
 	var wire wirePass
-	var found []levelSet
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&wire); err != nil {
 		return err
 	}
-	if err := json.Unmarshal(wire.Found, &found); err != nil {
-		return err
-	}
-	if len(wire.Learners) != len(p.jobs) || len(wire.Totals.Learned) != len(p.jobs) ||
-		len(wire.Totals.Moments) != len(p.summaries) || len(found) != len(p.found) {
+	if !p.matches(wire) {
 		return errors.New("the state is from another formula or pass")
 	}
-	p.totals, p.found = wire.Totals, found
-	for i, learner := range p.learners {
-		err := errImmobile
-		if mobile, ok := learner.(encoding.BinaryUnmarshaler); ok {
-			err = mobile.UnmarshalBinary(wire.Learners[i])
+	p.totals = wire.Totals
+	p.found = wire.Found
+	for i, j := range p.jobs {
+		mobile, ok := p.learners[i].(encoding.BinaryUnmarshaler)
+		if !ok {
+			return eval.Blame(j.call, j.factor, errImmobile)
 		}
-		if err != nil {
-			return eval.Blame(p.jobs[i].call, p.jobs[i].factor, err)
+		if err := mobile.UnmarshalBinary(wire.Learners[i]); err != nil {
+			return eval.Blame(j.call, j.factor, err)
 		}
 	}
 	return nil
+}
+
+// matches reports whether an encoded pass has the shape of p.
+func (p *Pass) matches(wire wirePass) bool {
+	sameKinds := func(a, b found) bool { return slices.Equal(a.Kinds, b.Kinds) }
+	return len(wire.Learners) == len(p.jobs) &&
+		len(wire.Totals.Learned) == len(p.jobs) &&
+		len(wire.Totals.Moments) == len(p.summaries) &&
+		slices.EqualFunc(wire.Found, p.found, sameKinds)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"hash/maphash"
 	"iter"
-	"math"
 	"sync"
 
 	"github.com/termwise/termwise/diag"
@@ -14,15 +13,27 @@ import (
 )
 
 // Watch returns src, failing at the end of any pass whose rows differ from
-// those of an earlier pass. A table in memory needs no watching.
+// those of an earlier pass. A table in memory needs no watching, and nor does
+// a source that watches itself.
 func Watch(src frame.Source) (frame.Source, error) {
-	switch src.(type) {
-	case nil:
+	if src == nil {
 		return nil, errors.New("the data is nil")
-	case *frame.Frame, *watched:
+	}
+	if Is(src) {
 		return src, nil
 	}
 	return &watched{Source: src, seed: maphash.MakeSeed(), rows: -1, digests: make(map[string]uint64)}, nil
+}
+
+// Is reports whether every pass over src that succeeds is known to give the same rows.
+func Is(src frame.Source) bool {
+	switch src := src.(type) {
+	case *frame.Frame:
+		return true
+	case frame.Steady:
+		return src.IsSteady()
+	}
+	return false
 }
 
 type watched struct {
@@ -30,18 +41,24 @@ type watched struct {
 	seed maphash.Seed
 
 	mu      sync.Mutex
-	rows    int
-	digests map[string]uint64
+	rows    int               // or -1 until a pass has ended
+	digests map[string]uint64 // by column
 }
+
+func (w *watched) Unwrap() frame.Source { return w.Source }
+
+func (w *watched) IsSteady() bool { return true }
 
 func (w *watched) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
 	return func(yield func(*frame.Frame, error) bool) {
-		rows, digests := 0, make([]uint64, len(want))
+		rows := 0
+		digests := make([]uint64, len(want))
+		d := digester{seed: w.seed}
 		for chunk, err := range w.Source.Chunks(want) {
 			for i := 0; err == nil && i < len(want); i++ {
 				var column frame.Column
 				column, err = chunk.Column(want[i].Name)
-				digests[i] = w.extend(digests[i], column)
+				digests[i] += d.digest(column, rows)
 			}
 			if !yield(chunk, err) || err != nil {
 				return
@@ -54,27 +71,7 @@ func (w *watched) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
 	}
 }
 
-func (w *watched) extend(digest uint64, column frame.Column) uint64 {
-	for i := range column.Len() {
-		v := column.At(i)
-		word := math.Float64bits(v.Float())
-		if whole, ok := v.Int(); ok {
-			word = uint64(whole)
-		} else if v.Kind() == frame.KindText {
-			word = maphash.String(w.seed, v.String())
-		}
-		digest = Mix(digest, word)
-	}
-	return digest
-}
-
-// Mix folds a word into a running digest.
-func Mix(digest, word uint64) uint64 {
-	digest = (digest ^ word ^ 0x2545f4914f6cdd1d) * 0x9e3779b97f4a7c15
-	digest = (digest ^ digest>>32) * 0xd6e8feb86659fd93
-	return digest ^ digest>>32
-}
-
+// compare checks a finished pass against the earlier ones, and records it.
 func (w *watched) compare(want []frame.Field, rows int, digests []uint64) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()

@@ -1,0 +1,70 @@
+package modelcols
+
+import "math"
+
+// fillDense sets every cell of dst, which is row-major, to the block's rows of m.
+func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
+	if b.rows == 0 {
+		return
+	}
+	clear(dst)
+	f := b.prepare(m, m.direct)
+	width := m.width
+	for _, w := range m.writes {
+		out := dst[w.column:]
+		numbers := f.product(w.product)
+		c := f.pattern(w.pattern)
+		switch {
+		case w.pattern == none:
+			writeColumn(out, width, numbers)
+		case m.direct[w.pattern] != nil:
+			writeLevels(out, width, numbers, b.values[m.patterns[w.pattern].factor].Codes, m.direct[w.pattern])
+		case c.unit:
+			writeIndicated(out, width, numbers, c.rows, c.columns)
+		default:
+			writeScaled(out, width, numbers, c)
+		}
+	}
+	b.eachGap(m.subterms, func(row int, s *subterm) {
+		for j := s.Start; j < s.End; j++ {
+			dst[row*width+j] = T(math.NaN())
+		}
+	})
+}
+
+// The loops are kept out of line, where their variables fit in registers.
+
+//go:noinline
+func writeColumn[T float64 | float32](out []T, width int, numbers []float64) {
+	at := 0
+	for _, v := range numbers {
+		out[at] = T(v)
+		at += width
+	}
+}
+
+//go:noinline
+func writeIndicated[T float64 | float32](out []T, width int, numbers []float64, rows, columns []int32) {
+	columns = columns[:len(rows)]
+	for i, row := range rows {
+		out[int(row)*width+int(columns[i])] = T(numbers[row])
+	}
+}
+
+//go:noinline
+func writeScaled[T float64 | float32](out []T, width int, numbers []float64, c *cells) {
+	columns, values := c.columns[:len(c.rows)], c.values[:len(c.rows)]
+	for i, row := range c.rows {
+		out[int(row)*width+int(columns[i])] = T(numbers[row] * values[i])
+	}
+}
+
+//go:noinline
+func writeLevels[T float64 | float32](out []T, width int, numbers []float64, codes []int32, slots []slot) {
+	at := 0
+	for row, v := range numbers[:len(codes)] {
+		s := &slots[int(codes[row])+codeShift]
+		out[at+s.column] = T(math.Float64frombits(math.Float64bits(v) & s.mask))
+		at += width
+	}
+}
