@@ -28,6 +28,7 @@ const (
 	callExpression
 	listExpression
 	operatorExpression
+	responseExpression // a responseToken
 )
 
 // binaryLevels lists the operators from the loosest binding to the tightest, as in Python.
@@ -99,6 +100,9 @@ func (p *parser) primary() *expression {
 		p.at++
 	case next.kind == quotedToken:
 		e.kind, e.name = columnExpression, next.value.String()
+		p.at++
+	case next.kind == responseToken:
+		e.kind = responseExpression
 		p.at++
 	case next.kind == nameToken:
 		e = p.reference()

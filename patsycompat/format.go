@@ -133,9 +133,7 @@ func (w *formatter) combination(t term.Term, name string, operands []term.Term) 
 
 // factor writes a factor, a non-matrix term or ".".
 func (w *formatter) factor(t term.Term) string {
-	if concrete, ok := t.(term.Concrete); ok {
-		t = concrete.Source()
-	}
+	t = sourceOf(t)
 	id := spelling{term.Key(t), term.Name(t)}
 	text, done := w.spelt[id]
 	if !done {
@@ -148,7 +146,7 @@ func (w *formatter) factor(t term.Term) string {
 func (w *formatter) spell(t term.Term) string {
 	name := term.Name(t)
 	if _, variable := t.(term.VariableTerm); variable {
-		return w.variable(name)
+		return w.env.variable(name)
 	}
 	if call, ok := t.(term.FunctionTerm); ok && call.IsSyntax() {
 		return w.syntax(call)
@@ -168,10 +166,10 @@ func (w *formatter) spell(t term.Term) string {
 }
 
 // variable writes a column's name, in backticks if it could be read otherwise.
-func (w *formatter) variable(name string) string {
+func (env Env) variable(name string) string {
 	text := spell.Name(name)
-	_, isConstant := w.env.Constants[name]
-	if text == name && (isConstant || w.env.Lists[name] != nil) {
+	_, isConstant := env.Constants[name]
+	if text == name && (isConstant || env.Lists[name] != nil) {
 		return "`" + name + "`"
 	}
 	return text
@@ -225,6 +223,14 @@ func unnamed(t term.Term) term.Term {
 			return t.Operands()[0]
 		}
 		return term.Named("view", t)
+	}
+	return t
+}
+
+// sourceOf returns the source of t if it is concrete, and otherwise t.
+func sourceOf(t term.Term) term.Term {
+	if concrete, ok := t.(term.Concrete); ok {
+		return concrete.Source()
 	}
 	return t
 }

@@ -61,7 +61,9 @@ func (ph phrase) asResponse() term.Term {
 }
 
 // formula = [ [ sum ] "~" ] sum sections | .
-func (p *parser) formula() term.FormulaTerm {
+//
+// asTerms settles the intercept of the right side.
+func (p *parser) formula(asTerms func(phrase) term.Term) term.FormulaTerm {
 	p.barEndsFactor = p.grammar.Bar != nil || p.grammar.Sections != nil
 	side := phrase{terms: term.Sum()}
 	if next := p.peek(); next.kind != endToken && !next.is("~") {
@@ -75,7 +77,7 @@ func (p *parser) formula() term.FormulaTerm {
 		p.at++
 		side = p.sum()
 	}
-	predictors := p.sections(side.asPredictors())
+	predictors := p.sections(asTerms(side))
 	p.end()
 	f := term.Formula(response, predictors).WithConvention(term.Patsy).WithWarnings(p.warnings...)
 	p.check(p.since(0), f)
@@ -313,6 +315,9 @@ func (p *parser) atom() phrase {
 		return phrase{terms: term.Sum()}
 	case end == first+1 && p.peek().kind == numberToken:
 		return p.constant()
+	case end == first+1 && p.peek().kind == responseToken:
+		p.at++
+		return phrase{terms: p.oldResponse}
 	}
 	return phrase{terms: p.factor(end)}
 }

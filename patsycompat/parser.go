@@ -19,6 +19,8 @@ type parser struct {
 	code    string
 	tokens  []token
 
+	oldResponse term.Term // what a responseToken stands for
+
 	at   int // the next token
 	stop int // the token that ends the factor being read, or else the last token
 

@@ -86,7 +86,7 @@ func (env Env) Parse(formula string) (term.FormulaTerm, error) {
 	if err != nil {
 		return term.FormulaTerm{}, err
 	}
-	f := p.formula()
+	f := p.formula(phrase.asPredictors)
 	if p.err != nil {
 		return term.FormulaTerm{}, p.err
 	}

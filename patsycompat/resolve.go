@@ -38,6 +38,8 @@ func (p *parser) term(e *expression) term.Term {
 		t = term.Var(e.name)
 	case e.kind == nameExpression:
 		t = p.name(e)
+	case e.kind == responseExpression:
+		t = sourceOf(p.oldResponse)
 	case e.kind == operatorExpression:
 		t = p.operation(e)
 	case e.kind == callExpression:

@@ -24,6 +24,7 @@ const (
 	numberToken
 	stringToken
 	symbolToken
+	responseToken // the dot that stands for the response in an update
 )
 
 type token struct {
