@@ -3,6 +3,8 @@ package fit
 import (
 	"fmt"
 	"math"
+
+	"github.com/termwise/termwise/fit/internal/glm"
 )
 
 // Family is the distribution of a GLM's response about its mean.
@@ -149,12 +151,7 @@ func (Poisson) DefaultLink() Link { return Log{} }
 func (Poisson) HasCounts() bool { return true }
 
 // Check accepts responses that are not negative.
-func (Poisson) Check(y float64) error {
-	if y < 0 {
-		return fmt.Errorf("a poisson response cannot be negative, as %v is", y)
-	}
-	return nil
-}
+func (f Poisson) Check(y float64) error { return checkNotNegative(f, y) }
 
 // Start implements [Family].
 func (Poisson) Start(y, _ float64) float64 { return y + 0.1 }
@@ -167,7 +164,7 @@ func (Poisson) Deviance(y, mean float64) float64 {
 	if y == 0 {
 		return 2 * mean
 	}
-	return 2 * y * logGap(mean, y)
+	return 2 * y * glm.Gap(mean/y)
 }
 
 // LogLikelihood implements [Family].
@@ -200,13 +197,13 @@ func (Gamma) Start(y, _ float64) float64 { return y }
 func (Gamma) Variance(mean float64) float64 { return mean * mean }
 
 // Deviance implements [Family].
-func (Gamma) Deviance(y, mean float64) float64 { return 2 * logGap(y, mean) }
+func (Gamma) Deviance(y, mean float64) float64 { return 2 * glm.Gap(y/mean) }
 
 // LogLikelihood implements [Family].
 func (Gamma) LogLikelihood(y, mean, weight, dispersion float64) float64 {
 	shape := 1 / dispersion
 	if shape > 1e4 { // Stirling's series, since the terms below would cancel
-		return weight * (math.Log(shape/(2*math.Pi))/2 - 1/(12*shape) - shape*logGap(y, mean) - math.Log(y))
+		return weight * (math.Log(shape/(2*math.Pi))/2 - 1/(12*shape) - shape*glm.Gap(y/mean) - math.Log(y))
 	}
 	scaled := shape * y / mean
 	return weight * (shape*math.Log(scaled) - scaled - math.Log(y) - logFactorial(shape-1))
@@ -258,6 +255,13 @@ func isType[T any](v any) bool {
 	return false
 }
 
+func checkNotNegative(f Family, y float64) error {
+	if y < 0 {
+		return fmt.Errorf("a %s response cannot be negative, as %v is", f.Name(), y)
+	}
+	return nil
+}
+
 func checkPositive(f Family, y float64) error {
 	if y <= 0 {
 		return fmt.Errorf("a response of the %s family must be positive, not %v", f.Name(), y)
@@ -268,12 +272,4 @@ func checkPositive(f Family, y float64) error {
 func logFactorial(n float64) float64 {
 	v, _ := math.Lgamma(n + 1)
 	return v
-}
-
-// logGap returns r - 1 - log(r) for r = a/b, without cancelling where r is near 1.
-func logGap(a, b float64) float64 {
-	if excess := (a - b) / b; math.Abs(excess) < 0.5 {
-		return excess - math.Log1p(excess)
-	}
-	return a/b - 1 - math.Log(a/b)
 }
