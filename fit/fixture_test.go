@@ -118,8 +118,11 @@ func TestVersion1AlwaysLoadsAndPredictsTheSame(t *testing.T) {
 		everything = append(everything, check.Must(os.ReadFile(path))...)
 	}
 	var wanted []string
+	sinceVersion2 := []string{"date", "year", "month", "weekday", "hour", "by", "as.numeric", "cut", "isin", "cbind"}
 	for _, call := range builtin.Calls() {
-		wanted = append(wanted, `"name":"`+call.Callee()+`",`)
+		if !slices.Contains(sinceVersion2, call.Callee()) {
+			wanted = append(wanted, `"name":"`+call.Callee()+`",`)
+		}
 	}
 	for _, family := range fit.Families() {
 		wanted = append(wanted, `"family":"`+family.Name()+`"`)

@@ -27,6 +27,11 @@ const (
 	PolyDegree = 50
 	// BasisColumns bounds the columns of one function's result, such as a spline basis.
 	BasisColumns = 1_000
+	// ProfileLevels bounds the levels that a design keeps of text that it reads
+	// only inside functions.
+	ProfileLevels = 1_000
+	// GridRows bounds the rows of a reference grid.
+	GridRows = 1_000_000
 	// ShiftRows bounds a lag or a lead, so that nested ones cannot overflow.
 	ShiftRows = 1 << 21
 	// FitColumns bounds the columns of a fitted model.

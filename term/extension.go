@@ -21,6 +21,10 @@ type Block struct {
 	// Text and Missing have an element per row if the kind is KindText.
 	Text    []string
 	Missing []bool
+
+	// Levels is the declared order of the text, if it is from a factor column
+	// or a [Leveled] function. It may differ from one chunk to the next.
+	Levels []string
 }
 
 // Len returns the number of rows.

@@ -36,15 +36,16 @@ func (s spec) checkConstraints(width int) error {
 // coefficients that meet the constraints. They are the trailing columns of a
 // Householder Q, as in patsy and R.
 func nullSpace(constraints [][]float64) ([][]float64, error) {
-	count, width := len(constraints), len(constraints[0])
-	cells := slices.Concat(constraints...)
+	matrix := denseOf(constraints)
+	count, width := matrix.Dims()
+	cells := matrix.RawMatrix().Data
 	if !kit.IsFinite(cells...) {
 		return nil, errors.New("the values are too large or too close together for a spline; rescale them")
 	}
-	floats.AddConst(0, cells) // -0 would flip a reflection
+	floats.AddConst(0, cells) // turns -0, which would flip a reflection, into 0
 	var qr mat.QR
 	var q, r mat.Dense
-	qr.Factorize(mat.NewDense(count, width, cells).T())
+	qr.Factorize(matrix.T())
 	qr.QTo(&q)
 	qr.RTo(&r)
 	for i, row := range constraints {
@@ -53,6 +54,17 @@ func nullSpace(constraints [][]float64) ([][]float64, error) {
 		}
 	}
 	return rowsOf(q.Slice(0, width, count, width)), nil
+}
+
+func denseOf(rows [][]float64) *mat.Dense {
+	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
+}
+
+// product multiplies two matrices that are given row by row.
+func product(a, b [][]float64) [][]float64 {
+	var ab mat.Dense
+	ab.Mul(denseOf(a), denseOf(b))
+	return rowsOf(&ab)
 }
 
 func rowsOf(m mat.Matrix) [][]float64 {
@@ -70,5 +82,7 @@ func shape(rows [][]float64, n int) (width int, ok bool) {
 	if n < 1 || len(rows) != n {
 		return 0, false
 	}
-	return len(rows[0]), !slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(rows[0]) })
+	width = len(rows[0])
+	ragged := slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != width })
+	return width, !ragged
 }

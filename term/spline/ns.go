@@ -3,6 +3,7 @@ package spline
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
@@ -14,16 +15,20 @@ import (
 // [LowerBound] and [UpperBound].
 func NS(x term.Term, opts ...Option) term.Term {
 	s, err := newSpec("ns", opts, "df", "knots", "include_intercept", "lower_bound", "upper_bound")
-	t := natural{spec: s}
-	if err == nil {
-		t.inner, err = s.innerKnots(2 - skipped(s.intercept))
+	if err != nil {
+		return term.Invalid(err)
 	}
-	return call(t, err, x)
+	inner, err := s.innerKnots(2 - skipped(s.intercept))
+	if err != nil {
+		return term.Invalid(err)
+	}
+	return term.Stateful(natural{s, inner}, x)
 }
 
+// natural is the transform of [NS].
 type natural struct {
 	spec
-	inner int
+	inner int // how many inner knots there are
 }
 
 func (natural) Load(state []byte) (term.Function, error) { return kit.Load[naturalBasis](state) }
@@ -32,9 +37,11 @@ func (t natural) NewLearner(args []term.Type) (term.Learner, error) {
 	return t.newKnotLearner(args, t.inner, t.finish)
 }
 
-// finish combines the cubic B-splines so that none bends at a bound.
+// finish finds the combinations of cubic B-splines whose second derivative is
+// zero at both bounds.
 func (t natural) finish(knots []float64, _ sample.Sample) (term.Function, error) {
-	last, skip := len(knots)-1, skipped(t.intercept)
+	last := len(knots) - 1
+	skip := skipped(t.intercept)
 	if knots[0] == knots[1] || knots[last-1] == knots[last] {
 		return nil, errors.New("an inner knot falls on a bound, as many values are the same; use a smaller df, or give knots")
 	}
@@ -51,7 +58,8 @@ func (t natural) finish(knots []float64, _ sample.Sample) (term.Function, error)
 		return nil, err
 	}
 	if skip > 0 {
-		weights = append([][]float64{make([]float64, len(weights[0]))}, weights...)
+		unused := make([]float64, len(weights[0]))
+		weights = slices.Insert(weights, 0, unused)
 	}
 	return naturalBasis{knots, weights}, nil
 }
@@ -72,16 +80,30 @@ func (f naturalBasis) Result(args []term.Type) (term.Type, error) {
 	return kit.Floats(width), kit.OneColumn("ns", args)
 }
 
+func (f naturalBasis) width() int           { return len(f.Weights[0]) }
+func (f naturalBasis) outline() Description { return Description{Knots: f.Knots, Degree: 3} }
+
+func (f naturalBasis) Derivative([]bool) (term.Function, error) { return derivativeOf(f) }
+
 func (f naturalBasis) Eval(dst term.Block, args []term.Block) error {
-	for i, x := range args[0].Numbers[0] {
+	if err := kit.Finite("ns", args[0]); err != nil {
+		return err
+	}
+	return f.evaluate(dst, args[0].Numbers[0], 0)
+}
+
+// evaluate follows the tangent beyond a bound. The derivatives there are those at the bound.
+func (f naturalBasis) evaluate(dst term.Block, xs []float64, order int) error {
+	lower, upper := boundsOf(f.Knots)
+	for i, x := range xs {
 		if math.IsNaN(x) {
-			blank(dst, i)
+			kit.Blank(dst, i)
 			continue
 		}
 		var values, slopes [4]float64
-		inside := min(max(x, f.Knots[0]), f.Knots[len(f.Knots)-1])
-		first := bSplines(values[:], f.Knots, inside, 0)
-		if inside != x {
+		inside := min(max(x, lower), upper)
+		first := bSplines(values[:], f.Knots, inside, order)
+		if inside != x && order == 0 {
 			bSplines(slopes[:], f.Knots, inside, 1)
 			for k, slope := range slopes {
 				values[k] += slope * (x - inside)
@@ -89,7 +111,7 @@ func (f naturalBasis) Eval(dst term.Block, args []term.Block) error {
 		}
 		mix(dst, i, values, [4][]float64(f.Weights[first:]))
 	}
-	return kit.Finite("ns", args[0])
+	return nil
 }
 
 // mix sets row i of a basis to a weighted sum of four rows.

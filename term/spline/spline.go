@@ -5,6 +5,9 @@
 // the data, and kept for new data. Knots at quantiles are exact, so learning
 // them holds the variable in memory, at 8 bytes a row. To avoid that, give
 // [Knots].
+//
+// [Describe] gives the knots and penalties of a spline that has learned. Every
+// basis is [term.Differentiable]; at a bound, its derivative is the one from inside.
 package spline
 
 import (
@@ -15,10 +18,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
-	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 )
 
@@ -27,11 +30,13 @@ type Option func(*spec)
 
 // spec is a spline's parameters.
 type spec struct {
+	identity.Builtin
 	name  string
-	given map[string]string // spelt, by keyword
+	given map[string]string // the spelling of each parameter that was set, by its keyword
 
-	df, degree    int
-	knots         []float64
+	df            int
+	degree        int
+	knots         []float64 // the inner ones, sorted
 	intercept     bool
 	lower, upper  float64
 	extrapolation Extrapolation
@@ -42,40 +47,53 @@ type spec struct {
 // keywords lists the parameters in the order in which names show them.
 var keywords = []string{"df", "knots", "degree", "include_intercept", "lower_bound", "upper_bound", "constraints", "extrapolation"}
 
+// newOption returns the option that sets a parameter, which names show as keyword=spelling.
+func newOption(keyword, spelling string, set func(*spec)) Option {
+	return func(s *spec) {
+		s.given[keyword] = spelling
+		set(s)
+	}
+}
+
 // DF sets the number of columns. Without [Knots], the inner knots that it
 // takes are placed at evenly spaced quantiles.
-func DF(df int) Option { return func(s *spec) { s.df, s.given["df"] = df, strconv.Itoa(df) } }
+func DF(df int) Option {
+	return newOption("df", strconv.Itoa(df), func(s *spec) { s.df = df })
+}
 
 // Knots sets the inner knots, in any order.
 func Knots(knots ...float64) Option {
-	spelt, sorted := spell.Numbers(knots), slices.Sorted(slices.Values(knots))
-	return func(s *spec) { s.knots, s.given["knots"] = sorted, spelt }
+	sorted := slices.Sorted(slices.Values(knots))
+	return newOption("knots", spell.Numbers(knots), func(s *spec) { s.knots = sorted })
 }
 
 // Degree sets the degree of a B-spline, which is otherwise 3.
 func Degree(degree int) Option {
-	return func(s *spec) { s.degree, s.given["degree"] = degree, strconv.Itoa(degree) }
+	return newOption("degree", strconv.Itoa(degree), func(s *spec) { s.degree = degree })
 }
 
 // IncludeIntercept keeps the first column, so that the basis spans a constant.
 func IncludeIntercept() Option {
-	return func(s *spec) { s.intercept, s.given["include_intercept"] = true, "True" }
+	return newOption("include_intercept", "True", func(s *spec) { s.intercept = true })
 }
 
 // LowerBound sets the lower outer knot, which is otherwise the least value.
 func LowerBound(x float64) Option {
-	return func(s *spec) { s.lower, s.given["lower_bound"] = x, spell.Number(x) }
+	return newOption("lower_bound", spell.Number(x), func(s *spec) { s.lower = x })
 }
 
 // UpperBound sets the upper outer knot, which is otherwise the greatest value.
 func UpperBound(x float64) Option {
-	return func(s *spec) { s.upper, s.given["upper_bound"] = x, spell.Number(x) }
+	return newOption("upper_bound", spell.Number(x), func(s *spec) { s.upper = x })
 }
 
 // Centered constrains the spline to sum to zero over the data, so that it is
 // not aliased with an intercept.
 func Centered() Option {
-	return func(s *spec) { s.centered, s.constraints, s.given["constraints"] = true, nil, "'center'" }
+	return newOption("constraints", "'center'", func(s *spec) {
+		s.centered = true
+		s.constraints = nil
+	})
 }
 
 // Constraints holds, for each row, the row times the coefficients of the
@@ -85,7 +103,10 @@ func Constraints(rows ...[]float64) Option {
 	for i, row := range rows {
 		copied[i] = slices.Clone(row)
 	}
-	return func(s *spec) { s.centered, s.constraints, s.given["constraints"] = false, copied, spell.Rows(copied) }
+	return newOption("constraints", spell.Rows(copied), func(s *spec) {
+		s.centered = false
+		s.constraints = copied
+	})
 }
 
 // Extrapolation says what a B-spline gives outside its bounds.
@@ -105,7 +126,7 @@ func (e Extrapolation) valid() bool {
 
 // Extrapolate sets what a B-spline gives outside its bounds.
 func Extrapolate(e Extrapolation) Option {
-	return func(s *spec) { s.extrapolation, s.given["extrapolation"] = e, "'"+string(e)+"'" }
+	return newOption("extrapolation", "'"+string(e)+"'", func(s *spec) { s.extrapolation = e })
 }
 
 // newSpec applies the options, which must be among those with the allowed keywords.
@@ -150,7 +171,8 @@ func (s spec) Parameters() string {
 // innerKnots returns how many inner knots there are, in a basis that has
 // extra more columns than that.
 func (s spec) innerKnots(extra int) (int, error) {
-	switch least := max(extra, 1); {
+	least := max(extra, 1)
+	switch {
 	case !s.has("df") && !s.has("knots"):
 		return 0, fmt.Errorf("%s needs df or knots", s.name)
 	case !s.has("df") && len(s.knots)+extra < 1:
@@ -163,11 +185,4 @@ func (s spec) innerKnots(extra int) (int, error) {
 		return 0, fmt.Errorf("df=%d goes with %d knots, not %d", s.df, s.df-extra, len(s.knots))
 	}
 	return s.df - extra, nil
-}
-
-func call(t term.Transform, err error, args ...term.Term) term.Term {
-	if err != nil {
-		return term.Invalid(err)
-	}
-	return term.Stateful(t, args...)
 }

@@ -1,10 +1,11 @@
 package spline
 
 import (
-	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
@@ -15,12 +16,16 @@ import (
 // [Centered] or [Constraints].
 func TE(margins []term.Term, opts ...Option) term.Term {
 	s, err := newSpec("te", opts, "constraints")
-	if err == nil && s.constraintCount() == 0 {
+	if err != nil {
+		return term.Invalid(err)
+	}
+	if s.constraintCount() == 0 {
 		return term.Call(tensorBasis{}, margins...) // nothing to learn
 	}
-	return call(tensor{s}, err, margins...)
+	return term.Stateful(tensor{s}, margins...)
 }
 
+// tensor is the transform of a [TE] with constraints.
 type tensor struct{ spec }
 
 func (tensor) Load(state []byte) (term.Function, error) { return kit.Load[tensorBasis](state) }
@@ -42,19 +47,22 @@ type tensorLearner struct {
 }
 
 func (l *tensorLearner) Learn(args []term.Block) error {
-	row := make([]float64, len(l.State))
-	for i := 0; l.spec.centered && i < args[0].Len(); i++ {
-		floats.Add(l.State, tensorRow(row, args, i))
+	if l.spec.centered {
+		room := make([]float64, len(l.State))
+		for i := range args[0].Len() {
+			floats.Add(l.State, tensorRow(room, args, i))
+		}
 	}
-	return finiteMargins(args)
+	return kit.Finite("te", args...)
 }
 
 func (l *tensorLearner) Merge(other term.Learner) error {
 	peer, err := kit.Peer[*tensorLearner](other)
-	if err == nil {
-		floats.Add(l.State, peer.State)
+	if err != nil {
+		return err
 	}
-	return err
+	floats.Add(l.State, peer.State)
+	return nil
 }
 
 func (l *tensorLearner) Finish() (term.Function, error) {
@@ -63,10 +71,11 @@ func (l *tensorLearner) Finish() (term.Function, error) {
 		constraints = [][]float64{l.State}
 	}
 	weights, err := nullSpace(constraints)
-	return tensorBasis{weights}, err
+	return tensorBasis{Weights: weights}, err
 }
 
-// tensorRow returns row i of the unconstrained basis, in room.
+// tensorRow returns row i of the unconstrained basis, in room: the Kronecker
+// product of the margins' rows.
 func tensorRow(room []float64, margins []term.Block, i int) []float64 {
 	room[0] = 1
 	n := 1
@@ -82,17 +91,9 @@ func tensorRow(room []float64, margins []term.Block, i int) []float64 {
 	return room[:n]
 }
 
-func finiteMargins(margins []term.Block) error {
-	for _, margin := range margins {
-		if err := kit.Finite("te", margin); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // tensorBasis is a tensor product, with any constraints absorbed.
 type tensorBasis struct {
+	identity.Builtin
 	Weights [][]float64 `json:"weights,omitempty"` // of each unconstrained column, in each column
 }
 
@@ -102,37 +103,64 @@ func (tensorBasis) KeepsMissing() bool { return true }
 func (f tensorBasis) Result(args []term.Type) (term.Type, error) {
 	width := 1
 	for _, arg := range args {
-		if width *= arg.Width; width > limits.BasisColumns {
+		width *= arg.Width
+		if width > limits.BasisColumns {
 			return term.Type{}, &limits.Error{What: "columns in a spline basis", Limit: limits.BasisColumns, Remedy: "use smaller marginal bases"}
 		}
 	}
-	err := kit.Numbers("te", args)
 	if f.Weights != nil {
-		var ok bool
-		if width, ok = shape(f.Weights, width); !ok {
-			err = errors.Join(err, kit.ErrState)
+		constrained, ok := shape(f.Weights, width)
+		if !ok {
+			return term.Type{}, kit.ErrState
 		}
+		width = constrained
 	}
-	return kit.Floats(width), err
+	return kit.Floats(width), kit.Numbers("te", args)
 }
 
 func (f tensorBasis) Eval(dst term.Block, args []term.Block) error {
-	var room, sums [limits.BasisColumns]float64
+	var room, spare [limits.BasisColumns]float64
 	for i := range dst.Len() {
-		row := tensorRow(room[:], args, i)
-		if f.Weights != nil {
-			mixed := sums[:dst.Width]
-			clear(mixed)
-			for k, v := range row {
-				for j, w := range f.Weights[k] {
-					mixed[j] += v * w
-				}
-			}
-			row = mixed
-		}
-		for j, v := range row {
+		for j, v := range f.constrain(spare[:dst.Width], tensorRow(room[:], args, i)) {
 			dst.Numbers[j][i] = v
 		}
 	}
-	return finiteMargins(args)
+	return kit.Finite("te", args...)
+}
+
+// constrain returns a row of the unconstrained basis in the columns of f, using room if they differ.
+func (f tensorBasis) constrain(room, row []float64) []float64 {
+	if f.Weights == nil {
+		return row
+	}
+	clear(room)
+	for k, v := range row {
+		for j, w := range f.Weights[k] {
+			room[j] += v * w
+		}
+	}
+	return room
+}
+
+// Derivative applies the product rule: each varying margin in turn is replaced by its rate.
+func (f tensorBasis) Derivative(varying []bool) (term.Function, error) {
+	return kit.Derivative(f, varying, func(dst term.Block, args, rates []term.Block) error {
+		var room, spare [limits.BasisColumns]float64
+		for _, column := range dst.Numbers {
+			clear(column)
+		}
+		for k, varies := range varying {
+			if !varies {
+				continue
+			}
+			margins := slices.Clone(args)
+			margins[k] = rates[k]
+			for i := range dst.Len() {
+				for j, v := range f.constrain(spare[:dst.Width], tensorRow(room[:], margins, i)) {
+					dst.Numbers[j][i] += v
+				}
+			}
+		}
+		return nil
+	})
 }

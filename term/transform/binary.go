@@ -4,25 +4,31 @@ import (
 	"errors"
 	"math"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 )
 
 // binary is a function of two numbers, folded over its arguments from the left.
 type binary struct {
+	identity.Builtin
 	name   string
 	kind   kindRule
 	kernel func(dst, a, b []float64)
 	exact  bool // whether the last digit of an integer matters
+
+	// rate is that of the result, when a and b change at the rates da and db.
+	// It is nil for a function that moves in steps.
+	rate func(a, b, da, db float64) float64
 }
 
-// each makes a kernel of f, which is not called on a missing value.
-func each(f func(a, b float64) float64) func(dst, a, b []float64) {
+// rowByRow makes a kernel of f, which is not called on a missing value.
+func rowByRow(f func(a, b float64) float64) func(dst, a, b []float64) {
 	return func(dst, a, b []float64) {
 		for i, x := range a {
-			if y := b[i]; math.IsNaN(x) || math.IsNaN(y) {
+			y := b[i]
+			if math.IsNaN(x) || math.IsNaN(y) {
 				dst[i] = math.NaN()
 			} else {
 				dst[i] = f(x, y)
@@ -39,51 +45,79 @@ func (f binary) Result(args []term.Type) (term.Type, error) {
 		return term.Type{}, kit.Arity(f.name, args, 2)
 	}
 	width, err := commonWidth(args)
-	err = errors.Join(err, kit.Numbers(f.name, args))
-	kind := args[0].Kind
-	for i := 1; i < len(args) && err == nil; i++ {
-		kind, err = f.kind(kind, args[i].Kind)
+	if err := errors.Join(err, kit.Numbers(f.name, args)); err != nil {
+		return term.Type{}, err
 	}
-	return typeOf(kind, width), err
+	kind := args[0].Kind
+	for _, arg := range args[1:] {
+		if kind, err = f.kind(kind, arg.Kind); err != nil {
+			return term.Type{}, err
+		}
+	}
+	return typeOf(kind, width), nil
 }
 
 func (f binary) Eval(dst term.Block, args []term.Block) error {
-	for j, column := range dst.Numbers {
-		left, kind := columnOf(&args[0], j), args[0].Kind
+	if f.exact {
 		for k := range args {
-			right := columnOf(&args[k], j)
-			if f.exact && args[k].Kind == frame.KindInt {
-				if err := checkExact(right); err != nil {
-					return err
-				}
+			if err := checkExact(&args[k]); err != nil {
+				return err
 			}
-			if k == 0 {
-				continue
-			}
-			f.kernel(column, left, right)
-			if kind, _ = f.kind(kind, args[k].Kind); kind == frame.KindBool {
-				for i, v := range column {
-					column[i] = min(v, 1)
-				}
-			}
+		}
+	}
+	for j, column := range dst.Numbers {
+		left := columnOf(&args[0], j)
+		kind := args[0].Kind
+		for k := 1; k < len(args); k++ {
+			f.kernel(column, left, columnOf(&args[k], j))
 			left = column
+			kind, _ = f.kind(kind, args[k].Kind) // Result has vouched for the kinds
+			if kind == frame.KindBool {
+				capAtTrue(column)
+			}
 		}
 	}
 	return nil
 }
 
-const largestExact = 1<<53 - 1
-
-var errInexact = errors.New("an integer beyond 2^53 loses its last digits in an expression; compute this as a column")
-
-func checkExact(integers []float64) error {
-	for i, v := range integers {
-		if math.Abs(v) > largestExact && !math.IsInf(v, 0) {
-			return &diag.Error{Row: i + 1, Err: errInexact}
-		}
+// capAtTrue makes the sum of two Booleans their "or".
+func capAtTrue(column []float64) {
+	for i, v := range column {
+		column[i] = min(v, 1)
 	}
-	return nil
 }
+
+func (f binary) Derivative(varying []bool) (term.Function, error) {
+	if f.rate == nil {
+		return nil, kit.ErrSteps
+	}
+	return kit.Derivative(f, varying, func(dst term.Block, args, rates []term.Block) error {
+		for j, column := range dst.Numbers {
+			for i := range column {
+				column[i] = rateAt(&rates[0], i, j)
+			}
+			// Only a sum has more than two arguments, and its rate ignores their values.
+			for k := 1; k < len(args); k++ {
+				left, right := columnOf(&args[k-1], j), columnOf(&args[k], j)
+				for i := range column {
+					column[i] = f.rate(left[i], right[i], column[i], rateAt(&rates[k], i, j))
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// The precedences of operators, as in Python.
+const (
+	comparisonPrecedence = iota
+	orPrecedence
+	andPrecedence
+	sumPrecedence
+	productPrecedence
+	prefixPrecedence
+	powerPrecedence
+)
 
 // infix is a binary function that is written between its arguments.
 type infix struct {
@@ -92,11 +126,6 @@ type infix struct {
 }
 
 func (f infix) Precedence() int { return f.precedence }
-
-// prefix is a unary function that is written before its argument.
-type prefix struct{ unary }
-
-func (prefix) Precedence() int { return prefixing }
 
 // addition is the + of numbers, or of text.
 type addition struct{ infix }
@@ -125,7 +154,8 @@ func (f addition) Eval(dst term.Block, args []term.Block) error {
 	copy(dst.Missing, args[0].Missing)
 	for _, arg := range args[1:] {
 		for i, text := range arg.Text {
-			dst.Text[i], dst.Missing[i] = dst.Text[i]+text, dst.Missing[i] || arg.Missing[i]
+			dst.Text[i] += text
+			dst.Missing[i] = dst.Missing[i] || arg.Missing[i]
 		}
 	}
 	return nil

@@ -3,11 +3,11 @@ package transform
 import (
 	"errors"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
@@ -18,7 +18,8 @@ import (
 // argument, alone or in an interaction. An unseen value is always an error.
 func Indicators(x term.Term) term.Term { return term.Stateful(indicating{}, x) }
 
-type indicating struct{}
+// indicating is the transform of [Indicators].
+type indicating struct{ identity.Builtin }
 
 func (indicating) Name() string                             { return "indicators" }
 func (indicating) KeepsMissing() bool                       { return true }
@@ -35,6 +36,7 @@ func oneText(args []term.Type) error {
 	return nil
 }
 
+// textLearner gathers the distinct texts.
 type textLearner struct{ kit.Partial[map[string]bool] }
 
 func (l *textLearner) Learn(args []term.Block) error { return l.add(args[0].Text) }
@@ -61,10 +63,12 @@ func (l *textLearner) add(texts []string) error {
 }
 
 func (l *textLearner) Finish() (term.Function, error) {
-	return indicated{slices.Sorted(maps.Keys(l.State))}, nil
+	return indicated{Levels: slices.Sorted(maps.Keys(l.State))}, nil
 }
 
+// indicated is a learned [indicating]. Its levels are sorted.
 type indicated struct {
+	stepwise
 	Levels []string `json:"levels"`
 }
 
@@ -76,14 +80,16 @@ func (f indicated) Result(args []term.Type) (term.Type, error) {
 
 func (f indicated) Eval(dst term.Block, args []term.Block) error {
 	for i, text := range args[0].Text {
+		if args[0].Missing[i] {
+			kit.Blank(dst, i)
+			continue
+		}
 		level, found := slices.BinarySearch(f.Levels, text)
-		if !found && !args[0].Missing[i] {
-			return &diag.Error{Row: i + 1, Err: diag.Unknown("level", text, f.Levels)}
+		if !found {
+			return kit.AtRow(i, diag.Unknown("level", text, f.Levels))
 		}
 		for j, column := range dst.Numbers {
-			if column[i] = truth(j == level); args[0].Missing[i] {
-				column[i] = math.NaN()
-			}
+			column[i] = truth(j == level)
 		}
 	}
 	return nil

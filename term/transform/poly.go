@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
@@ -23,7 +24,9 @@ func Poly(x term.Term, degree int) term.Term { return polynomial{degree: degree}
 // RawPoly returns the powers of x from 1 to degree.
 func RawPoly(x term.Term, degree int) term.Term { return polynomial{degree: degree, raw: true}.of(x) }
 
+// polynomial is the transform of [Poly] and [RawPoly].
 type polynomial struct {
+	identity.Builtin
 	degree int
 	raw    bool
 }
@@ -62,10 +65,12 @@ type polyLearner struct {
 	polynomial polynomial
 }
 
+// points is values with weights.
 type points struct {
-	Origin  float64 // that X is measured from, to keep the digits of large values
-	X, Mass []float64
-	Rich    bool // whether there are at least degree+1 distinct values
+	Origin float64 // that X is measured from, to keep the digits of large values
+	X      []float64
+	Mass   []float64
+	Enough bool // whether there are more distinct values than the degree needs
 }
 
 func (l *polyLearner) Learn(args []term.Block) error {
@@ -81,20 +86,24 @@ func (l *polyLearner) Learn(args []term.Block) error {
 	return l.compress()
 }
 
+// add takes in the point origin + x. Until there are enough distinct values it
+// merges equal ones, so that their number is known.
 func (l *polyLearner) add(origin, x, mass float64) {
 	s := &l.State
 	if len(s.X) == 0 {
 		s.Origin = origin
 	}
 	x += origin - s.Origin
-	if !s.Rich {
-		if i := slices.IndexFunc(s.X, func(seen float64) bool { return math.Abs(seen-x) <= 0x1p-50*math.Abs(x) }); i >= 0 {
+	if !s.Enough {
+		equalButForRounding := func(seen float64) bool { return math.Abs(seen-x) <= 0x1p-50*math.Abs(x) }
+		if i := slices.IndexFunc(s.X, equalButForRounding); i >= 0 {
 			s.Mass[i] += mass
 			return
 		}
-		s.Rich = len(s.X) > l.polynomial.degree
+		s.Enough = len(s.X) > l.polynomial.degree
 	}
-	s.X, s.Mass = append(s.X, x), append(s.Mass, mass)
+	s.X = append(s.X, x)
+	s.Mass = append(s.Mass, mass)
 }
 
 func (l *polyLearner) Merge(other term.Learner) error {
@@ -108,16 +117,21 @@ func (l *polyLearner) Merge(other term.Learner) error {
 	return l.compress()
 }
 
+// compress is the Golub-Welsch algorithm. The points of the quadrature are the
+// eigenvalues of the recurrence's Jacobi matrix, and their masses come from the
+// first component of each eigenvector.
 func (l *polyLearner) compress() error {
 	const mostPoints = 4096
-	s, n := &l.State, l.polynomial.degree+1
+	s := &l.State
 	if len(s.X) < mostPoints {
 		return nil
 	}
+	n := l.polynomial.degree + 1
 	centers, norms := recurrence(s.X, s.Mass, n)
 	jacobi := mat.NewSymDense(n, nil)
 	for k := range n {
-		if jacobi.SetSym(k, k, centers[k]); k > 0 {
+		jacobi.SetSym(k, k, centers[k])
+		if k > 0 {
 			jacobi.SetSym(k-1, k, norms[k])
 		}
 	}
@@ -125,7 +139,8 @@ func (l *polyLearner) compress() error {
 	if !kit.IsFinite(jacobi.RawSymmetric().Data...) || !eigen.Factorize(jacobi, true) {
 		return errOverflow
 	}
-	s.X, s.Mass = append(s.X[:0], eigen.RawValues()...), s.Mass[:n]
+	s.X = append(s.X[:0], eigen.RawValues()...)
+	s.Mass = s.Mass[:n]
 	for k := range n {
 		s.Mass[k] = square(norms[0] * eigen.RawQ().At(0, k))
 	}
@@ -133,7 +148,7 @@ func (l *polyLearner) compress() error {
 }
 
 // recurrence returns the coefficients of the first n orthonormal polynomials
-// over weighted points, by the Lanczos process.
+// over weighted points, by the Lanczos process with full reorthogonalization.
 func recurrence(x, mass []float64, n int) (centers, norms []float64) {
 	next := make([]float64, len(x))
 	for i, m := range mass {
@@ -141,11 +156,14 @@ func recurrence(x, mass []float64, n int) (centers, norms []float64) {
 	}
 	var basis [][]float64
 	for range n {
-		norm := floats.Norm(next, 2)
-		floats.Scale(1/norm, next)
 		current := next
+		norm := floats.Norm(current, 2)
+		floats.Scale(1/norm, current)
+		basis = append(basis, current)
+		norms = append(norms, norm)
+
 		next = floats.MulTo(make([]float64, len(x)), x, current)
-		basis, centers, norms = append(basis, current), append(centers, floats.Dot(next, current)), append(norms, norm)
+		centers = append(centers, floats.Dot(next, current))
 		for range 2 { // the second sweep removes the rounding of the first
 			for _, earlier := range basis {
 				floats.AddScaled(next, -floats.Dot(next, earlier), earlier)
@@ -156,7 +174,8 @@ func recurrence(x, mass []float64, n int) (centers, norms []float64) {
 }
 
 func (l *polyLearner) Finish() (term.Function, error) {
-	s, degree := l.State, l.polynomial.degree
+	s := l.State
+	degree := l.polynomial.degree
 	if l.polynomial.raw {
 		return polyBasis{Degree: degree}, nil
 	}
@@ -167,7 +186,7 @@ func (l *polyLearner) Finish() (term.Function, error) {
 	if !kit.IsFinite(centers...) || !kit.IsFinite(norms...) {
 		return nil, errOverflow
 	}
-	return polyBasis{degree, s.Origin, centers[:degree], norms}, nil
+	return polyBasis{Degree: degree, Origin: s.Origin, Centers: centers[:degree], Norms: norms}, nil
 }
 
 // polyBasis is a learned polynomial basis. With t = x - Origin and
@@ -204,9 +223,39 @@ func (f polyBasis) Eval(dst term.Block, args []term.Block) error {
 	for i, x := range args[0].Numbers[0] {
 		previous, current := 0.0, 1/f.Norms[0]
 		for k, center := range f.Centers {
-			previous, current = current, ((x-f.Origin-center)*current-f.Norms[k]*previous)/f.Norms[k+1]
+			previous, current = current, f.next(k, x-f.Origin-center, current, previous)
 			dst.Numbers[k][i] = current
 		}
 	}
 	return kit.Finite("poly", args[0])
+}
+
+// next returns p[k+1] from p[k] and p[k-1], at the given distance from Centers[k].
+func (f polyBasis) next(k int, distance, current, previous float64) float64 {
+	return (distance*current - f.Norms[k]*previous) / f.Norms[k+1]
+}
+
+func (f polyBasis) Derivative([]bool) (term.Function, error) { return kit.BasisDerivative(f, f.slopes) }
+
+// slopes differentiates the recurrence, which adds p[k] to its right-hand side.
+func (f polyBasis) slopes(dst term.Block, xs []float64) error {
+	if f.Norms == nil {
+		for k, column := range dst.Numbers {
+			for i, x := range xs {
+				column[i] = float64(k+1) * pow(x, float64(k))
+			}
+		}
+		return nil
+	}
+	for i, x := range xs {
+		previous, current := 0.0, 1/f.Norms[0]
+		previousSlope, slope := 0.0, 0.0
+		for k, center := range f.Centers {
+			distance := x - f.Origin - center
+			previousSlope, slope = slope, f.next(k, distance, slope, previousSlope)+current/f.Norms[k+1]
+			previous, current = current, f.next(k, distance, current, previous)
+			dst.Numbers[k][i] = slope
+		}
+	}
+	return nil
 }

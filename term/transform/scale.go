@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
@@ -14,24 +16,26 @@ import (
 
 // Center returns x less its mean, column by column.
 func Center(x term.Term) term.Term {
-	return term.Stateful(scaling{"center", settings{noRescale: true}}, x)
+	return term.Stateful(scaling{name: "center", settings: settings{noRescale: true}}, x)
 }
 
 // Standardize returns x less its mean, over its standard deviation, column by
 // column. It takes [DDOF], [NoCenter] and [NoRescale]. A constant is an error.
 func Standardize(x term.Term, opts ...Option) term.Term {
-	return term.Stateful(scaling{"standardize", newSettings(opts)}, x)
+	return term.Stateful(scaling{name: "standardize", settings: newSettings(opts)}, x)
 }
 
 // Option adjusts [Standardize], [Std] or [Variance].
 type Option func(*settings)
 
 type settings struct {
-	ddof                int
-	noCenter, noRescale bool
+	ddof      int
+	noCenter  bool
+	noRescale bool
 }
 
-func newSettings(opts []Option) (s settings) {
+func newSettings(opts []Option) settings {
+	var s settings
 	options.Apply(&s, opts)
 	return s
 }
@@ -46,6 +50,7 @@ func NoCenter() Option { return func(s *settings) { s.noCenter = true } }
 // NoRescale makes [Standardize] leave the spread as it is.
 func NoRescale() Option { return func(s *settings) { s.noRescale = true } }
 
+// String spells the settings that differ from the defaults.
 func (s settings) String() string {
 	var parts []string
 	if s.noCenter {
@@ -67,7 +72,9 @@ func (s settings) variance(m moments.Moments) (float64, error) {
 	return m.Variance(float64(s.ddof)), nil
 }
 
+// scaling is the transform of [Center] and [Standardize].
 type scaling struct {
+	identity.Builtin
 	name string
 	settings
 }
@@ -84,40 +91,53 @@ func (t scaling) Parameters() string {
 }
 
 func (t scaling) NewLearner(args []term.Type) (term.Learner, error) {
-	if err := errors.Join(kit.Arity(t.name, args, 1), kit.Numbers(t.name, args)); err != nil {
+	if err := kit.OneNumeric(t.name, args); err != nil {
 		return nil, err
 	}
-	return newMomentLearner(t.name, args[0].Width, t.finish), nil
+	finish := func(columns []moments.Moments) (term.Function, error) { return t.learn(columns) }
+	return newMomentLearner(t.name, args[0].Width, finish), nil
 }
 
-func (t scaling) finish(columns []moments.Moments) (term.Function, error) {
+// learn returns the scaling of columns that have the given moments.
+func (t scaling) learn(columns []moments.Moments) (scaled, error) {
 	var f scaled
 	for _, m := range columns {
-		mean, scale := m.Mean, 1.0
+		mean := m.Mean
 		if t.noCenter {
 			mean = 0
 		}
+		scale := 1.0
 		if !t.noRescale {
 			variance, err := t.variance(m)
 			if err != nil {
-				return nil, err
+				return scaled{}, err
 			}
 			scale = math.Sqrt(variance)
 		}
 		if scale == 0 {
-			return nil, errors.New("the values are all the same, so they cannot be standardized")
+			return scaled{}, errors.New("the values are all the same, so they cannot be standardized")
 		}
 		if !kit.IsFinite(mean, scale) {
-			return nil, errOverflow
+			return scaled{}, errOverflow
 		}
-		f.Mean, f.Scale = append(f.Mean, mean), append(f.Scale, scale)
+		f.Mean = append(f.Mean, mean)
+		f.Scale = append(f.Scale, scale)
 	}
 	return f, nil
 }
 
+func (scaling) needsValues() bool { return false }
+
+func (t scaling) addGroup(learned *byGroup, tally *groupTally, _ frame.Kind) error {
+	f, err := t.learn(tally.Moments)
+	learned.Mean = append(learned.Mean, f.Mean...)
+	learned.Scale = append(learned.Scale, f.Scale...)
+	return err
+}
+
 var errOverflow = errors.New("the values are too large to summarize; rescale them first")
 
-// scaled is a learned scaling.
+// scaled is a learned scaling, with a mean and a scale for each column.
 type scaled struct {
 	Mean  []float64 `json:"mean"`
 	Scale []float64 `json:"scale"`
@@ -142,11 +162,18 @@ func (f scaled) Eval(dst term.Block, args []term.Block) error {
 	return nil
 }
 
+func (f scaled) Derivative(varying []bool) (term.Function, error) {
+	uncentered := scaled{Mean: make([]float64, len(f.Mean)), Scale: f.Scale}
+	return kit.Derivative(f, varying, func(dst term.Block, _, rates []term.Block) error {
+		return uncentered.Eval(dst, rates)
+	})
+}
+
 // momentLearner gathers the moments of each column of its argument.
 type momentLearner struct {
 	kit.Partial[[]moments.Moments]
 	name   string
-	finish func([]moments.Moments) (term.Function, error)
+	finish func(columns []moments.Moments) (term.Function, error)
 }
 
 func newMomentLearner(name string, width int, finish func([]moments.Moments) (term.Function, error)) *momentLearner {
@@ -157,7 +184,9 @@ func newMomentLearner(name string, width int, finish func([]moments.Moments) (te
 
 func (l *momentLearner) Learn(args []term.Block) error {
 	for j, column := range args[0].Numbers {
-		if l.State[j].Add(column); !kit.IsFinite(l.State[j].Min, l.State[j].Max) {
+		m := &l.State[j]
+		m.Add(column)
+		if !kit.IsFinite(m.Min, m.Max) {
 			return kit.Finite(l.name, args[0])
 		}
 	}
@@ -166,10 +195,13 @@ func (l *momentLearner) Learn(args []term.Block) error {
 
 func (l *momentLearner) Merge(other term.Learner) error {
 	peer, err := kit.Peer[*momentLearner](other)
-	for j := 0; err == nil && j < len(l.State); j++ {
+	if err != nil {
+		return err
+	}
+	for j := range l.State {
 		l.State[j].Merge(peer.State[j])
 	}
-	return err
+	return nil
 }
 
 func (l *momentLearner) Finish() (term.Function, error) { return l.finish(l.State) }

@@ -5,6 +5,7 @@ package builtin
 import (
 	"sync"
 
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/spline"
 	"github.com/termwise/termwise/term/transform"
@@ -87,6 +88,8 @@ var Calls = sync.OnceValue(func() []term.FunctionTerm {
 	terms := []term.Term{
 		transform.Neg(x), transform.Not(x), transform.Round(x, 0), transform.Where(x, x, x),
 		transform.Standardize(x), transform.Std(x), transform.Variance(x), transform.Quantile(x, 0), transform.Poly(x, 1),
+		transform.Date(x, "%s"), transform.Year(x, "%s"), transform.Month(x, "%s"), transform.Weekday(x, "%s"), transform.Hour(x, "%s"),
+		transform.By(transform.Center(x), x), transform.AsNumeric(x), transform.CutInto(x, 2), transform.In(x, frame.Int(0)), transform.Bind(x),
 		spline.BS(x, df), spline.NS(x, df), spline.CR(x, df), spline.CC(x, df),
 		spline.TE([]term.Term{x, x}), spline.TE([]term.Term{spline.CR(x, df)}, spline.Centered()),
 	}
@@ -100,6 +103,9 @@ var Calls = sync.OnceValue(func() []term.FunctionTerm {
 	}
 	calls := make([]term.FunctionTerm, len(terms))
 	for i, t := range terms {
+		if spelling, ok := t.(term.ViewTerm); ok {
+			t = spelling.Operands()[0]
+		}
 		calls[i] = t.(term.FunctionTerm)
 	}
 	return calls

@@ -2,9 +2,6 @@
 package kit
 
 import (
-	"bytes"
-	"encoding/gob"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -13,9 +10,6 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
-
-// ErrState reports a loaded state that no learner could have produced.
-var ErrState = errors.New("the saved state is not consistent")
 
 // Floats returns the type of a result of the given width.
 func Floats(width int) term.Type { return term.Type{Kind: frame.KindFloat, Width: width} }
@@ -38,9 +32,14 @@ func Numbers(name string, args []term.Type) error {
 	return nil
 }
 
-// OneColumn checks that the only argument is a single column of numbers.
-func OneColumn(name string, args []term.Type) error {
-	if err := errors.Join(Arity(name, args, 1), Numbers(name, args)); err != nil {
+// OneNumeric checks that the only argument is numbers, in any number of columns.
+func OneNumeric(name string, args []term.Type) error {
+	return errors.Join(Arity(name, args, 1), Numbers(name, args))
+}
+
+// OneValue checks that the only argument is a single column, of any kind.
+func OneValue(name string, args []term.Type) error {
+	if err := Arity(name, args, 1); err != nil {
 		return err
 	}
 	if args[0].Width != 1 {
@@ -49,19 +48,29 @@ func OneColumn(name string, args []term.Type) error {
 	return nil
 }
 
-// Finite blames the first row of a block that has an infinite value.
-func Finite(name string, block term.Block) error {
-	for _, column := range block.Numbers {
-		for i, v := range column {
-			if math.Abs(v) > math.MaxFloat64 {
-				return &diag.Error{Row: i + 1, Err: errors.New(name + " cannot take an infinite value")}
+// OneColumn checks that the only argument is a single column of numbers.
+func OneColumn(name string, args []term.Type) error {
+	return errors.Join(OneValue(name, args), Numbers(name, args))
+}
+
+// AtRow blames row i of a block, counted from 0.
+func AtRow(i int, err error) error { return &diag.Error{Row: i + 1, Err: err} }
+
+// Finite blames the first row of the blocks that has an infinite value.
+func Finite(name string, blocks ...term.Block) error {
+	for _, block := range blocks {
+		for _, column := range block.Numbers {
+			for i, v := range column {
+				if math.Abs(v) > math.MaxFloat64 {
+					return AtRow(i, errors.New(name+" cannot take an infinite value"))
+				}
 			}
 		}
 	}
 	return nil
 }
 
-// IsFinite reports whether every value is.
+// IsFinite reports whether no value is infinite or NaN.
 func IsFinite(values ...float64) bool {
 	for _, v := range values {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
@@ -71,43 +80,9 @@ func IsFinite(values ...float64) bool {
 	return true
 }
 
-// Load implements [term.Transform.Load] for a state of type F.
-func Load[F term.Function](state []byte) (term.Function, error) {
-	var f F
-	decoder := json.NewDecoder(bytes.NewReader(state))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&f); err != nil {
-		return nil, err
+// Blank makes row i of a block of numbers missing.
+func Blank(dst term.Block, i int) {
+	for _, column := range dst.Numbers {
+		column[i] = math.NaN()
 	}
-	return f, nil
-}
-
-// Peer returns the other learner of a merge as the receiver's type.
-func Peer[L term.Learner](other term.Learner) (L, error) {
-	peer, ok := other.(L)
-	if !ok {
-		return peer, fmt.Errorf("a learner of type %T cannot be merged into one of type %T", other, peer)
-	}
-	return peer, nil
-}
-
-// Partial is the part of a learner that travels between machines. Embedding
-// it gives the learner MarshalBinary and UnmarshalBinary.
-type Partial[S any] struct{ State S }
-
-type wire[S any] struct{ State S }
-
-// MarshalBinary encodes the state.
-func (p *Partial[S]) MarshalBinary() ([]byte, error) {
-	var b bytes.Buffer
-	err := gob.NewEncoder(&b).Encode(wire[S](*p))
-	return b.Bytes(), err
-}
-
-// UnmarshalBinary replaces the state.
-func (p *Partial[S]) UnmarshalBinary(data []byte) error {
-	var w wire[S]
-	err := gob.NewDecoder(bytes.NewReader(data)).Decode(&w)
-	p.State = w.State
-	return err
 }

@@ -10,6 +10,9 @@ import (
 // Sample holds finite numbers in parts, so that merging copies nothing.
 type Sample struct{ Parts [][]float64 }
 
+// Of returns the sample of the values, which it adopts.
+func Of(values []float64) Sample { return Sample{Parts: [][]float64{values}} }
+
 // Add takes in a copy of values.
 func (s *Sample) Add(values []float64) {
 	if len(values) > 0 {
@@ -58,25 +61,31 @@ func (s Sample) Within(low, high float64) Sample {
 	return within
 }
 
-// Distinct returns each number once. Its hash table is several times faster
-// than a map or a sort.
+// Distinct returns each number once. It uses a hash table with linear probing,
+// which is several times faster than a map or a sort.
 func (s Sample) Distinct() Sample {
-	shift := bits.LeadingZeros64(uint64(s.Len()*4/3 + 1))
-	table := make([]uint64, 1<<(64-shift))
+	const (
+		empty       = 0
+		goldenRatio = 0x9e3779b97f4a7c15 // the multiplier of Fibonacci hashing
+	)
+	tableBits := bits.Len(uint(s.Len()*4/3 + 1))
+	table := make([]uint64, 1<<tableBits)
 	var distinct []float64
 	for _, part := range s.Parts {
 		for _, v := range part {
-			key := ^math.Float64bits(v + 0) // never 0, the empty slot; adding 0 turns -0 into 0
-			slot := (key ^ key>>32) * 0x9e3779b97f4a7c15 >> shift
-			for table[slot] != 0 && table[slot] != key {
+			// Adding 0 turns -0 into 0. Only a NaN has every bit set, so no key is empty.
+			key := ^math.Float64bits(v + 0)
+			slot := (key ^ key>>32) * goldenRatio >> (64 - tableBits)
+			for table[slot] != empty && table[slot] != key {
 				slot = (slot + 1) & uint64(len(table)-1)
 			}
-			if table[slot] == 0 {
-				table[slot], distinct = key, append(distinct, v)
+			if table[slot] == empty {
+				table[slot] = key
+				distinct = append(distinct, v)
 			}
 		}
 	}
-	return Sample{[][]float64{distinct}}
+	return Of(distinct)
 }
 
 // Quantiles returns the quantiles of a non-empty sample at probabilities in
@@ -88,63 +97,85 @@ func (s Sample) Quantiles(probabilities []float64) []float64 {
 		below := int(p * float64(last))
 		ranks = append(ranks, below, min(below+1, last))
 	}
-	wanted := slices.Compact(slices.Sorted(slices.Values(ranks)))
-	found := s.selectRanks(wanted, 0)
+	slices.Sort(ranks)
+	ranks = slices.Compact(ranks)
+	selected := s.selectRanks(ranks, 0)
+	atRank := func(rank int) float64 {
+		i, _ := slices.BinarySearch(ranks, min(rank, last))
+		return selected[i]
+	}
+
 	quantiles := make([]float64, len(probabilities))
 	for i, p := range probabilities {
-		at, _ := slices.BinarySearch(wanted, ranks[2*i])
-		below, above := found[at], found[at+ranks[2*i+1]-ranks[2*i]]
-		quantiles[i] = min(below+(p*float64(last)-float64(ranks[2*i]))*(above-below), above)
+		position := p * float64(last)
+		rank := int(position)
+		below, above := atRank(rank), atRank(rank+1)
+		quantiles[i] = min(below+(position-float64(rank))*(above-below), above)
 	}
 	return quantiles
 }
 
-// selectRanks returns the numbers at increasing ranks, counted from 0. It
-// counts the numbers in equal ranges, and looks again only into the few ranges
-// that hold a wanted rank.
+// selectRanks returns the numbers at increasing ranks, counted from 0, by bucket
+// selection. It counts the numbers in bins of equal width, and looks again only
+// into the few bins that hold a wanted rank.
 func (s Sample) selectRanks(ranks []int, depth int) []float64 {
-	const bins, deepest = 1 << 12, 4
-	found := make([]float64, 0, len(ranks))
+	const (
+		bins    = 1 << 12
+		deepest = 4 // beyond which the numbers are so skewed that sorting is safer
+	)
 	low, high := s.Range()
 	if low == high {
 		return slices.Repeat([]float64{low}, len(ranks))
 	}
 	scale := (bins - 1) / (high - low)
 	if s.Len() <= bins || depth == deepest || scale == 0 || math.IsInf(scale, 0) {
-		sorted := slices.Concat(s.Parts...)
-		slices.Sort(sorted)
-		for _, rank := range ranks {
-			found = append(found, sorted[rank])
-		}
-		return found
+		return s.selectBySorting(ranks)
 	}
+	binOf := func(v float64) int { return int((v - low) * scale) }
+
 	counts := make([]int, bins)
 	for _, part := range s.Parts {
 		for _, v := range part {
-			counts[int((v-low)*scale)]++
+			counts[binOf(v)]++
 		}
 	}
-	binRanks, members := make([][]int, bins), make([][]float64, bins)
+
+	ranksInBin := make([][]int, bins)
+	members := make([][]float64, bins) // nil for a bin that holds no wanted rank
 	bin, before := 0, 0
 	for _, rank := range ranks {
-		for ; rank >= before+counts[bin]; bin++ {
+		for rank >= before+counts[bin] {
 			before += counts[bin]
+			bin++
 		}
-		if binRanks[bin] = append(binRanks[bin], rank-before); members[bin] == nil {
+		ranksInBin[bin] = append(ranksInBin[bin], rank-before)
+		if members[bin] == nil {
 			members[bin] = make([]float64, 0, counts[bin])
 		}
 	}
 	for _, part := range s.Parts {
 		for _, v := range part {
-			if bin := &members[int((v-low)*scale)]; *bin != nil {
-				*bin = append(*bin, v)
+			if bin := binOf(v); members[bin] != nil {
+				members[bin] = append(members[bin], v)
 			}
 		}
 	}
+
+	selected := make([]float64, 0, len(ranks))
 	for bin, values := range members {
 		if values != nil {
-			found = append(found, Sample{[][]float64{values}}.selectRanks(binRanks[bin], depth+1)...)
+			selected = append(selected, Of(values).selectRanks(ranksInBin[bin], depth+1)...)
 		}
 	}
-	return found
+	return selected
+}
+
+func (s Sample) selectBySorting(ranks []int) []float64 {
+	sorted := slices.Concat(s.Parts...)
+	slices.Sort(sorted)
+	selected := make([]float64, len(ranks))
+	for i, rank := range ranks {
+		selected[i] = sorted[rank]
+	}
+	return selected
 }
