@@ -123,9 +123,41 @@ func TestProductsAgreeWithGonum(t *testing.T) {
 		c.Mirror()
 		checkClose(t, "Mirror", c, toGonum(c).T(), false)
 
+		x, product := random(rng, 1, depth).Row(0), random(rng, 1, rows).Row(0)
+		MulVec(product, a, x)
+		checkClose(t, "MulVec", Matrix{rows, 1, 1, product}, times(ga, mat.NewVecDense(depth, x)), false)
+
 		c = random(rng, rows, depth)
 		c.CopyFrom(a)
 		checkClose(t, "CopyFrom", c, ga, false)
+	}
+}
+
+func TestLowerProduct(t *testing.T) {
+	const rows, n = 7, 2*blockDepth + 50
+	rng := rand.New(rand.NewPCG(6, 6))
+	a, l, c := random(rng, rows, n), toGonum(randomTriangle(rng, n)), New(rows, n)
+	AddLowerProduct(c, a, Matrix{n, n, n, l.RawMatrix().Data})
+	checkClose(t, "AddLowerProduct", c, times(toGonum(a), l), false)
+}
+
+func TestGramAgreesWithGonum(t *testing.T) {
+	const rows = 300
+	rng := rand.New(rand.NewPCG(7, 7))
+	for _, n := range orders[1:] {
+		x, shift, scale := random(rng, rows, n), random(rng, 1, n).Row(0), random(rng, 1, rows).Row(0)
+		z := toGonum(x)
+		z.Apply(func(i, j int, v float64) float64 { return (v - shift[j]) * scale[i] }, z)
+
+		whole, withLast := NewGram(shift), NewGram(shift)
+		whole.Add(x, nil, scale)
+		whole.Sums().Clear()
+		whole.Add(x.Slice(0, 1, 0, n), nil, scale[:1])
+		whole.Add(x.Slice(1, rows, 0, n), nil, scale[1:])
+		withLast.Add(x.Slice(0, rows, 0, n-1), mat.Col(nil, n-1, toGonum(x)), scale)
+		for _, g := range []*Gram{whole, withLast} {
+			checkClose(t, "Gram", poisonUpper(g.Sums().Clone()), times(z.T(), z), true)
+		}
 	}
 }
 

@@ -1,24 +1,33 @@
 package dense
 
+import "github.com/termwise/termwise/fit/internal/vec"
+
 // These are the portable kernels, and the specification of the assembly.
 
-// addTileGo adds alpha·AᵀB to the tile that starts at c. a and b are packed
-// panels of the given depth. It works on three rows and two columns at a time,
-// which is as many sums as fit in the registers beside their operands.
-func addTileGo(c []float64, stride int, alpha float64, a, b []float64, depth int) {
+// panel is the start of a few columns of a row-major matrix.
+type panel struct {
+	data   []float64
+	stride int
+}
+
+// addTileGo adds alpha·AᵀB to the tile that starts at c, for panels of the given
+// depth. It works on three rows and two columns at a time, which is as many
+// sums as fit in the registers beside their operands.
+func addTileGo(c []float64, stride int, alpha float64, a, b panel, depth int) {
 	for i := 0; i < tileRows; i += 3 {
 		for j := 0; j < tileCols; j += 2 {
 			var s00, s01, s10, s11, s20, s21 float64
-			a, b := a[i:], b[j:]
+			atA, atB := i, j
 			for range depth {
-				x, y := (*[tileRows]float64)(a), (*[tileCols]float64)(b)
+				x, y := a.data[atA:atA+3:atA+3], b.data[atB:atB+2:atB+2]
 				s00 += x[0] * y[0]
 				s01 += x[0] * y[1]
 				s10 += x[1] * y[0]
 				s11 += x[1] * y[1]
 				s20 += x[2] * y[0]
 				s21 += x[2] * y[1]
-				a, b = a[tileRows:], b[tileCols:]
+				atA += a.stride
+				atB += b.stride
 			}
 			at := i*stride + j
 			c[at] += alpha * s00
@@ -57,5 +66,23 @@ func substituteGo(x, rows []float64, stride int, coef []float64, factor float64)
 	}
 	for j := range x {
 		x[j] *= factor
+	}
+}
+
+// mulVecGo sets dst to M·x.
+func mulVecGo(dst []float64, m Matrix, x []float64) {
+	for i := range dst {
+		dst[i] = vec.Dot(m.Row(i), x)
+	}
+}
+
+// shiftAndScaleGo sets each row of dst to (the row of x - shift)·scale[i].
+func shiftAndScaleGo(dst, x Matrix, shift, scale []float64) {
+	for i, s := range scale {
+		row := x.Row(i)
+		to, shift := dst.Row(i)[:len(row)], shift[:len(row)]
+		for j, v := range row {
+			to[j] = (v - shift[j]) * s
+		}
 	}
 }

@@ -11,15 +11,17 @@
 	VFMADD231PD  Y12, element, left; \
 	VFMADD231PD  Y13, element, right
 
-#define TILE_STEP(a, b) \
-	VMOVUPD b(BX), Y12;           \
-	VMOVUPD b+32(BX), Y13;        \
-	TILE_ROW(a, Y14, Y0, Y1);     \
-	TILE_ROW(a+8, Y15, Y2, Y3);   \
-	TILE_ROW(a+16, Y14, Y4, Y5);  \
-	TILE_ROW(a+24, Y15, Y6, Y7);  \
-	TILE_ROW(a+32, Y14, Y8, Y9);  \
-	TILE_ROW(a+40, Y15, Y10, Y11)
+#define TILE_STEP \
+	VMOVUPD (BX), Y12;           \
+	VMOVUPD 32(BX), Y13;         \
+	TILE_ROW(0, Y14, Y0, Y1);    \
+	TILE_ROW(8, Y15, Y2, Y3);    \
+	TILE_ROW(16, Y14, Y4, Y5);   \
+	TILE_ROW(24, Y15, Y6, Y7);   \
+	TILE_ROW(32, Y14, Y8, Y9);   \
+	TILE_ROW(40, Y15, Y10, Y11); \
+	LEAQ    (SI)(R8*8), SI;      \
+	LEAQ    (BX)(R9*8), BX
 
 // START_ROW clears the sums of a row, and asks for that row of C ahead of time.
 #define START_ROW(left, right) \
@@ -37,14 +39,16 @@
 	VMOVUPD     right, 32(DI);      \
 	ADDQ        DX, DI
 
-// func addTileAVX2(c []float64, stride int, alpha float64, a, b []float64, depth int)
-TEXT ·addTileAVX2(SB), NOSPLIT, $0-96
+// func addTileAVX2(c []float64, stride int, alpha float64, a, b []float64, aStride, bStride, depth int)
+TEXT ·addTileAVX2(SB), NOSPLIT, $0-112
 	MOVQ c_base+0(FP), DI
 	MOVQ stride+24(FP), DX
 	SHLQ $3, DX
 	MOVQ a_base+40(FP), SI
 	MOVQ b_base+64(FP), BX
-	MOVQ depth+88(FP), CX
+	MOVQ aStride+88(FP), R8
+	MOVQ bStride+96(FP), R9
+	MOVQ depth+104(FP), CX
 	MOVQ DI, AX
 	START_ROW(Y0, Y1)
 	START_ROW(Y2, Y3)
@@ -55,12 +59,10 @@ TEXT ·addTileAVX2(SB), NOSPLIT, $0-96
 	JMP  testFour
 
 four:
-	TILE_STEP(0, 0)
-	TILE_STEP(48, 64)
-	TILE_STEP(96, 128)
-	TILE_STEP(144, 192)
-	ADDQ $192, SI
-	ADDQ $256, BX
+	TILE_STEP
+	TILE_STEP
+	TILE_STEP
+	TILE_STEP
 	SUBQ $4, CX
 
 testFour:
@@ -69,9 +71,7 @@ testFour:
 	JMP  testOne
 
 one:
-	TILE_STEP(0, 0)
-	ADDQ $48, SI
-	ADDQ $64, BX
+	TILE_STEP
 	DECQ CX
 
 testOne:
@@ -253,5 +253,148 @@ oneRow:
 testOne:
 	TESTQ CX, CX
 	JGT   one
+	VZEROUPPER
+	RET
+
+// The vector that starts at element 3-k of laneMask selects the first k lanes.
+DATA  laneMask<>+0(SB)/8, $-1
+DATA  laneMask<>+8(SB)/8, $-1
+DATA  laneMask<>+16(SB)/8, $-1
+GLOBL laneMask<>(SB), RODATA|NOPTR, $56
+
+// func mulVecAVX2(dst, m []float64, stride int, x []float64)
+// Four rows are taken at a time, and then one. Both ways sum in the same order,
+// so a row's result does not depend on its place.
+TEXT ·mulVecAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ m_base+24(FP), SI
+	MOVQ stride+48(FP), DX
+	MOVQ x_base+56(FP), BX
+	MOVQ x_len+64(FP), R10
+
+	// CX columns fill whole vectors. Y6 masks the others, and Y7 holds their
+	// elements of x.
+	MOVQ       R10, CX
+	ANDQ       $-4, CX
+	MOVQ       CX, AX
+	SUBQ       R10, AX
+	LEAQ       laneMask<>+24(SB), R9
+	VMOVUPD    (R9)(AX*8), Y6
+	VMASKMOVPD (BX)(CX*8), Y6, Y7
+	JMP        testFourRows
+
+fourRows:
+	LEAQ   (SI)(DX*8), R11
+	LEAQ   (R11)(DX*8), R12
+	LEAQ   (R12)(DX*8), R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	XORQ   AX, AX
+	JMP    testFour
+
+four:
+	VMOVUPD     (BX)(AX*8), Y4
+	VFMADD231PD (SI)(AX*8), Y4, Y0
+	VFMADD231PD (R11)(AX*8), Y4, Y1
+	VFMADD231PD (R12)(AX*8), Y4, Y2
+	VFMADD231PD (R13)(AX*8), Y4, Y3
+	ADDQ        $4, AX
+
+testFour:
+	CMPQ        AX, CX
+	JLT         four
+	CMPQ        AX, R10
+	JEQ         sumFour
+	VMASKMOVPD  (SI)(CX*8), Y6, Y4
+	VFMADD231PD Y7, Y4, Y0
+	VMASKMOVPD  (R11)(CX*8), Y6, Y4
+	VFMADD231PD Y7, Y4, Y1
+	VMASKMOVPD  (R12)(CX*8), Y6, Y4
+	VFMADD231PD Y7, Y4, Y2
+	VMASKMOVPD  (R13)(CX*8), Y6, Y4
+	VFMADD231PD Y7, Y4, Y3
+
+sumFour:
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y3
+	VADDPD     Y3, Y1, Y0
+	VMOVUPD    Y0, (DI)
+	ADDQ       $32, DI
+	LEAQ       (R13)(DX*8), SI
+	SUBQ       $4, R8
+
+testFourRows:
+	CMPQ R8, $4
+	JGE  fourRows
+	JMP  testOneRow
+
+oneRow:
+	VXORPD Y0, Y0, Y0
+	XORQ   AX, AX
+	JMP    testOne
+
+one:
+	VMOVUPD     (BX)(AX*8), Y4
+	VFMADD231PD (SI)(AX*8), Y4, Y0
+	ADDQ        $4, AX
+
+testOne:
+	CMPQ         AX, CX
+	JLT          one
+	VMASKMOVPD   (SI)(CX*8), Y6, Y4
+	VFMADD231PD  Y7, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDSD       X1, X0, X0
+	VMOVSD       X0, (DI)
+	ADDQ         $8, DI
+	LEAQ         (SI)(DX*8), SI
+
+testOneRow:
+	DECQ R8
+	JGE  oneRow
+	VZEROUPPER
+	RET
+
+#define SHIFT_AND_SCALE(at) \
+	VMOVUPD (SI)(at*8), Y1;     \
+	VSUBPD  (BX)(at*8), Y1, Y1; \
+	VMULPD  Y0, Y1, Y1;         \
+	VMOVUPD Y1, (DI)(at*8)
+
+// func shiftAndScaleAVX2(dst []float64, dstStride int, x []float64, xStride int, shift, scale []float64)
+// shift has at least 4 elements and scale at least 1. The last vector of a row
+// may overlap the one before it.
+TEXT ·shiftAndScaleAVX2(SB), NOSPLIT, $0-112
+	MOVQ dst_base+0(FP), DI
+	MOVQ dstStride+24(FP), R8
+	MOVQ x_base+32(FP), SI
+	MOVQ xStride+56(FP), R9
+	MOVQ shift_base+64(FP), BX
+	MOVQ shift_len+72(FP), DX
+	SUBQ $4, DX                // where the last vector starts
+	MOVQ scale_base+88(FP), R10
+	MOVQ scale_len+96(FP), CX
+
+row:
+	VBROADCASTSD (R10), Y0
+	XORQ         AX, AX
+
+column:
+	SHIFT_AND_SCALE(AX)
+	ADDQ $4, AX
+	CMPQ AX, DX
+	JLT  column
+	SHIFT_AND_SCALE(DX)
+	LEAQ (DI)(R8*8), DI
+	LEAQ (SI)(R9*8), SI
+	ADDQ $8, R10
+	DECQ CX
+	JNZ  row
 	VZEROUPPER
 	RET

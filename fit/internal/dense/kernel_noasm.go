@@ -2,7 +2,7 @@
 
 package dense
 
-func addTile(c []float64, stride int, alpha float64, a, b []float64, depth int) {
+func addTile(c []float64, stride int, alpha float64, a, b panel, depth int) {
 	addTileGo(c, stride, alpha, a, b, depth)
 }
 
@@ -13,3 +13,7 @@ func transposeStrip(dst []float64, stride int, src Matrix) { transposeStripGo(ds
 func substitute(x, rows []float64, stride int, coef []float64, factor float64) {
 	substituteGo(x, rows, stride, coef, factor)
 }
+
+func mulVec(dst []float64, m Matrix, x []float64) { mulVecGo(dst, m, x) }
+
+func shiftAndScale(dst, x Matrix, shift, scale []float64) { shiftAndScaleGo(dst, x, shift, scale) }

@@ -22,6 +22,23 @@ const (
 	blockRows = 80 * tileRows
 )
 
+// MulVec sets dst to M·x, where m is a matrix or its transpose.
+func MulVec(dst []float64, m Operand, x []float64) {
+	v := viewOf(m)
+	if rows, cols := v.dims(); len(dst) != rows || len(x) != cols {
+		panic(badShape)
+	}
+	switch {
+	case len(dst) == 0 || len(x) == 0:
+		clear(dst)
+	case v.transposed:
+		clear(dst)
+		substitute(dst, v.stored.Data, v.stored.Stride, x, -1)
+	default:
+		mulVec(dst, v.stored, x)
+	}
+}
+
 // AddProduct adds alpha·A·B to c, which must overlap neither.
 func AddProduct(c Matrix, alpha float64, a, b Operand) {
 	addProduct(c, alpha, viewOf(a), viewOf(b))
@@ -30,6 +47,12 @@ func AddProduct(c Matrix, alpha float64, a, b Operand) {
 // AddSquare adds alpha·A·Aᵀ to the lower triangle of c, which must not overlap a.
 func AddSquare(c Matrix, alpha float64, a Operand) {
 	addSquare(c, alpha, viewOf(a))
+}
+
+// AddLowerProduct adds A·L to c, which must overlap neither. Unlike the other
+// triangles of this package, l must hold zeros above its diagonal.
+func AddLowerProduct(c, a, l Matrix) {
+	product{c: c, alpha: 1, a: a.plain(), b: l.plain(), bIsLower: true}.run()
 }
 
 func addProduct(c Matrix, alpha float64, a, b view) {
@@ -46,6 +69,7 @@ type product struct {
 	alpha     float64
 	a, b      view
 	lowerOnly bool // whether to leave C alone above its diagonal
+	bIsLower  bool // whether B is zero above its diagonal
 }
 
 func (p product) run() {
@@ -75,7 +99,7 @@ func (p product) runBlocks(operations int) {
 	down, across := pieces(p.c.Rows, height), pieces(p.c.Cols, width)
 	height = roundUp(pieces(p.c.Rows, down), tileRows)
 	width = roundUp(pieces(p.c.Cols, across), tileCols)
-	share(down*across, operations, func(task int) {
+	Share(down*across, operations, func(task int) {
 		top, left := task%down*height, task/down*width
 		p.addBlock(top, min(top+height, p.c.Rows), left, min(left+width, p.c.Cols))
 	})
@@ -84,11 +108,10 @@ func (p product) runBlocks(operations int) {
 // pieces returns how many pieces of the given size it takes to cover n.
 func pieces(n, size int) int { return (n + size - 1) / size }
 
-// panels is the scratch space of one goroutine. The portable kernel slices a
-// little past the end of a panel, so each has some to spare.
+// panels is the scratch space of one goroutine.
 type panels struct {
-	b    [blockDepth*blockCols + tileCols]float64
-	a    [blockDepth*tileRows + tileCols]float64
+	b    [blockDepth * blockCols]float64
+	a    [blockDepth * tileRows]float64
 	tile [tileRows * tileCols]float64
 }
 
@@ -107,7 +130,11 @@ func (p product) addBlock(top, bottom, left, right int) {
 	defer panelPool.Put(scratch)
 
 	_, inner := p.a.dims()
-	for from := 0; from < inner; from += blockDepth {
+	first := 0
+	if p.bIsLower {
+		first = left - left%blockDepth
+	}
+	for from := first; from < inner; from += blockDepth {
 		to := min(from+blockDepth, inner)
 		depth := to - from
 		for j := left; j < right; j += tileCols {
@@ -127,10 +154,10 @@ func (p product) addTiles(scratch *panels, depth, top, bottom, left, right int) 
 		if p.lowerOnly && j >= bottom {
 			return
 		}
-		b := scratch.b[(j-left)*depth:]
+		a, b := panel{scratch.a[:], tileRows}, panel{scratch.b[(j-left)*depth:], tileCols}
 		whole := bottom-top == tileRows && j+tileCols <= right
 		if whole && (!p.lowerOnly || j+tileCols <= top+1) {
-			addTile(p.c.Data[top*p.c.Stride+j:], p.c.Stride, p.alpha, scratch.a[:], b, depth)
+			addTile(p.c.Data[top*p.c.Stride+j:], p.c.Stride, p.alpha, a, b, depth)
 			continue
 		}
 
@@ -146,7 +173,7 @@ func (p product) addTiles(scratch *panels, depth, top, bottom, left, right int) 
 		for i := top; i < bottom; i++ {
 			copy(scratch.tile[(i-top)*tileCols:], part(i))
 		}
-		addTile(scratch.tile[:], tileCols, p.alpha, scratch.a[:], b, depth)
+		addTile(scratch.tile[:], tileCols, p.alpha, a, b, depth)
 		for i := top; i < bottom; i++ {
 			copy(part(i), scratch.tile[(i-top)*tileCols:])
 		}

@@ -13,9 +13,12 @@ func workersFor(operations int) int {
 	return min(runtime.GOMAXPROCS(0), 1+operations/worthSharing)
 }
 
-// share runs tasks 0 to n-1, which are independent and take the given number of
+// Share runs tasks 0 to n-1, which are independent and take the given number of
 // multiplications in all, on as many cores as are worth waking.
-func share(n, operations int, task func(i int)) {
+func Share(n, operations int, task func(i int)) {
+	if n == 0 {
+		return
+	}
 	var next atomic.Int64
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {

@@ -58,7 +58,7 @@ func solveLeft(l view, b Matrix) {
 	case n == 0 || b.Cols == 0:
 		return
 	case n <= stripOrder && b.Cols > stripSides:
-		share(pieces(b.Cols, stripSides), n*n*b.Cols, func(strip int) {
+		Share(pieces(b.Cols, stripSides), n*n*b.Cols, func(strip int) {
 			left := strip * stripSides
 			solveLeft(l, b.Slice(0, n, left, min(left+stripSides, b.Cols)))
 		})
@@ -124,7 +124,7 @@ func solveRight(b Matrix, l view) {
 // substitution runs along rows.
 func solveRightByStrips(b Matrix, l view) {
 	n := b.Cols
-	share(pieces(b.Rows, stripSides), n*n*b.Rows, func(strip int) {
+	Share(pieces(b.Rows, stripSides), n*n*b.Rows, func(strip int) {
 		buffer := stripPool.Get().(*[stripOrder * stripSides]float64)
 		defer stripPool.Put(buffer)
 		top := strip * stripSides

@@ -29,19 +29,6 @@ func BenchmarkTriangleAdd(b *testing.B) {
 	})
 }
 
-func BenchmarkGradientAdd(b *testing.B) {
-	benchRows(b, func(p int, x, y []float64) func() {
-		g := NewGradient(p)
-		return func() { g.Add(x, y, nil, nil, x[:p]) }
-	})
-}
-
-func BenchmarkMulVec(b *testing.B) {
-	benchRows(b, func(p int, x, y []float64) func() {
-		return func() { MulVec(y, x, x[:p]) }
-	})
-}
-
 func BenchmarkSolve(b *testing.B) {
 	for _, p := range []int{36, 500, 4000} {
 		b.Run(fmt.Sprint("p=", p), func(b *testing.B) {

@@ -17,16 +17,13 @@ const (
 	badShape = "qr: dimension mismatch"
 )
 
-// ones and zeros stand in for optional arguments. They are never written.
-var (
-	ones  = slices.Repeat([]float64{1}, blockRows)
-	zeros = make([]float64, blockRows)
-)
+// ones stands in for a scale that is nil. It is never written.
+var ones = slices.Repeat([]float64{1}, blockRows)
 
 // A block is column-major scratch space for up to blockRows rows.
 type block struct {
 	data []float64
-	rows int // a multiple of unroll; the padding rows are zero
+	rows int // a multiple of lanes; the padding rows are zero
 }
 
 var blocks = sync.Pool{New: func() any { return new(block) }}
@@ -43,7 +40,7 @@ func getBlock(cols int) *block {
 func (b *block) release() { blocks.Put(b) }
 
 // setRows prepares b to be loaded with n rows.
-func (b *block) setRows(n int) { b.rows = roundUp(n, unroll) }
+func (b *block) setRows(n int) { b.rows = roundUp(n, lanes) }
 
 // from returns the storage of column j and all that follow.
 func (b *block) from(j int) []float64 { return b.data[j*blockStride:] }
@@ -67,27 +64,6 @@ func (b *block) load(first, p int, x, scale []float64) {
 	for j := range p {
 		clear(b.col(first + j)[n:])
 	}
-}
-
-// checkRows panics unless x has n rows of p columns and each of the optional
-// vectors is nil or has n elements. The assembly checks no bounds of its own.
-func checkRows(n, p int, x []float64, optional ...[]float64) {
-	if len(x) < n*p {
-		panic(badShape)
-	}
-	for _, v := range optional {
-		if v != nil && len(v) < n {
-			panic(badShape)
-		}
-	}
-}
-
-// sliceOr returns v[lo:hi], or as many elements of fallback if v is nil.
-func sliceOr(v []float64, lo, hi int, fallback []float64) []float64 {
-	if v == nil {
-		return fallback[:hi-lo]
-	}
-	return v[lo:hi]
 }
 
 func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

@@ -2,6 +2,7 @@ package qr
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 )
@@ -9,11 +10,12 @@ import (
 // Data returns the upper triangle of R, row by row, in a new slice of length
 // (p+1)(p+2)/2.
 func (t *Triangle) Data() []float64 {
-	packed := make([]float64, 0, (t.p+1)*(t.p+2)/2)
+	packed := make([]float64, (t.p+1)*(t.p+2)/2)
+	rest := packed
 	for i := range t.p + 1 {
-		for j := i; j <= t.p; j++ {
-			packed = append(packed, t.r[t.index(i, j)])
-		}
+		length := t.p + 1 - i
+		t.row(rest[:length], i)
+		rest = rest[length:]
 	}
 	return packed
 }
@@ -31,14 +33,18 @@ func FromData(p int, packed []float64) (*Triangle, error) {
 
 func unpack(p int, packed []float64) (*Triangle, error) {
 	// The product is taken in floating point so that no p can overflow it.
-	if q := float64(p) + 1; p < 0 || q*(q+1)/2 != float64(len(packed)) {
+	order := float64(p) + 1
+	if p < 0 || order*(order+1)/2 != float64(len(packed)) {
 		return nil, fmt.Errorf("qr: %d values are not a triangle for %d predictors", len(packed), p)
 	}
 	t := New(p)
 	for i := range p + 1 {
-		for j := i; j <= p; j++ {
-			t.r[t.index(i, j)], packed = packed[0], packed[1:]
+		length := p + 1 - i
+		strip := t.r[t.index(i, i):]
+		for k, v := range packed[:length] {
+			strip[k*panelCols] = v
 		}
+		packed = packed[length:]
 	}
 	return t, nil
 }
@@ -49,21 +55,31 @@ func unpack(p int, packed []float64) (*Triangle, error) {
 // finite: an overflow is then reported as it would be on one machine.
 const (
 	triangleTag = "qrT1"
-	gradientTag = "qrG1"
 	headerSize  = 8
 )
 
 // MarshalBinary encodes t exactly. The error is always nil.
 func (t *Triangle) MarshalBinary() ([]byte, error) {
-	return encode(triangleTag, t.p, t.Data()), nil
+	values := t.Data()
+	data := make([]byte, 0, headerSize+8*len(values))
+	data = append(data, triangleTag...)
+	data = binary.LittleEndian.AppendUint32(data, uint32(t.p))
+	for _, v := range values {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+	}
+	return data, nil
 }
 
 // UnmarshalBinary replaces t with the triangle encoded in data. On error, t is
 // unchanged.
 func (t *Triangle) UnmarshalBinary(data []byte) error {
-	p, values, err := decode(triangleTag, "triangle", data)
-	if err != nil {
-		return err
+	if len(data) < headerSize || len(data)%8 != 0 || string(data[:len(triangleTag)]) != triangleTag {
+		return errors.New("qr: data is not an encoded triangle")
+	}
+	p := int(binary.LittleEndian.Uint32(data[len(triangleTag):]))
+	values := make([]float64, (len(data)-headerSize)/8)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[headerSize+8*i:]))
 	}
 	decoded, err := unpack(p, values)
 	if err != nil {
@@ -71,50 +87,4 @@ func (t *Triangle) UnmarshalBinary(data []byte) error {
 	}
 	*t = *decoded
 	return nil
-}
-
-// MarshalBinary encodes g exactly. The error is always nil.
-func (g *Gradient) MarshalBinary() ([]byte, error) {
-	values := []float64{g.rss.hi, g.rss.lo}
-	for _, s := range g.sum {
-		values = append(values, s.hi, s.lo)
-	}
-	return encode(gradientTag, len(g.sum), values), nil
-}
-
-// UnmarshalBinary replaces g with the gradient encoded in data. On error, g is
-// unchanged.
-func (g *Gradient) UnmarshalBinary(data []byte) error {
-	p, values, err := decode(gradientTag, "gradient", data)
-	if err != nil {
-		return err
-	}
-	if p < 0 || len(values)%2 != 0 || len(values)/2-1 != p {
-		return fmt.Errorf("qr: %d values are not a gradient for %d predictors", len(values), p)
-	}
-	g.rss, g.sum = doubled{values[0], values[1]}, make([]doubled, p)
-	for j := range g.sum {
-		g.sum[j] = doubled{values[2*j+2], values[2*j+3]}
-	}
-	return nil
-}
-
-func encode(tag string, p int, values []float64) []byte {
-	data := append(make([]byte, 0, headerSize+8*len(values)), tag...)
-	data = binary.LittleEndian.AppendUint32(data, uint32(p))
-	for _, v := range values {
-		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
-	}
-	return data
-}
-
-func decode(tag, what string, data []byte) (p int, values []float64, err error) {
-	if len(data) < headerSize || len(data)%8 != 0 || string(data[:len(tag)]) != tag {
-		return 0, nil, fmt.Errorf("qr: data is not an encoded %s", what)
-	}
-	values = make([]float64, (len(data)-headerSize)/8)
-	for i := range values {
-		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[headerSize+8*i:]))
-	}
-	return int(binary.LittleEndian.Uint32(data[len(tag):])), values, nil
 }

@@ -1,7 +1,6 @@
 package qr
 
 import (
-	"encoding"
 	"math"
 	"reflect"
 	"slices"
@@ -9,37 +8,30 @@ import (
 )
 
 func TestBinary(t *testing.T) {
-	type codec interface {
-		encoding.BinaryMarshaler
-		encoding.BinaryUnmarshaler
-	}
 	const n = 20
 	rng := newRand()
 	for p := range 7 {
-		x, y := normals(rng, n*p), normals(rng, n)
-		g := NewGradient(p)
-		g.Add(x, y, nil, nil, normals(rng, p))
-		for _, c := range []struct{ want, got, other codec }{
-			{triangleOf(p, x, y), new(Triangle), g},
-			{g, new(Gradient), New(p)},
-		} {
-			data, _ := c.want.MarshalBinary()
-			if err := c.got.UnmarshalBinary(data); err != nil {
-				t.Fatal(err)
+		want := triangleOf(p, normals(rng, n*p), normals(rng, n))
+		data, _ := want.MarshalBinary()
+		got := new(Triangle)
+		if err := got.UnmarshalBinary(data); err != nil {
+			t.Fatal(err)
+		}
+
+		otherTag := slices.Concat([]byte("qrX1"), data[4:])
+		tooLong := slices.Concat(data, make([]byte, 8))
+		hugeOrder := slices.Concat(data[:4], []byte{255, 255, 255, 255}, data[8:])
+		bad := [][]byte{otherTag, tooLong, hugeOrder}
+		for length := range data {
+			bad = append(bad, data[:length])
+		}
+		for _, b := range bad {
+			if got.UnmarshalBinary(b) == nil {
+				t.Errorf("%x is accepted", b)
 			}
-			other, _ := c.other.MarshalBinary()
-			bad := [][]byte{other, slices.Concat(data, make([]byte, 8)), slices.Concat(data[:4], []byte{255, 255, 255, 255}, data[8:])}
-			for i := range data {
-				bad = append(bad, data[:i])
-			}
-			for _, b := range bad {
-				if c.got.UnmarshalBinary(b) == nil {
-					t.Errorf("%T accepts %x", c.got, b)
-				}
-			}
-			if !reflect.DeepEqual(c.got, c.want) {
-				t.Errorf("decoded %v, want %v", c.got, c.want)
-			}
+		}
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("decoded %v, want %v", got, want)
 		}
 	}
 }

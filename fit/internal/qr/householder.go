@@ -1,6 +1,10 @@
 package qr
 
-import "math"
+import (
+	"math"
+
+	"github.com/termwise/termwise/fit/internal/vec"
+)
 
 // A block A of new rows is absorbed by factorizing R stacked on A. Since R is
 // triangular already, reflector j involves only row j of R and the rows of A:
@@ -36,6 +40,7 @@ func (t *Triangle) absorb(b *block, first int) {
 	var factors [groupCols / panelCols]wy
 	for lo := first; lo < cols; lo += groupCols {
 		hi := min(lo+groupCols, cols)
+		// apply applies the panel that starts at column j to some later columns.
 		apply := func(j, from, to int) {
 			if from < to {
 				r := t.r[t.index(j, from):][:(to-from)*panelCols]
@@ -75,9 +80,9 @@ func (t *Triangle) factorPanel(b *block, first int) (f wy) {
 		// Column j of T is -τ T Vᵀv above the diagonal.
 		f[j*n+j] = tau
 		for k := range j {
-			d := -tau * dot(b.col(first+k), v)
+			d := -tau * vec.Dot(b.col(first+k), v)
 			for i := range k + 1 {
-				f[i*n+j] = math.FMA(f[i*n+k], d, f[i*n+j])
+				f[i*n+j] += f[i*n+k] * d
 			}
 		}
 	}
@@ -88,8 +93,10 @@ func (t *Triangle) factorPanel(b *block, first int) (f wy) {
 // to (β, 0). It stores β in head and v in tail, and returns τ, which is zero if
 // there is nothing to annihilate.
 func makeReflector(head *float64, tail []float64) (tau float64) {
-	alpha, squares, exp := *head, dot(tail, tail), 0
-	if !safeSquares(math.FMA(alpha, alpha, squares)) {
+	alpha := *head
+	squares := vec.Dot(tail, tail)
+	exp := 0 // alpha and tail have been divided by 2^exp
+	if !safeSquares(alpha*alpha + squares) {
 		largest := max(math.Abs(alpha), maxAbs(tail))
 		if largest == 0 {
 			return 0
@@ -97,14 +104,14 @@ func makeReflector(head *float64, tail []float64) (tau float64) {
 		// τ and v do not depend on the scale, and a power of two is exact.
 		_, exp = math.Frexp(largest)
 		alpha = math.Ldexp(alpha, -exp)
-		scalePow2(tail, -exp)
-		squares = dot(tail, tail)
+		newPow2(-exp).scale(tail)
+		squares = vec.Dot(tail, tail)
 	}
 	if squares == 0 {
 		return 0
 	}
-	beta := -math.Copysign(math.Sqrt(math.FMA(alpha, alpha, squares)), alpha)
-	scal(tail, 1/(alpha-beta))
+	beta := -math.Copysign(math.Sqrt(alpha*alpha+squares), alpha)
+	vec.Scale(tail, 1/(alpha-beta))
 	*head = beta
 	if exp != 0 {
 		*head = math.Ldexp(beta, exp)
@@ -114,7 +121,7 @@ func makeReflector(head *float64, tail []float64) (tau float64) {
 
 // applyReflector multiplies (head, tail) by I - τ (1, v)(1, v)ᵀ.
 func applyReflector(head *float64, tail []float64, tau float64, v []float64) {
-	w := float64(tau * (*head + dot(v, tail)))
+	w := tau * (*head + vec.Dot(v, tail))
 	*head -= w
-	axpy(tail, v, -w)
+	vec.AddScaled(tail, -w, v)
 }

@@ -3,6 +3,9 @@ package qr
 import (
 	"math"
 	"slices"
+
+	"github.com/termwise/termwise/fit/internal/dense"
+	"github.com/termwise/termwise/fit/internal/vec"
 )
 
 // aliasTolerance decides which columns are aliased.
@@ -24,88 +27,121 @@ import (
 // the last column of NIST's Filip problem, which must be kept.
 const aliasTolerance = 1e-12
 
-// A Solution is the least squares fit of y on some columns of X. Its methods
-// do not modify it.
-type Solution struct {
-	Kept    []int     // the columns that are not aliased, in the order given
-	Coef    []float64 // the coefficient of each kept column
-	Effects []float64 // Qᵀy for each kept column; the squares are sequential sums of squares
-	RSS     float64   // the residual sum of squares
-
-	// The factor R of the kept columns has a positive diagonal. Its column k
-	// is stored divided by 2^exp[k], which keeps all that follows in range.
-	r       triangular
-	inverse triangular // of r
-	exp     []int
-	norm    []float64 // of the columns of r
-}
+// batchCols is how many columns are regressed on the kept ones in one product.
+const batchCols = 96
 
 // Solve fits y on the given columns of X. A column is aliased, and left out, if
 // it is zero or within rounding error of a combination of those kept before it.
+//
+// The chosen columns of t have the same inner products as those of X, so a
+// second, small QR of them gives the factor of the subset. Leading columns
+// taken in order are triangular already, and need no reflectors. The inverse of
+// the factor grows with it, and supplies the cₖ of [aliasTolerance].
 func (t *Triangle) Solve(columns []int) *Solution {
-	s := new(Solution)
-	var q reflectors
-	work := make([]float64, t.p+1)
-	height := 0 // the kept columns of t are zero from this row down
-
-	// The chosen columns of t have the same inner products as those of X, so a
-	// second, small QR of them gives the factor of the subset. Leading columns
-	// taken in order are triangular already, and need no reflectors.
-	for _, j := range columns {
-		if j < 0 || j >= t.p {
-			panic("qr: column out of range")
-		}
-		k := len(s.Kept)
-		col := work[:max(height, j+1)]
-		if len(col) == k {
-			continue // the kept columns span all the rows that this one has
-		}
-		exp := t.normalizedColumn(col, j)
-		norm := math.Sqrt(dot(col, col))
-		q.apply(col)
-		h := newReflector(col, k)
-
-		c := slices.Clone(col[:k+1])
-		s.r.solve(c[:k])
-		bound := norm
-		for i, n := range s.norm {
-			bound = math.FMA(math.Abs(c[i]), n, bound)
-		}
-		if col[k] <= aliasTolerance*bound {
-			continue
-		}
-
-		// The new column of the inverse is (-c, 1) / ‖e‖.
-		c[k] = -1
-		scal(c, -1/col[k])
-		s.inverse = append(s.inverse, c)
-		s.r = append(s.r, slices.Clone(col[:k+1]))
-		s.Kept, s.exp, s.norm = append(s.Kept, j), append(s.exp, exp), append(s.norm, norm)
-		q, height = append(q, h), len(col)
+	most := min(len(columns), t.p+1)
+	batch := min(len(columns), batchCols)
+	s := selection{
+		Solution:   &Solution{triangle: t, factor: dense.New(most, most), inverse: dense.New(most, most)},
+		candidates: dense.New(batch, t.p+1),
+		weights:    dense.New(batch, most),
 	}
-
-	exp := t.normalizedColumn(work, t.p)
-	q.apply(work)
-	effects, residual := work[:len(s.Kept)], work[len(s.Kept):]
-	s.Coef = slices.Clone(effects)
-	s.r.solve(s.Coef)
-	for k := range s.Coef {
-		s.Coef[k] = math.Ldexp(s.Coef[k], exp-s.exp[k])
+	for some := range slices.Chunk(columns, batchCols) {
+		s.consider(some)
 	}
-	s.Effects = slices.Clone(effects)
-	scalePow2(s.Effects, exp)
-	exp += normalize(residual)
-	s.RSS = math.Ldexp(dot(residual, residual), 2*exp)
-	return s
+	rank := len(s.Kept)
+	s.factor = s.factor.Slice(0, rank, 0, rank)
+	s.inverse = s.inverse.Slice(0, rank, 0, rank)
+	s.fitResponse()
+	return s.Solution
 }
 
-// normalizedColumn fills dst with column j of R divided by 2^exp.
-func (t *Triangle) normalizedColumn(dst []float64, j int) (exp int) {
-	for i := range j + 1 {
-		dst[i] = t.r[t.index(i, j)]
+// selection is a Solution whose columns are still being chosen.
+type selection struct {
+	*Solution
+	height int // the kept columns of the triangle are zero from this row down
+
+	// Scratch space, with a row for each column of a batch.
+	candidates dense.Matrix // the column, after the reflectors
+	weights    dense.Matrix // its coefficients on the kept columns
+}
+
+// candidate is a column of the triangle that may be kept.
+type candidate struct {
+	column          int
+	exp             int     // it has been divided by 2^exp
+	norm            float64 // after that division
+	values, weights []float64
+}
+
+// consider keeps those of a batch of columns that are not aliased.
+func (s *selection) consider(columns []int) {
+	earlier := len(s.Kept)
+	batch := make([]candidate, len(columns))
+	for i, j := range columns {
+		if j < 0 || j >= s.triangle.p {
+			panic("qr: column out of range")
+		}
+		values := s.candidates.Row(i)
+		exp, norm := s.reflect(values, j)
+		batch[i] = candidate{column: j, exp: exp, norm: norm, values: values, weights: s.weights.Row(i)}
 	}
-	clear(dst[j+1:])
-	return normalize(dst[:j+1])
+
+	// Later reflectors leave the top rows alone, so their share of the weights is known.
+	s.weights.Clear()
+	dense.AddLowerProduct(
+		s.weights.Slice(0, len(batch), 0, earlier),
+		s.candidates.Slice(0, len(batch), 0, earlier),
+		s.inverse.Slice(0, earlier, 0, earlier))
+	for _, c := range batch {
+		s.reflectors.apply(c.values, earlier)
+		for k := earlier; k < len(s.Kept); k++ {
+			vec.AddScaled(c.weights, c.values[k], s.inverse.Row(k)[:k+1])
+		}
+		s.keepUnlessAliased(c)
+	}
+}
+
+func (s *selection) keepUnlessAliased(c candidate) {
+	k := len(s.Kept)
+	height := max(s.height, c.column+1)
+	if height == k {
+		return // the kept columns span all the rows that this one has
+	}
+	h := newReflector(c.values[:height], k)
+	unexplained := c.values[k]
+	if s.isAliased(unexplained, c.norm, c.weights) {
+		return
+	}
+
+	copy(s.factor.Row(k), c.values[:k+1])
+
+	// The new column of R⁻¹ is (-c, 1) / ‖e‖.
+	inverse := s.inverse.Row(k)
+	vec.AddScaled(inverse, -1/unexplained, c.weights[:k])
+	inverse[k] = 1 / unexplained
+
+	s.Kept = append(s.Kept, c.column)
+	s.exp = append(s.exp, c.exp)
+	s.unscale = append(s.unscale, newPow2(-c.exp))
+	s.norm = append(s.norm, c.norm)
+	s.reflectors = append(s.reflectors, h)
+	s.height = height
+}
+
+// fitResponse regresses y on the kept columns.
+func (s *selection) fitResponse() {
+	y := make([]float64, s.triangle.p+1)
+	exp, _ := s.reflect(y, s.triangle.p)
+	effects, residual := y[:len(s.Kept)], y[len(s.Kept):]
+
+	s.Coef = s.regress(effects)
+	for k, coef := range s.Coef {
+		s.Coef[k] = math.Ldexp(coef, exp-s.exp[k])
+	}
+	s.Effects = slices.Clone(effects)
+	newPow2(exp).scale(s.Effects)
+	exp += normalize(residual)
+	s.RSS = math.Ldexp(vec.Dot(residual, residual), 2*exp)
 }
 
 // A reflector is a Householder reflector followed by a change of sign that
@@ -128,71 +164,13 @@ func newReflector(col []float64, k int) reflector {
 // reflectors is an orthogonal matrix Q. Element k acts from row k down.
 type reflectors []reflector
 
-// apply multiplies col by Qᵀ.
-func (q reflectors) apply(col []float64) {
-	for k, h := range q {
+// apply multiplies col by the reflectors from number first on.
+func (q reflectors) apply(col []float64, first int) {
+	for k := first; k < len(q); k++ {
+		h := &q[k]
 		if h.tau != 0 {
 			applyReflector(&col[k], col[k+1:], h.tau, h.v)
 		}
 		col[k] *= h.sign
 	}
-}
-
-// InverseR returns the inverse of the factor R of the kept columns, as a new
-// row-major upper triangular matrix of order len(s.Kept). Its product with its
-// own transpose is (XᵀX)⁻¹.
-func (s *Solution) InverseR() []float64 {
-	n := len(s.inverse)
-	inverse := make([]float64, n*n)
-	for j, col := range s.inverse {
-		for i, v := range col {
-			inverse[i*n+j] = math.Ldexp(v, -s.exp[i])
-		}
-	}
-	return inverse
-}
-
-// SolveNormal returns (RᵀR)⁻¹g in a new slice. g has one element for each kept
-// column. If they come from a [Gradient], the result is the correction to the
-// coefficients at which it was taken.
-func (s *Solution) SolveNormal(g []float64) []float64 {
-	if len(g) != len(s.r) {
-		panic(badShape)
-	}
-	x := make([]float64, len(g))
-	for k, v := range g {
-		x[k] = math.Ldexp(v, -s.exp[k])
-	}
-	s.r.solveTransposed(x)
-	s.r.solve(x)
-	for k, v := range x {
-		x[k] = math.Ldexp(v, -s.exp[k])
-	}
-	return x
-}
-
-// Size returns the sum of the norms of the kept columns, each times its
-// coefficient. It bounds the norm of their combination, and so its rounding.
-// coef has an element for every column, kept or not.
-func (s *Solution) Size(coef []float64) (size float64) {
-	for k, j := range s.Kept {
-		size += math.Ldexp(math.Abs(coef[j])*s.norm[k], s.exp[k])
-	}
-	return size
-}
-
-// Condition estimates the condition number of the k kept columns, each scaled to
-// unit norm. It is the 1-norm condition number of their R, which is within a
-// factor of k of the 2-norm one, and usually much closer. It is 1 if k is 0.
-func (s *Solution) Condition() float64 {
-	norm, inverseNorm := 1.0, 1.0
-	for j, col := range s.r {
-		var sum, inverseSum float64
-		for i, v := range col {
-			sum += math.Abs(v)
-			inverseSum = math.FMA(math.Abs(s.inverse[j][i]), s.norm[i], inverseSum)
-		}
-		norm, inverseNorm = max(norm, sum/s.norm[j]), max(inverseNorm, inverseSum)
-	}
-	return norm * inverseNorm
 }

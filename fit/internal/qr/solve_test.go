@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/termwise/termwise/fit/internal/dense"
 )
 
 func firstColumns(p int) []int {
@@ -48,7 +50,7 @@ func powers(n, p int, lo, hi float64) (x []float64) {
 }
 
 func TestSolveMatchesGonum(t *testing.T) {
-	const n, p = 300, 40
+	const n, p = 400, batchCols + 24
 	rng := newRand()
 	x, y := normals(rng, n*p), normals(rng, n)
 	for i := range n {
@@ -87,8 +89,39 @@ func TestSolveMatchesGonum(t *testing.T) {
 		checkClose(t, "Effects", s.Effects, effects.RawVector().Data, 1e-13)
 		xty.MulVec(a.T(), mat.NewVecDense(n, y))
 		checkClose(t, "SolveNormal", s.SolveNormal(xty.RawVector().Data), coef, 1e-13)
+		s.SolveNormalRows(dense.Matrix{Rows: 1, Cols: k, Stride: k, Data: xty.RawVector().Data})
+		checkClose(t, "SolveNormalRows", xty.RawVector().Data, coef, 1e-13)
+
+		root, unitErrors := s.Root(p), s.UnitErrors()
+		for i, j := range s.Kept {
+			row := make([]float64, k)
+			for c := range row {
+				row[c] = root[c][j]
+			}
+			checkClose(t, "Root", row, inverse.RawRowView(i), 1e-13)
+			checkClose(t, "UnitErrors", unitErrors[i:i+1], []float64{floats.Norm(row, 2)}, 1e-13)
+		}
 	}
 	checkSameBits(t, "triangle after Solve", tri.Data(), before)
+}
+
+func TestExplain(t *testing.T) {
+	const n, p = 50, 6
+	rng := newRand()
+	x := normals(rng, n*p)
+	for i := range n {
+		x[i*p+1] *= 1e-30
+		x[i*p+3] = 3e30*x[i*p+1] - x[i*p+2]/4
+	}
+	s := triangleOf(p, x, normals(rng, n)).Solve([]int{0, 1, 2, 4})
+	weights, aliased := s.Explain(3)
+	checkClose(t, "weights", weights, []float64{0, 3e30, -0.25, 0}, 1e-14)
+	if !aliased || weights[0] != 0 || weights[3] != 0 {
+		t.Errorf("a combination has weights %v, and aliased is %v", weights, aliased)
+	}
+	if _, aliased := s.Explain(5); aliased {
+		t.Error("a random column is aliased")
+	}
 }
 
 func TestSolveNothing(t *testing.T) {

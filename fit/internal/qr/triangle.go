@@ -1,6 +1,11 @@
 package qr
 
-import "slices"
+import (
+	"math"
+	"slices"
+
+	"github.com/termwise/termwise/fit/internal/dense"
+)
 
 // A Triangle is the upper triangular factor R of the matrix [X y] of all rows
 // added so far. Methods that do not modify it may run concurrently.
@@ -26,6 +31,11 @@ func New(p int) *Triangle {
 // Predictors returns the number of columns of X.
 func (t *Triangle) Predictors() int { return t.p }
 
+// Finite reports whether R has no infinity or NaN.
+func (t *Triangle) Finite() bool {
+	return !slices.ContainsFunc(t.r, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
+}
+
 // width is the number of columns of [X y], padded to whole panels.
 func (t *Triangle) width() int { return roundUp(t.p+1, panelCols) }
 
@@ -36,16 +46,57 @@ func (t *Triangle) index(i, j int) int {
 	return strip + (j-top)*panelCols + i - top
 }
 
+// column copies column j of R, down to the diagonal, to dst.
+func (t *Triangle) column(dst []float64, j int) {
+	for top := 0; top <= j; top += panelCols {
+		copy(dst[top:min(top+panelCols, j+1)], t.r[t.index(top, j):])
+	}
+}
+
+// SetColumn sets column j of R, down to the diagonal. Column p is that of y.
+func (t *Triangle) SetColumn(j int, values []float64) {
+	if len(values) != j+1 {
+		panic(badShape)
+	}
+	for top := 0; top <= j; top += panelCols {
+		copy(t.r[t.index(top, j):], values[top:min(top+panelCols, j+1)])
+	}
+}
+
+// Factor returns R as a new square matrix, with zeros below the diagonal. Its
+// columns have the same inner products as those of [X y].
+func (t *Triangle) Factor() dense.Matrix {
+	r := dense.New(t.p+1, t.p+1)
+	for i := range r.Rows {
+		t.row(r.Row(i)[i:], i)
+	}
+	return r
+}
+
+// row copies row i of R, from the diagonal on, to dst.
+func (t *Triangle) row(dst []float64, i int) {
+	strip := t.r[t.index(i, i):]
+	for k := range dst {
+		dst[k] = strip[k*panelCols]
+	}
+}
+
 // Add adds len(y) rows. x is row-major with stride p. Row i of x and y is
 // multiplied by scale[i], unless scale is nil. The arguments are not modified.
 func (t *Triangle) Add(x, y, scale []float64) {
-	checkRows(len(y), t.p, x, scale)
+	// The assembly checks no bounds of its own.
+	if len(x) < len(y)*t.p || scale != nil && len(scale) < len(y) {
+		panic(badShape)
+	}
 	b := getBlock(t.width())
 	defer b.release()
 	for lo := 0; lo < len(y); lo += blockRows {
 		hi := min(lo+blockRows, len(y))
 		b.setRows(hi - lo)
-		s := sliceOr(scale, lo, hi, ones)
+		s := ones[:hi-lo]
+		if scale != nil {
+			s = scale[lo:hi]
+		}
 		b.load(0, t.p, x[lo*t.p:], s)
 		b.load(t.p, 1, y[lo:], s)
 		t.absorb(b, 0)

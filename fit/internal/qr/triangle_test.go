@@ -71,7 +71,7 @@ func checkGram(t *testing.T, tri *Triangle, x, y, scale []float64) {
 func TestAddAndMerge(t *testing.T) {
 	rng := newRand()
 	for _, p := range []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 36, groupCols - 1, groupCols, groupCols + tileCols + 1, blockRows + 5} {
-		for _, n := range []int{1, 7, unroll, 2*blockRows + 3} {
+		for _, n := range []int{1, 7, 4 * lanes, 2*blockRows + 3} {
 			t.Run(fmt.Sprintf("%dx%d", n, p), func(t *testing.T) {
 				x, y, scale := normals(rng, n*p), normals(rng, n), normals(rng, n)
 				before := slices.Concat(x, y, scale)
@@ -120,6 +120,9 @@ func TestNotFinite(t *testing.T) {
 		dirty := slices.Repeat([]float64{bad}, blockRows*(p+3))
 		tri := triangleOf(p+3, dirty, dirty[:blockRows])
 		tri.Merge(triangleOf(p+3, dirty, y))
+		if tri.Finite() || !New(p).Finite() {
+			t.Errorf("Finite is wrong for rows of %v, or for none", bad)
+		}
 		s := tri.Solve([]int{2, 0, 1})
 		s.Condition()
 		s.InverseR()
@@ -128,34 +131,39 @@ func TestNotFinite(t *testing.T) {
 	}
 }
 
-func TestNoAllocation(t *testing.T) {
+func TestAddDoesNotAllocate(t *testing.T) {
 	const n, p = 40, 9
 	rng := newRand()
-	x, y, coef, dst := normals(rng, n*p), normals(rng, n), normals(rng, p), make([]float64, n)
-	tri, g := New(p), NewGradient(p)
-	for name, f := range map[string]func(){
-		"Triangle.Add": func() { tri.Add(x, y, y) },
-		"Gradient.Add": func() { g.Add(x, y, y, y, coef) },
-		"MulVec":       func() { MulVec(dst, x, coef) },
-	} {
-		if allocs := testing.AllocsPerRun(200, f); allocs != 0 {
-			t.Errorf("%s allocates %v times", name, allocs)
-		}
+	x, y := normals(rng, n*p), normals(rng, n)
+	tri := New(p)
+	if allocs := testing.AllocsPerRun(200, func() { tri.Add(x, y, y) }); allocs != 0 {
+		t.Errorf("Add allocates %v times", allocs)
 	}
+}
+
+func TestSetColumnAndFactorAgreeWithData(t *testing.T) {
+	const p = 10
+	want := randomTriangle(p)
+	r, got := want.Factor(), New(p)
+	for j := range p + 1 {
+		column := make([]float64, j+1)
+		for i := range column {
+			column[i] = r.At(i, j)
+		}
+		got.SetColumn(j, column)
+	}
+	checkSameBits(t, "triangle", got.Data(), want.Data())
 }
 
 func TestMisusePanics(t *testing.T) {
 	v := make([]float64, 8)
 	for name, f := range map[string]func(){
-		"negative p":     func() { New(-1) },
-		"short x":        func() { New(2).Add(v, v, nil) },
-		"short scale":    func() { New(1).Add(v, v, v[:7]) },
-		"merge":          func() { New(1).Merge(New(2)) },
-		"column":         func() { New(1).Solve([]int{1}) },
-		"long gradient":  func() { New(1).Solve(nil).SolveNormal(v) },
-		"short coef":     func() { NewGradient(1).Add(v, v, nil, nil, nil) },
-		"gradient merge": func() { NewGradient(1).Merge(NewGradient(2)) },
-		"MulVec":         func() { MulVec(v, v, v) },
+		"negative p":    func() { New(-1) },
+		"short x":       func() { New(2).Add(v, v, nil) },
+		"short scale":   func() { New(1).Add(v, v, v[:7]) },
+		"merge":         func() { New(1).Merge(New(2)) },
+		"column":        func() { New(1).Solve([]int{1}) },
+		"long gradient": func() { New(1).Solve(nil).SolveNormal(v) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {

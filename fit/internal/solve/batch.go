@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/modelcols"
 )
 
@@ -8,12 +9,14 @@ import (
 type Batch struct {
 	Inputs
 	Columns *modelcols.Columns
+	Matrix  cross.Rows
 	X       []float64 // row-major
 }
 
 // Read returns the batch of some columns.
 func (r Reader) Read(columns *modelcols.Columns) Batch {
-	return Batch{Inputs: ReadInputs(r, columns), Columns: columns, X: columns.Predictors.RawMatrix().Data}
+	raw := columns.Predictors.RawMatrix()
+	return Batch{Inputs: ReadInputs(r, columns), Columns: columns, Matrix: cross.DenseRows(raw.Data, columns.Len(), raw.Cols), X: raw.Data}
 }
 
 // Check blames a value that cannot be fitted.

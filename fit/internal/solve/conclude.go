@@ -3,7 +3,6 @@ package solve
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/vec"
 )
 
 // conclude works out what follows from the final coefficients, given the factor
@@ -19,7 +19,7 @@ import (
 func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson float64) phase {
 	r := &s.state.Result
 	r.Triangle = triangle.Data()
-	s.findAliases(triangle, solution)
+	s.findAliases(solution)
 	rank := len(solution.Kept)
 	residualDOF := r.Observations - float64(rank)
 	if residualDOF <= 0 {
@@ -44,7 +44,7 @@ func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson 
 		return sandwiching{Bread: root}
 	}
 	for _, column := range root {
-		floats.Scale(sigma, column)
+		vec.Scale(column, sigma)
 	}
 	r.Root = root
 	return nil
@@ -60,17 +60,7 @@ func (s *Solver) root(solution *qr.Solution) [][]float64 { return Root(solution,
 
 // Root returns the columns of R⁻¹, each spread over all the design's columns.
 // The sum of their outer products is (XᵀWX)⁻¹.
-func Root(solution *qr.Solution, width int) [][]float64 {
-	k, inverse := len(solution.Kept), solution.InverseR()
-	root := make([][]float64, k)
-	for c := range root {
-		root[c] = make([]float64, width)
-		for row, j := range solution.Kept[:c+1] {
-			root[c][j] = inverse[row*k+c]
-		}
-	}
-	return root
-}
+func Root(solution *qr.Solution, width int) [][]float64 { return solution.Root(width) }
 
 // RowNorms returns the length of each row of a root, without overflow.
 func RowNorms(root [][]float64, width int) []float64 {
@@ -97,38 +87,23 @@ func Quadratic(dst, x []float64, root [][]float64) {
 }
 
 // findAliases records how the kept columns determine each of the others.
-func (s *Solver) findAliases(triangle *qr.Triangle, solution *qr.Solution) {
+func (s *Solver) findAliases(solution *qr.Solution) {
 	r := &s.state.Result
+	isKept := make([]bool, s.width)
+	for _, j := range solution.Kept {
+		isKept[j] = true
+	}
 	var aliased []int
 	for _, j := range s.config.Columns {
-		if !slices.Contains(solution.Kept, j) {
-			aliased = append(aliased, j)
+		if isKept[j] {
+			continue
 		}
-	}
-	if aliased == nil {
-		return
-	}
-	s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
-	columns := TriangleColumns(triangle)
-	for _, j := range aliased {
-		// The normal equations, and one refinement of them, on the columns of R.
-		weights, residual := make([]float64, len(solution.Kept)), slices.Clone(columns[j])
-		for range 2 {
-			gradient := make([]float64, len(weights))
-			for k, other := range solution.Kept {
-				gradient[k] = floats.Dot(columns[other], residual)
-			}
-			for k, step := range solution.SolveNormal(gradient) {
-				weights[k] += step
-				floats.AddScaled(residual, -step, columns[solution.Kept[k]])
-			}
-		}
-		for k, other := range solution.Kept {
-			if !(math.Abs(weights[k])*floats.Norm(columns[other], 2) > 1e-9*floats.Norm(columns[j], 2)) || notFinite(weights[k]) {
-				weights[k] = 0
-			}
-		}
+		weights, _ := solution.Explain(j)
 		r.Aliases = append(r.Aliases, Alias{Column: j, Weights: s.spread(solution.Kept, weights)})
+		aliased = append(aliased, j)
+	}
+	if aliased != nil {
+		s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
 	}
 }
 

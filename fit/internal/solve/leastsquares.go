@@ -3,10 +3,10 @@ package solve
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
@@ -61,17 +61,23 @@ func (t *factoringTally) merge(other tally) {
 func (t *factoringTally) finish() (phase, error) {
 	s := t.solver
 	r := &s.state.Result
+	triangle, err := t.Squares.factor()
+	if err != nil {
+		return nil, err
+	}
 	if err := t.Survey.record(r); err != nil {
 		return nil, err
 	}
-	triangle := t.Squares.triangle()
 	solution := triangle.Solve(s.config.Columns)
-	if !allFinite(triangle.Data()) || !allFinite(solution.Coef) || notFinite(solution.RSS) {
+	if !triangle.Finite() || !allFinite(solution.Coef) || notFinite(solution.RSS) {
 		return nil, errOverflow
 	}
 	s.state.Kept = solution.Kept
 	r.Converged = true
-	r.Centered = s.hasIntercept() || spansLastColumn(triangle, solution.Kept)
+	r.Centered = s.hasIntercept()
+	if !r.Centered { // unless the columns span the constant
+		_, r.Centered = solution.Explain(s.width)
+	}
 
 	fit := leastSquares{
 		Triangle:   triangle,
@@ -87,12 +93,6 @@ func (t *factoringTally) finish() (phase, error) {
 		return refining{Fit: fit, LastChange: math.Inf(1)}, nil
 	}
 	return s.concludeLeastSquares(fit, solution), nil
-}
-
-// spansLastColumn reports whether the kept columns of a triangle determine its last predictor.
-func spansLastColumn(triangle *qr.Triangle, kept []int) bool {
-	last := triangle.Predictors() - 1
-	return !slices.Contains(triangle.Solve(append(slices.Clone(kept), last)).Kept, last)
 }
 
 // leastSquares is a least squares fit that may still be refined.
@@ -113,18 +113,18 @@ type refining struct {
 }
 
 type refiningTally struct {
-	Gradient *qr.Gradient
+	Gradient *cross.Gradient
 
 	solver *Solver
 	phase  refining
 }
 
 func (p refining) begin(s *Solver) tally {
-	return &refiningTally{Gradient: qr.NewGradient(s.width), solver: s, phase: p}
+	return &refiningTally{Gradient: cross.NewGradient(s.width), solver: s, phase: p}
 }
 
 func (t *refiningTally) add(b *Batch) error {
-	b.addGradient(t.Gradient, b.Prior, t.phase.Fit.Coef)
+	t.Gradient.Add(b.Matrix, b.Y, b.Offset, b.Prior, t.phase.Fit.Coef)
 	return nil
 }
 

@@ -1,6 +1,9 @@
 package solve
 
 import (
+	"errors"
+
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/vec"
 )
@@ -11,11 +14,7 @@ import (
 func (b *Batch) MulVec(dst, coef []float64) { qr.MulVec(dst, b.X, coef) }
 
 // AddTransposed adds Xᵀv to dst.
-func (b *Batch) AddTransposed(dst, v []float64) {
-	for i, a := range v {
-		b.AddRow(dst, a, i)
-	}
-}
+func (b *Batch) AddTransposed(dst, v []float64) { b.Matrix.AddTransposed(dst, v) }
 
 // AddRow adds a times row i of X to dst.
 func (b *Batch) AddRow(dst []float64, a float64, i int) {
@@ -26,43 +25,38 @@ func (b *Batch) AddRow(dst []float64, a float64, i int) {
 // Quadratic sets dst[i] to the squared length of row i of X times a root.
 func (b *Batch) Quadratic(dst []float64, root [][]float64) { Quadratic(dst, b.X, root) }
 
-// addGradient adds the batch to a least squares gradient at coef. weights may be nil.
-func (b *Batch) addGradient(g *qr.Gradient, weights, coef []float64) {
-	g.Add(b.X, b.Y, b.Offset, weights, coef)
-}
-
 // squares gathers the sums of squares and products of weighted rows of X and a response.
-type squares struct {
-	Triangle *qr.Triangle
-
-	widened buffer
-	zeros   buffer
-}
+type squares struct{ Sums *cross.Squares }
 
 // newSquares returns the squares of no rows. If columns is one more than the
 // design has, the last is a constant.
-func (s *Solver) newSquares(columns int) *squares { return &squares{Triangle: qr.New(columns)} }
+func (s *Solver) newSquares(columns int) *squares {
+	_, leastSquares := s.state.Phase.(factoring)
+	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), OnlyQR: s.state.OnlyQR || !leastSquares}
+	return &squares{cross.NewSquares(plan)}
+}
 
 // add takes in the rows of a batch with the response y, each multiplied by its
 // scale. A nil y is all zeros, and a nil scale all ones.
-func (q *squares) add(b *Batch, y, scale []float64) {
-	n := len(b.Y)
-	if y == nil {
-		y = q.zeros.sized(n)
+func (q *squares) add(b *Batch, y, scale []float64) { q.Sums.Add(b.Matrix, y, scale) }
+
+func (q *squares) merge(other *squares) { q.Sums.Merge(other.Sums) }
+
+// errNeedsQR makes [Solver.Advance] repeat a pass without cross-products.
+var errNeedsQR = errors.New("the cross-products cannot keep the digits")
+
+// factor returns the factor R of all the rows. It may be called once, and a
+// tally must do so before it changes the solver, since the pass may be repeated.
+func (q *squares) factor() (*qr.Triangle, error) {
+	triangle, ok := q.Sums.Triangle()
+	if !ok {
+		return nil, errNeedsQR
 	}
-	x := b.X
-	if columns := q.Triangle.Predictors(); n*columns > len(x) {
-		x = q.widened.sized(n * columns)
-		width := columns - 1
-		for i := range n {
-			copy(x[i*columns:], b.X[i*width:(i+1)*width])
-			x[i*columns+width] = 1
-		}
-	}
-	q.Triangle.Add(x, y, scale)
+	return triangle, nil
 }
 
-func (q *squares) merge(other *squares) { q.Triangle.Merge(other.Triangle) }
-
-// triangle returns the factor R of all the rows.
-func (q *squares) triangle() *qr.Triangle { return q.Triangle }
+// triangle is factor for squares that use only the QR.
+func (q *squares) triangle() *qr.Triangle {
+	triangle, _ := q.Sums.Triangle()
+	return triangle
+}

@@ -11,6 +11,7 @@ package solve
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -53,6 +54,8 @@ type state struct {
 	Phase  phase  // the next; nil once the fit is done
 	Result Result // a field is set when its final value is known
 	Kept   []int  // the columns that are not aliased
+
+	OnlyQR bool // whether cross-products have failed
 }
 
 // New returns a solver that has made no pass.
@@ -125,7 +128,7 @@ func CheckWidth(design *apply.Design) error {
 	return &limits.Error{
 		What:   "columns in a fit",
 		Limit:  limits.FitColumns,
-		Remedy: fmt.Sprintf("this design has %d; use fewer levels, or hand sparse output to a solver made for it", width),
+		Remedy: fmt.Sprintf("this design has %d; absorb a factor of many levels with fe(), as in y ~ x + fe(g), or use fewer levels", width),
 	}
 }
 
@@ -138,6 +141,10 @@ func (s *Solver) Result() Result { return s.state.Result }
 // Advance takes in a pass over all the rows.
 func (s *Solver) Advance(p *Pass) error {
 	next, err := p.tally.finish()
+	if errors.Is(err, errNeedsQR) {
+		s.state.OnlyQR = true
+		return nil
+	}
 	if err != nil {
 		return err
 	}

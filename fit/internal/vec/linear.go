@@ -15,6 +15,14 @@ func Scale(x []float64, a float64) {
 	scale(x, a)
 }
 
+// Mul sets each dst[i] to x[i]·y[i]. dst may be either of them.
+func Mul(dst, x, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
 // dotGo keeps four sums, so that no addition waits for the one before it.
 func dotGo(x, y []float64) float64 {
 	var s0, s1, s2, s3 float64

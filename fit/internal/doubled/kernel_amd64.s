@@ -1,0 +1,176 @@
+//go:build !purego
+
+// Each kernel does what its namesake in vector.go does. Where there is an n,
+// it takes the first n elements, and n is a positive multiple of 4.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+GLOBL zeros<>(SB), RODATA|NOPTR, $32
+
+// OPEN loads the two pointers of the Vector at AX, and the step of the low one.
+// Low parts that are nil are read from one register of zeros, with a step of 0.
+#define OPEN(hi, lo, step) \
+	MOVQ    Vector_Hi(AX), hi; \
+	MOVQ    Vector_Lo(AX), lo; \
+	MOVQ    $32, step;         \
+	LEAQ    zeros<>(SB), AX;   \
+	TESTQ   lo, lo;            \
+	CMOVQEQ lo, step;          \
+	CMOVQEQ AX, lo
+
+// PRODUCT sets Y2 + Y3 to (Y8 + Y9)·(Y10 + Y11).
+#define PRODUCT \
+	VMULPD      Y8, Y10, Y2;  \
+	VMOVAPD     Y2, Y3;       \
+	VFMSUB231PD Y8, Y10, Y3;  \
+	VFMADD231PD Y8, Y11, Y3;  \
+	VFMADD231PD Y9, Y10, Y3
+
+// ACCUMULATE adds Y2 + Y3 to Y0 + Y1: a two-sum of the high parts, whose error
+// joins the low parts. It overwrites Y2-Y6.
+#define ACCUMULATE \
+	VMOVAPD Y0, Y4;     \
+	VADDPD  Y2, Y4, Y0; \
+	VSUBPD  Y4, Y0, Y5; \
+	VSUBPD  Y5, Y0, Y6; \
+	VSUBPD  Y6, Y4, Y4; \
+	VSUBPD  Y5, Y2, Y2; \
+	VADDPD  Y4, Y2, Y2; \
+	VADDPD  Y3, Y2, Y2; \
+	VADDPD  Y2, Y1, Y1
+
+// NORMALIZE sets Y2 + Y1 to Y0 + Y1, so that the low part stays small however
+// many sums it sees.
+#define NORMALIZE \
+	VADDPD Y1, Y0, Y2; \
+	VSUBPD Y0, Y2, Y0; \
+	VSUBPD Y0, Y1, Y1
+
+// func addScaledAVX2(v *Vector, aHi, aLo float64, x *Vector, n int)
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-40
+	MOVQ         v+0(FP), AX
+	MOVQ         Vector_Hi(AX), DI
+	MOVQ         Vector_Lo(AX), DX
+	VBROADCASTSD aHi+8(FP), Y8
+	VBROADCASTSD aLo+16(FP), Y9
+	MOVQ         x+24(FP), AX
+	OPEN(SI, R8, R9)
+	MOVQ         n+32(FP), CX
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD (SI)(AX*8), Y10
+	VMOVUPD (R8), Y11
+	VMOVUPD (DI)(AX*8), Y0
+	VMOVUPD (DX)(AX*8), Y1
+	PRODUCT
+	ACCUMULATE
+	NORMALIZE
+	VMOVUPD Y2, (DI)(AX*8)
+	VMOVUPD Y1, (DX)(AX*8)
+	ADDQ    R9, R8
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VZEROUPPER
+	RET
+
+// func dotAVX2(x, y *Vector, n int) (hi, lo float64)
+TEXT ·dotAVX2(SB), NOSPLIT, $0-40
+	MOVQ   x+0(FP), AX
+	OPEN(SI, R8, R9)
+	MOVQ   y+8(FP), AX
+	OPEN(DI, R10, R11)
+	MOVQ   n+16(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	XORQ   AX, AX
+
+loop:
+	VMOVUPD (SI)(AX*8), Y8
+	VMOVUPD (R8), Y9
+	VMOVUPD (DI)(AX*8), Y10
+	VMOVUPD (R10), Y11
+	PRODUCT
+	ACCUMULATE
+	ADDQ    R9, R8
+	ADDQ    R11, R10
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+
+	// Add the upper two lanes to the lower two, then the second to the first.
+	VEXTRACTF128 $1, Y0, X2
+	VEXTRACTF128 $1, Y1, X3
+	ACCUMULATE
+	VPERMILPD    $1, X0, X2
+	VPERMILPD    $1, X1, X3
+	ACCUMULATE
+	VMOVSD       X0, hi+24(FP)
+	VMOVSD       X1, lo+32(FP)
+	VZEROUPPER
+	RET
+
+// func addSparseProductAVX2(v *Vector, starts, columns []int32, values, z []float64, width int) (ok bool)
+// It checks each start and column, and stops at one that is out of range.
+TEXT ·addSparseProductAVX2(SB), NOSPLIT, $0-113
+	MOVB  $0, ok+112(FP)
+	MOVQ  v+0(FP), AX
+	MOVQ  Vector_Hi(AX), DI
+	MOVQ  Vector_Lo(AX), DX
+	MOVQ  Vector_Hi+8(AX), R13        // the length of v
+	MOVQ  starts_base+8(FP), R8
+	MOVQ  starts_len+16(FP), R9
+	MOVQ  columns_base+32(FP), R10
+	MOVQ  values_base+56(FP), R11
+	MOVQ  z_base+80(FP), SI
+	MOVQ  width+104(FP), CX
+	SUBQ  CX, R13                     // where its last row starts
+	JMP   testRow
+
+row:
+	MOVL (R8), BX                     // the cell
+	MOVL 4(R8), AX
+	CMPQ AX, columns_len+40(FP)
+	JGT  stop
+	JMP  testCell
+
+cell:
+	MOVL         (R10)(BX*4), R12
+	IMULQ        CX, R12
+	CMPQ         R12, R13
+	JGT          stop
+	VBROADCASTSD (R11)(BX*8), Y8
+	XORQ         AX, AX
+
+vector:
+	VMOVUPD     (SI)(AX*8), Y3
+	VMOVUPD     (DI)(R12*8), Y0
+	VMOVUPD     (DX)(R12*8), Y1
+	VMULPD      Y8, Y3, Y2
+	VFMSUB213PD Y2, Y8, Y3
+	ACCUMULATE
+	NORMALIZE
+	VMOVUPD     Y2, (DI)(R12*8)
+	VMOVUPD     Y1, (DX)(R12*8)
+	ADDQ        $4, R12
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         vector
+	INCQ        BX
+
+testCell:
+	CMPL BX, 4(R8)
+	JCS  cell
+	ADDQ $4, R8
+	LEAQ (SI)(CX*8), SI
+
+testRow:
+	DECQ R9
+	JGT  row
+	MOVB $1, ok+112(FP)
+
+stop:
+	VZEROUPPER
+	RET
