@@ -48,6 +48,7 @@ var byteOrderMarks = []struct {
 	{"\xfe\xff", utf16BE},
 }
 
+// binaryFormats are the files that people mistake for CSV, by their first bytes.
 var binaryFormats = []struct{ magic, name string }{
 	{"PK\x03\x04", "an xlsx workbook or another zip archive"},
 	{"\xd0\xcf\x11\xe0", "an xls workbook"},
@@ -116,6 +117,7 @@ func decode(file io.Reader, enc encoding.Encoding) (io.Reader, charset, error) {
 	return enc.NewDecoder().Reader(r), converted, nil
 }
 
+// peek returns a reader of all of file, and its first bytes.
 func peek(file io.Reader) (*bufio.Reader, []byte, error) {
 	r := bufio.NewReader(file)
 	start, err := r.Peek(64)
@@ -127,7 +129,7 @@ func peek(file io.Reader) (*bufio.Reader, []byte, error) {
 
 // unmarkedUTF16 knows UTF-16 by the zero byte in each ASCII character.
 func unmarkedUTF16(start []byte) encoding.Encoding {
-	var zeros [2]int
+	var zeros [2]int // at even and at odd positions
 	for i, b := range start {
 		if b == 0 {
 			zeros[i%2]++
@@ -145,12 +147,8 @@ func unmarkedUTF16(start []byte) encoding.Encoding {
 // text returns cell as UTF-8 in normal form C. If that takes too bold a
 // guess, it returns cell and false.
 func (cs charset) text(cell []byte) ([]byte, bool) {
-	var bits byte
-	for _, b := range cell {
-		bits |= b
-	}
 	switch {
-	case bits < utf8.RuneSelf:
+	case isASCII(cell):
 		return cell, true
 	case cs == converted && bytes.Contains(cell, []byte("\uFFFD")):
 		return cell, false
@@ -166,32 +164,46 @@ func (cs charset) text(cell []byte) ([]byte, bool) {
 	return bytes.TrimSpace(text), true
 }
 
+func isASCII(text []byte) bool {
+	var union byte
+	for _, b := range text {
+		union |= b
+	}
+	return union < utf8.RuneSelf
+}
+
 // looksWestern reports whether cell is plausible as Windows-1252, where accents
 // are sprinkled among ASCII letters. Other scripts give runs of high bytes.
 func looksWestern(cell []byte) bool {
-	run, longest, letters := 0, 0, false
+	var run, longestRun int
+	hasLetters := false
 	for i, b := range cell {
 		if b < utf8.RuneSelf {
-			run, letters = 0, letters || b|0x20-'a' < 26
+			run = 0
+			hasLetters = hasLetters || 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z'
 			continue
+		}
+		if _, size := utf8.DecodeRune(cell[i:]); size > 1 {
+			return false // it is partly UTF-8
 		}
 		// The florin sign is rare, and its byte leads all of Shift JIS katakana.
 		r := charmap.Windows1252.DecodeByte(b)
-		if _, size := utf8.DecodeRune(cell[i:]); size > 1 || r == utf8.RuneError || r == 'ƒ' {
+		if r == utf8.RuneError || r == 'ƒ' {
 			return false
 		}
 		if r != '\u00a0' {
 			run++
-			longest = max(longest, run)
+			longestRun = max(longestRun, run)
 		}
 	}
-	return longest <= 1 || longest == 2 && letters
+	return longestRun <= 1 || longestRun == 2 && hasLetters
 }
 
-func (cs charset) errorAt(line int, cell []byte) *Error {
+// errorAt describes a cell that text could not decode.
+func (cs charset) errorAt(line int, cell string) *Error {
 	problem := "is not valid in the file's stated encoding"
 	if cs == undeclared {
 		problem = "is not UTF-8 and does not look like Windows-1252"
 	}
-	return errorAt(line, "%s %s", quote(string(cell)), problem).remedy(optEncoding, "to the one it was saved in")
+	return errorAt(line, "%s %s", quote(cell), problem).remedy(optEncoding, "to the one it was saved in")
 }

@@ -1,12 +1,9 @@
 package csvframe
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
-
-	"github.com/termwise/termwise/diag"
 )
 
 // Error reports text that is malformed, or can be read in more than one way.
@@ -16,23 +13,27 @@ type Error struct {
 	Column string // name of the column
 	Err    error  // the cause and its remedies
 
-	// Options are the options that may settle the matter, the likeliest
-	// first. Each is the name of an [Option] function in lower case, such as
-	// "decimal". The message calls it "the decimal option".
+	// Cause and Remedies are Err in parts, for a program that words its own
+	// advice. The likeliest remedy is first.
+	Cause    error
+	Remedies []Remedy
+
+	// Options holds the option of each remedy.
 	Options []string
 }
 
-// The values of Error.Options.
-const (
-	optDelimiter = "delimiter"
-	optDecimal   = "decimal"
-	optThousands = "thousands"
-	optEncoding  = "encoding"
-	optSkip      = "skip"
-	optFooter    = "footer"
-	optMissing   = "missing"
-	optKind      = "kind"
-)
+// Remedy is advice to set an option. A message words it as "set the decimal
+// option to the file's decimal mark".
+type Remedy struct {
+	// Option is the name of an [Option] function in lower case, with hyphens
+	// between its words, such as "decimal" or "keep-empty-rows".
+	Option string
+	// Purpose says to what or in which case, such as "to the file's decimal mark".
+	Purpose string
+}
+
+// ifHeaderIsLater is the usual purpose of the skip option.
+const ifHeaderIsLater = "if the header is on a later line"
 
 // Error gives the place, the cause and the remedies.
 func (e *Error) Error() string {
@@ -52,43 +53,54 @@ func (e *Error) Error() string {
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
 
+// errorAt returns an error on a line, or about the whole file if line is 0.
 func errorAt(line int, format string, args ...any) *Error {
-	return &Error{Line: line, Err: fmt.Errorf(format, args...)}
+	cause := fmt.Errorf(format, args...)
+	return &Error{Line: line, Err: cause, Cause: cause}
 }
 
 // remedy adds the advice to set an option, for the given purpose.
 func (e *Error) remedy(option, purpose string) *Error {
-	joint := "; "
-	if len(e.Options) > 0 {
-		joint = ", or "
-	}
-	e.Err = fmt.Errorf("%w%sset the %s option %s", e.Err, joint, option, purpose)
+	e.Remedies = append(e.Remedies, Remedy{Option: option, Purpose: purpose})
 	e.Options = append(e.Options, option)
+	e.Err = fmt.Errorf("%w%s", e.Cause, advise(e.Remedies))
 	return e
 }
 
+// in sets the column.
 func (e *Error) in(column string) *Error {
 	e.Column = column
 	return e
 }
 
-// changed recasts a fault in text that an earlier pass found sound. An error
-// of input and output stays what it is.
-func changed(err error) error {
-	if e, ok := errors.AsType[*Error](err); ok {
-		return &Error{Line: e.Line, Column: e.Column, Err: diag.ErrChanged}
+// advise words remedies as the end of a message.
+func advise(remedies []Remedy) string {
+	var advice strings.Builder
+	joint := ";"
+	for _, r := range remedies {
+		fmt.Fprintf(&advice, "%s set the %s option %s", joint, r.Option, r.Purpose)
+		joint = ", or"
 	}
-	return err
+	return advice.String()
 }
 
 // quote makes a user's text short and inert.
 func quote(text string) string {
-	const most = 40
-	count := 0
+	const mostRunes = 40
+	runes := 0
 	for i := range text {
-		if count++; count > most {
+		if runes == mostRunes {
 			return strconv.Quote(text[:i]) + "..."
 		}
+		runes++
 	}
 	return strconv.Quote(text)
+}
+
+// plural returns a count and its noun, such as "1 row" or "2 rows".
+func plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
 }

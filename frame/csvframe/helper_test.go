@@ -52,14 +52,50 @@ func sourceOf(t testing.TB, text string, opts ...Option) *Source {
 	return src
 }
 
-// readInChunks is Read with chunks of the given number of rows.
-func readInChunks(text string, rows int, opts ...Option) (*frame.Frame, error) {
+// readInParts collects a source whose pieces have the given number of bytes,
+// and whose chunks have that number of rows.
+func readInParts(text string, size int, opts ...Option) (*frame.Frame, error) {
 	src, err := NewSource(opener(text), opts...)
 	if err != nil {
 		return nil, err
 	}
-	src.chunkRows = rows
+	src.sizes.pieceBytes = size
+	src.sizes.chunkRows = size
 	return frame.Collect(src)
+}
+
+// read is Read on a string.
+func read(text string, opts ...Option) (*frame.Frame, error) {
+	return Read(strings.NewReader(text), opts...)
+}
+
+// wanting returns fields of unknown kind.
+func wanting(names ...string) []frame.Field {
+	var fields []frame.Field
+	for _, name := range names {
+		fields = append(fields, frame.Field{Name: name})
+	}
+	return fields
+}
+
+// countedText is text that counts how often it is opened and closed.
+type countedText struct {
+	text           string
+	opened, closed int
+	reader         io.Reader
+}
+
+func (c *countedText) open() (io.ReadCloser, error) {
+	c.opened++
+	c.reader = strings.NewReader(c.text)
+	return c, nil
+}
+
+func (c *countedText) Read(p []byte) (int, error) { return c.reader.Read(p) }
+
+func (c *countedText) Close() error {
+	c.closed++
+	return nil
 }
 
 func gzipped(text string) string {

@@ -2,63 +2,73 @@ package csvframe
 
 import (
 	"bytes"
+	"io"
 	"slices"
-	"strings"
 
 	"github.com/termwise/termwise/internal/text/csvtext"
 )
 
 // layout is what the start of a file tells about the rest.
 type layout struct {
+	charset    charset
 	delimiter  rune
 	headerLine int
+	footerLine int      // the first that is not of the table, or 0
 	header     []string // its cells, as the tokenizer gives them
-	names      []string
-	position   map[string]int // of each named column in a row
-	width      int            // cells in a row, up to the last named column
-	padded     int            // cells in a row, with the empty ones after those
-	decimal    byte           // the decimal mark that the first rows agree on, or 0
-	footerLine int            // the first that is not of the table, or 0
+	width      int      // cells in a row, up to the last named column
+	padded     int      // cells in a row, with the empty ones after those
 
-	titled       bool // lines above the header were guessed to be a title
-	bareRowNames bool // row names were guessed from the width alone, with no quotes
+	names    []string
+	position map[string]int  // of each named column in a row
+	repeated map[string]bool // the names that several columns have
+
+	// What the first rows show.
+	previews       []preview // by position
+	decimal        byte      // the decimal mark that the columns agree on, or 0
+	hasPoints      bool      // some column has decimal points
+	hasBareNumbers bool      // some column has numbers with no quotes
+
+	// The guesses that call for a warning.
+	titled         bool // lines above the header were taken for a title
+	bareRowNames   bool // row names were guessed from the width alone, with no quotes
+	mayBeOneColumn bool // two columns were split at a space that may be part of the values
 }
 
-// sniff works out the layout from the first lines of t.
-func sniff(t *tokenizer, cs charset, c *config, no *notation) (*layout, error) {
-	delimiter, err := skipPreamble(t, c)
-	if err == nil {
-		err = t.buffer(sampleLines)
-	}
+func (l *layout) inFooter(line int) bool { return l.footerLine > 0 && line >= l.footerLine }
+
+// repeatedName is the error for wanting a column whose name is repeated.
+func (l *layout) repeatedName() *Error {
+	return errorAt(l.headerLine, "duplicate column name in the header: rename all but one of the columns").
+		remedy(optSkip, ifHeaderIsLater)
+}
+
+// readLayout works out the layout from the first lines of the text.
+func readLayout(open func() (io.ReadCloser, error), c *config) (*layout, error) {
+	file, err := open()
 	if err != nil {
 		return nil, err
 	}
-	var s *sample
-	if delimiter != 0 {
-		s = newSample(*t, delimiter, c, no)
-	} else {
-		var samples []*sample
-		for _, r := range usualDelimiters {
-			samples = append(samples, newSample(*t, r, c, no))
-		}
-		if s, err = chooseDelimiter(samples); err != nil {
-			return nil, err
-		}
+	defer file.Close()
+	text, cs, err := decode(file, c.encoding)
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case len(s.records) > 0:
-		return newLayout(s, cs)
-	case s.err == errShort && len(t.buf)-t.pos >= maxRecordBytes:
-		return nil, t.tooLarge("bytes", maxRecordBytes)
-	case s.err == errShort || s.err == nil && !t.atEOF:
-		return nil, errorAt(t.lines+1, "no header ends in the next %d lines: look for a quote that is never closed", sampleLines).
-			remedy(optSkip, "if the header is on a later line")
-	case s.err != nil:
-		return nil, s.err
-	case c.skip > 0:
-		return nil, errorAt(0, "there is no header below line %d", c.skip).remedy(optSkip, "to the number of lines above the header")
+	t := &tokenizer{r: text}
+	delimiter, err := skipPreamble(t, c)
+	if err != nil {
+		return nil, err
 	}
-	return nil, errorAt(0, "the file is empty: it has no header")
+	if err := t.buffer(sampleLines); err != nil {
+		return nil, err
+	}
+	s, err := takeSample(t, delimiter, c)
+	if err != nil {
+		return nil, err
+	}
+	if len(s.records) == 0 {
+		return nil, noHeader(t, s)
+	}
+	return newLayout(s, cs)
 }
 
 // skipPreamble consumes a sep= line, the lines that the options skip, and
@@ -68,7 +78,8 @@ func skipPreamble(t *tokenizer, c *config) (rune, error) {
 	for {
 		line, err := t.peekLine()
 		declared := declaredDelimiter(line)
-		if len(line) == 0 || t.lines >= c.skip && declared == 0 && len(bytes.TrimSpace(line)) > 0 {
+		startsTable := t.lines >= c.skip && declared == 0 && len(bytes.TrimSpace(line)) > 0
+		if len(line) == 0 || startsTable {
 			return delimiter, err
 		}
 		if delimiter == 0 {
@@ -80,67 +91,74 @@ func skipPreamble(t *tokenizer, c *config) (rune, error) {
 	}
 }
 
+// noHeader explains why the text that t has buffered gave a sample with no records.
+func noHeader(t *tokenizer, s *sample) error {
+	switch {
+	case s.err == errShort && len(t.buf)-t.pos >= maxRecordBytes:
+		return tooLarge(t.lines+1, "bytes", maxRecordBytes)
+	case s.err == errShort || s.err == nil && !t.atEOF:
+		return errorAt(t.lines+1, "no header ends in the next %d lines: look for a quote that is never closed", sampleLines).
+			remedy(optSkip, ifHeaderIsLater)
+	case s.err != nil:
+		return s.err
+	case s.config.skip > 0:
+		return errorAt(0, "there is no header below line %d", s.config.skip).
+			remedy(optSkip, "to the number of lines above the header")
+	}
+	return errorAt(0, "the file is empty: it has no header")
+}
+
 func newLayout(s *sample, cs charset) (*layout, error) {
 	header := s.header()
-	l := &layout{delimiter: s.delimiter, headerLine: header.line, position: make(map[string]int), width: s.width()}
-	l.titled, l.bareRowNames = s.titled, s.rowNames && !header.quoted
-	first := l.width - used(header.cells)
-	l.padded = first + len(header.cells)
+	l := &layout{
+		charset:        cs,
+		delimiter:      s.delimiter,
+		headerLine:     header.line,
+		width:          s.width(),
+		position:       make(map[string]int),
+		repeated:       make(map[string]bool),
+		titled:         s.titled,
+		bareRowNames:   s.rowNames && !header.quoted[0],
+		mayBeOneColumn: s.mayBeOneColumn,
+	}
+	unnamed := l.width - used(header.cells) // 1 if the rows start with their names
+	l.padded = unnamed + len(header.cells)
 	if body := s.body(); len(body) > 0 {
 		shortest := slices.MinFunc(body, func(a, b record) int { return len(a.cells) - len(b.cells) })
 		l.padded = max(l.padded, len(shortest.cells))
 	}
-
-	var repeated []string
-	for j, cell := range header.cells {
-		l.header = append(l.header, string(cell))
-		if bytes.IndexByte(cell, 0) >= 0 {
-			return nil, errorAt(header.line, "the file is not delimited text: its header holds a zero byte").remedy(optEncoding, "if it is UTF-16")
-		}
-		text, ok := cs.text(cell)
-		if !ok {
-			return nil, cs.errorAt(header.line, cell)
-		}
-		name := csvtext.Unguard(string(text))
-		if _, found := l.position[name]; !found && name != "" {
-			l.names, l.position[name] = append(l.names, name), first+j
-		} else if found && len(repeated) < 5 && !slices.Contains(repeated, quote(name)) {
-			repeated = append(repeated, quote(name))
-		}
+	if l.delimiter == ' ' {
+		l.padded++ // any line may end in spaces
 	}
-	if len(repeated) > 0 {
-		return nil, errorAt(header.line, "duplicate column names in the header: %s", strings.Join(repeated, ", ")).
-			remedy(optSkip, "if the header is on a later line")
+	for j, cell := range header.cells {
+		if err := l.addName(cell, unnamed+j); err != nil {
+			return nil, err
+		}
 	}
 	if len(l.names) == 0 {
-		return nil, errorAt(header.line, "the header names no column").remedy(optSkip, "if the header is on a later line")
+		return nil, errorAt(header.line, "the header names no column").remedy(optSkip, ifHeaderIsLater)
 	}
-	l.decimal = sampleDecimal(s, cs)
+	l.previewColumns(s)
 	return l, nil
 }
 
-// sampleDecimal returns the decimal mark that the sample's columns of numbers
-// show, or 0 if they show none or both.
-func sampleDecimal(s *sample, cs charset) byte {
-	var point, comma bool
-	for j := range s.width() {
-		var t tally
-		for _, r := range s.body() {
-			if j < len(r.cells) {
-				if text, _ := cs.text(r.cells[j]); !s.missing.has(text) {
-					t.add(text, r.line, s.notation)
-				}
-			}
-		}
-		if t.words.count+t.quantities.count == 0 {
-			point, comma = point || t.point.count > 0, comma || t.comma.count > 0
-		}
+// addName takes in the cell of the header that stands above the given position.
+func (l *layout) addName(cell []byte, position int) error {
+	l.header = append(l.header, string(cell))
+	if bytes.IndexByte(cell, 0) >= 0 {
+		return errorAt(l.headerLine, "the file is not delimited text: its header holds a zero byte").
+			remedy(optEncoding, "if it is UTF-16")
 	}
-	switch {
-	case point && !comma:
-		return '.'
-	case comma && !point:
-		return ','
+	text, ok := l.charset.text(cell)
+	if !ok {
+		return l.charset.errorAt(l.headerLine, string(cell))
 	}
-	return 0
+	name := csvtext.Unguard(string(text))
+	if _, seen := l.position[name]; seen {
+		l.repeated[name] = true
+	} else if name != "" {
+		l.names = append(l.names, name)
+		l.position[name] = position
+	}
+	return nil
 }

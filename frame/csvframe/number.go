@@ -27,9 +27,9 @@ type notation struct{ point, comma numberFormat }
 func newNotation(grouping []string) *notation {
 	format := func(decimal byte) numberFormat {
 		isDecimal := func(s string) bool { return s == string(rune(decimal)) }
-		return numberFormat{decimal, slices.DeleteFunc(slices.Clone(grouping), isDecimal)}
+		return numberFormat{decimal: decimal, grouping: slices.DeleteFunc(slices.Clone(grouping), isDecimal)}
 	}
-	return &notation{format('.'), format(',')}
+	return &notation{point: format('.'), comma: format(',')}
 }
 
 func (no *notation) isNumber(cell []byte) bool {
@@ -60,20 +60,24 @@ func (n *numeral) scan(cell []byte, format *numberFormat) bool {
 	*n = numeral{}
 	rest := cell
 	if len(rest) > 0 && (rest[0] == '-' || rest[0] == '+') {
-		n.negative, rest = rest[0] == '-', rest[1:]
+		n.negative = rest[0] == '-'
+		rest = rest[1:]
 	} else if hasPrefix(rest, minusSign) {
-		n.negative, rest = true, rest[len(minusSign):]
+		n.negative = true
+		rest = rest[len(minusSign):]
 	}
 	n.width = n.takeDigits(rest)
 	rest = rest[n.width:]
-	if len(rest) > 3 && rest[0] != format.decimal && 1 <= n.width && n.width <= 3 && n.digits == n.width {
+	mayBeFirstGroup := 1 <= n.width && n.width <= 3 && n.digits == n.width
+	if mayBeFirstGroup && len(rest) > 3 && rest[0] != format.decimal {
 		var ok bool
 		if rest, ok = n.takeGroups(rest, format); !ok {
 			return false
 		}
 	}
 	if len(rest) > 0 && rest[0] == format.decimal {
-		n.decimal, n.decimals = format.decimal, n.takeDigits(rest[1:])
+		n.decimal = format.decimal
+		n.decimals = n.takeDigits(rest[1:])
 		rest = rest[1+n.decimals:]
 	}
 	switch {
@@ -81,7 +85,8 @@ func (n *numeral) scan(cell []byte, format *numberFormat) bool {
 		n.infinite = n.decimal == 0 && isAny(rest, "inf", "infinity")
 		return n.infinite
 	case len(rest) > 0:
-		if n.exponent = isExponent(rest); !n.exponent || n.groups > 0 {
+		n.exponent = isExponent(rest)
+		if !n.exponent || n.groups > 0 {
 			return false
 		}
 	}
@@ -92,15 +97,17 @@ func (n *numeral) scan(cell []byte, format *numberFormat) bool {
 
 // takeDigits adds the digits at the start of text to n, and returns how many there are.
 func (n *numeral) takeDigits(text []byte) int {
-	i, mantissa := 0, n.mantissa
+	i := 0
 	for n.digits == 0 && i < len(text) && text[i] == '0' {
 		i++
 	}
-	zeros := i
+	leadingZeros := i
+	mantissa := n.mantissa
 	for ; i < len(text) && isDigit(text[i]); i++ {
 		mantissa = mantissa*10 + uint64(text[i]-'0')
 	}
-	n.mantissa, n.digits = mantissa, n.digits+i-zeros
+	n.mantissa = mantissa
+	n.digits += i - leadingZeros
 	return i
 }
 
@@ -108,11 +115,14 @@ func (n *numeral) takeDigits(text []byte) int {
 func (n *numeral) takeGroups(text []byte, format *numberFormat) (rest []byte, ok bool) {
 	for _, separator := range format.grouping {
 		for hasPrefix(text, separator) {
-			if text = text[len(separator):]; n.takeDigits(text) != 3 {
+			text = text[len(separator):]
+			if n.takeDigits(text) != 3 {
 				return nil, false
 			}
 			text = text[3:]
-			n.group, n.groups, n.width = separator[0], n.groups+1, n.width+3
+			n.group = separator[0]
+			n.groups++
+			n.width += 3
 		}
 		if n.groups > 0 {
 			break
@@ -126,7 +136,7 @@ func (n *numeral) whole() bool { return n.decimal == 0 && !n.exponent && !n.infi
 
 // int returns n, and whether it is written as an integer that fits.
 func (n *numeral) int() (int64, bool) {
-	fits := n.whole() && n.digits <= 19
+	fits := n.whole() && n.digits <= mostDigits
 	if n.negative {
 		return -int64(n.mantissa), fits && n.mantissa <= -math.MinInt64
 	}
@@ -139,26 +149,14 @@ func (n *numeral) float(cell []byte) float64 {
 	switch {
 	case n.infinite:
 		size = math.Inf(1)
-	case n.digits <= 15 && n.decimals <= 22 && !n.exponent:
-		// Both operands are exact, so the quotient is rounded once.
-		size = float64(int64(n.mantissa)) / math.Pow10(n.decimals)
+	case n.digits <= mostDigits && n.decimals <= mostDecimals && !n.exponent:
+		size = decimalValue(n.mantissa, n.decimals)
 	case n.groups == 0 && n.decimal != ',' && !hasPrefix(cell, minusSign):
 		// The syntax is sound, and overflow gives infinity.
 		value, _ := strconv.ParseFloat(string(cell), 64)
 		return value
 	default:
-		plain := make([]byte, 0, 32)
-		for i, b := range cell {
-			if isDigit(b) {
-				plain = append(plain, b)
-			} else if b == n.decimal {
-				plain = append(plain, '.')
-			} else if b == 'e' || b == 'E' {
-				plain = append(plain, cell[i:]...)
-				break
-			}
-		}
-		size, _ = strconv.ParseFloat(string(plain), 64)
+		size, _ = strconv.ParseFloat(n.inGoSyntax(cell), 64)
 	}
 	if n.negative {
 		return -size
@@ -166,14 +164,33 @@ func (n *numeral) float(cell []byte) float64 {
 	return size
 }
 
+// inGoSyntax returns cell, from which n was scanned, with a decimal point and
+// without its sign and its separators of thousands.
+func (n *numeral) inGoSyntax(cell []byte) string {
+	plain := make([]byte, 0, 32)
+	for i, b := range cell {
+		switch {
+		case isDigit(b):
+			plain = append(plain, b)
+		case b == n.decimal:
+			plain = append(plain, '.')
+		case b == 'e' || b == 'E':
+			return string(append(plain, cell[i:]...))
+		}
+	}
+	return string(plain)
+}
+
 // isQuantity reports whether cell is a number with something attached: a
 // currency sign, a unit, a bound, or an accountant's brackets or trailing minus.
+// If so, it describes the number in n.
 func (no *notation) isQuantity(cell []byte, n *numeral) bool {
 	isSign := func(r rune) bool {
 		return unicode.Is(unicode.Sc, r) || r == '%' || r == '(' || r == ')' || r == '<' || r == '>' || r == '-' || r == ' '
 	}
 	isUnit := func(r rune) bool { return unicode.IsLetter(r) || r == '/' || r == '°' || r == '²' || r == '³' }
-	if len(cell) > 40 {
+	const longest = 40
+	if len(cell) > longest {
 		return false
 	}
 	bare := bytes.TrimLeftFunc(cell, isSign)
@@ -188,17 +205,23 @@ func (no *notation) isQuantity(cell []byte, n *numeral) bool {
 	return (n.scan(bare, &no.point) || n.scan(bare, &no.comma)) && !(glued && n.whole())
 }
 
+// isExponent reports whether text is such as e5 or E-03.
 func isExponent(text []byte) bool {
 	if len(text) < 2 || text[0] != 'e' && text[0] != 'E' {
 		return false
 	}
-	if text = text[1:]; text[0] == '+' || text[0] == '-' {
+	text = text[1:]
+	if text[0] == '+' || text[0] == '-' {
 		text = text[1:]
 	}
-	return len(text) > 0 && !slices.ContainsFunc(text, func(b byte) bool { return !isDigit(b) })
+	return len(text) > 0 && allDigits(text)
 }
 
 func isDigit(b byte) bool { return b-'0' <= 9 }
+
+func allDigits(text []byte) bool {
+	return !slices.ContainsFunc(text, func(b byte) bool { return !isDigit(b) })
+}
 
 func hasPrefix(text []byte, prefix string) bool {
 	return len(text) >= len(prefix) && string(text[:len(prefix)]) == prefix

@@ -1,12 +1,11 @@
 package csvframe
 
 import (
-	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/termwise/termwise/frame"
@@ -15,65 +14,30 @@ import (
 // Option overrides one of the reader's guesses.
 type Option func(*config) error
 
-// config is what the options say. A zero field leaves its matter to be guessed.
-type config struct {
-	delimiter   rune
-	decimal     byte
-	grouping    []string // the thousands separators allowed
-	encoding    encoding.Encoding
-	skip        int
-	skipGiven   bool
-	footer      int
-	footerGiven bool
-	keepEmpty   bool
-	missing     missingSet
-	kinds       []frame.Field
-}
+// The names of the options, in a [Remedy] and in [frame.ReadOptions].
+const (
+	optDelimiter     = "delimiter"
+	optDecimal       = "decimal"
+	optThousands     = "thousands"
+	optEncoding      = "encoding"
+	optSkip          = "skip"
+	optFooter        = "footer"
+	optKeepEmptyRows = "keep-empty-rows"
+	optMissing       = "missing"
+	optKind          = "kind"
+)
 
-func newConfig(opts []Option) (*config, error) {
-	c := &config{grouping: usualGrouping, missing: newMissingSet(usualMissing)}
-	for _, opt := range opts {
-		if opt == nil {
-			continue
-		}
-		if err := opt(c); err != nil {
-			return nil, err
-		}
-	}
-	switch {
-	case slices.Equal(c.grouping, []string{string(rune(c.decimal))}):
-		return nil, badOption(optThousands, "must differ from the decimal option")
-	case slices.Equal(c.grouping, []string{","}):
-		c.decimal = '.'
-	case slices.Equal(c.grouping, []string{"."}):
-		c.decimal = ','
-	}
-	return c, nil
-}
-
-// kind returns the kind that the options give a column, if any.
-func (c *config) kind(column string) frame.Kind {
-	for _, field := range slices.Backward(c.kinds) {
-		if field.Name == column {
-			return field.Kind
-		}
-	}
-	return frame.KindUnknown
-}
-
-func badOption(option, format string, args ...any) error {
-	err := errorAt(0, "the "+option+" option "+format, args...)
-	err.Options = []string{option}
-	return err
-}
+// noSeparator is the record of Thousands(0).
+const noSeparator = "none"
 
 // Delimiter sets the character between cells. With ' ', a run of spaces is one delimiter.
 func Delimiter(r rune) Option {
 	return func(c *config) error {
 		if !canDelimit(r) {
-			return badOption(optDelimiter, "cannot be %q", r)
+			return errorAt(0, "the delimiter cannot be %q", r).remedy(optDelimiter, "to another character")
 		}
 		c.delimiter = r
+		c.record[optDelimiter] = []string{string(r)}
 		return nil
 	}
 }
@@ -87,9 +51,10 @@ func canDelimit(r rune) bool {
 func Decimal(r rune) Option {
 	return func(c *config) error {
 		if r != '.' && r != ',' {
-			return badOption(optDecimal, "must be '.' or ',', not %q", r)
+			return errorAt(0, "the decimal mark must be '.' or ',', not %q", r).remedy(optDecimal, "to one of those")
 		}
 		c.decimal = byte(r)
+		c.record[optDecimal] = []string{string(r)}
 		return nil
 	}
 }
@@ -99,13 +64,15 @@ func Decimal(r rune) Option {
 // no-break and thin spaces too.
 func Thousands(r rune) Option {
 	return func(c *config) error {
+		c.record[optThousands] = []string{string(r)}
 		switch {
 		case r == 0:
 			c.grouping = nil
+			c.record[optThousands] = []string{noSeparator}
 		case r == ' ':
 			c.grouping = spaces
 		case !utf8.ValidRune(r) || unicode.In(r, unicode.Letter, unicode.Digit, unicode.Cc) || r == '+' || r == '-':
-			return badOption(optThousands, "cannot be %q", r)
+			return errorAt(0, "the separator of thousands cannot be %q", r).remedy(optThousands, "to another character")
 		default:
 			c.grouping = []string{string(r)}
 		}
@@ -117,9 +84,12 @@ func Thousands(r rune) Option {
 // such as "utf-8", "utf-16le", "windows-1251", "latin1", "gbk" or "shift_jis".
 func Encoding(name string) Option {
 	return func(c *config) error {
-		if c.encoding = encodingNamed(name); c.encoding == nil {
-			return badOption(optEncoding, "must be a name such as utf-8, utf-16le, windows-1251 or shift_jis, not %s", quote(name))
+		c.encoding = encodingNamed(name)
+		if c.encoding == nil {
+			return errorAt(0, "unknown encoding %s", quote(name)).
+				remedy(optEncoding, "to a name such as utf-8, utf-16le, windows-1251 or shift_jis")
 		}
+		c.record[optEncoding] = []string{name}
 		return nil
 	}
 }
@@ -129,21 +99,24 @@ func Encoding(name string) Option {
 func Skip(lines int) Option {
 	return func(c *config) error {
 		if lines < 0 {
-			return badOption(optSkip, "cannot be negative")
+			return errorAt(0, "the number of lines to skip cannot be negative").remedy(optSkip, "to 0 or more")
 		}
-		c.skip, c.skipGiven = lines, true
+		c.skip = lines
+		c.record[optSkip] = []string{strconv.Itoa(lines)}
 		return nil
 	}
 }
 
 // Footer sets the number of rows below the table, such as totals and notes, not
-// counting empty ones. Footer(0) says that there are none. Any more cost a pass.
+// counting empty ones. Footer(0) says that there are none, and that no row
+// holds totals. Any more cost a pass.
 func Footer(rows int) Option {
 	return func(c *config) error {
 		if rows < 0 {
-			return badOption(optFooter, "cannot be negative")
+			return errorAt(0, "the number of rows in the footer cannot be negative").remedy(optFooter, "to 0 or more")
 		}
-		c.footer, c.footerGiven = rows, true
+		c.footer = rows
+		c.record[optFooter] = []string{strconv.Itoa(rows)}
 		return nil
 	}
 }
@@ -153,6 +126,7 @@ func Footer(rows int) Option {
 func KeepEmptyRows() Option {
 	return func(c *config) error {
 		c.keepEmpty = true
+		c.record[optKeepEmptyRows] = []string{}
 		return nil
 	}
 }
@@ -165,6 +139,7 @@ func Missing(spellings ...string) Option {
 	set := newMissingSet(spellings)
 	return func(c *config) error {
 		c.missing = set
+		c.record[optMissing] = append([]string{}, set.spellings...)
 		return nil
 	}
 }
@@ -176,9 +151,11 @@ func Missing(spellings ...string) Option {
 func Kind(column string, kind frame.Kind) Option {
 	return func(c *config) error {
 		if kind > frame.KindFactor {
-			return badOption(optKind, "has no kind %d", kind)
+			return errorAt(0, "there is no kind %d", kind).remedy(optKind, "to one of those in package frame")
 		}
-		c.kinds = append(c.kinds, frame.Field{Name: norm.NFC.String(column), Kind: kind})
+		name := norm.NFC.String(column)
+		c.kinds = append(c.kinds, frame.Field{Name: name, Kind: kind})
+		c.record[optKind] = append(c.record[optKind], name+"="+kind.String())
 		return nil
 	}
 }

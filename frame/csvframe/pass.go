@@ -1,157 +1,189 @@
 package csvframe
 
 import (
-	"hash/crc32"
+	"errors"
 	"io"
+	"runtime"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
 )
 
-// fingerprint sums up the bytes written to it.
-type fingerprint struct {
-	size int64
-	crc  uint32
+// A pass parses speculatively. It cuts the text at line ends, and each core
+// parses a piece on the assumption that a row starts there. The results are
+// taken in order, so it is known by then whether the piece before ended in the
+// middle of a row, as it does if the line end was inside quotes. In that case
+// the result is thrown away, and the piece is parsed again behind the start of
+// that row. The outcome is always that of reading from first byte to last.
+
+// pass parses the readings from the text, and calls visit on each piece in
+// order until it returns an error.
+func (s *Source) pass(readings []reading, visit func(*parser) error) error {
+	return s.passWith(func() *parser { return newParser(s.layout, s.config, readings) }, visit)
 }
 
-func (f *fingerprint) Write(p []byte) (int, error) {
-	f.size, f.crc = f.size+int64(len(p)), crc32.Update(f.crc, crc32.IEEETable, p)
-	return len(p), nil
-}
-
-// row is a row of the table, valid until the next is read.
-type row struct {
-	cells   [][]byte // at least as many as the layout's width
-	line    int
-	offset  int64 // bytes of text read so far
-	charset charset
-}
-
-// pass reads the file once, and calls visit on each row until it returns an error.
-func (s *Source) pass(visit func(*row) error) error {
+// passWith is pass for any parsers.
+func (s *Source) passWith(newParser func() *parser, visit func(*parser) error) error {
 	file, err := s.open()
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	sum := new(fingerprint)
-	t, cs, err := s.startRows(io.TeeReader(file, sum))
+	stamp := stampOf(file)
+	var sum checksum
+	pieces, err := s.skipHeader(io.TeeReader(file, &sum))
 	if err != nil {
 		return changed(err)
 	}
-	if err := s.eachRow(t, cs, visit); err != nil {
-		return err
-	}
-	if !s.fingerprint.CompareAndSwap(nil, sum) && *s.fingerprint.Load() != *sum {
-		return &Error{Err: diag.ErrChanged}
-	}
-	return nil
-}
-
-// startRows returns a tokenizer that has read the header.
-func (s *Source) startRows(file io.Reader) (*tokenizer, charset, error) {
-	text, cs, err := decode(file, s.config.encoding)
-	if err != nil {
-		return nil, 0, err
-	}
-	t := &tokenizer{r: text}
-	t.setDelimiter(s.layout.delimiter)
-	if err = t.skipTo(s.layout.headerLine - 1); err == nil {
-		err = t.next()
-	}
-	same := func(cell []byte, was string) bool { return string(cell) == was }
-	if err == io.EOF || err == nil && !slices.EqualFunc(t.cells, s.layout.header, same) {
-		err = &Error{Line: s.layout.headerLine, Err: diag.ErrChanged}
-	}
-	return t, cs, err
-}
-
-func (s *Source) eachRow(t *tokenizer, cs charset, visit func(*row) error) error {
-	l := s.layout
-	r, blank := &row{charset: cs}, &row{cells: make([][]byte, l.width)}
-	var (
-		rows    int
-		blanks  int     // empty rows since the last value
-		skipped witness // rows of empty cells above a value
-		pending witness // the same, since the last value
-		totals  totalLabels
-	)
-	for {
-		err := t.next()
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return s.malformed(err)
-		}
-		n := used(t.cells)
-		switch {
-		case l.footerLine > 0 && t.line >= l.footerLine:
-			continue
-		case n == 0 && (l.width > 1 || !t.quoted):
-			if blanks++; len(t.cells) > 1 {
-				pending.add(nil, t.line)
-			}
-			continue
-		case n > l.width || len(t.cells) < l.width || len(t.cells) > l.padded:
-			return s.malformed(l.ragged(t.cells, t.line, rows))
-		}
-		if l.width > 1 && !s.config.keepEmpty {
-			blanks, skipped, pending = 0, earliest(skipped, pending), witness{}
-		}
-		for ; blanks > 0; blanks-- {
-			blank.line, blank.offset = t.line-blanks, t.offset
-			if err := visit(blank); err != nil {
-				return err
-			}
-		}
-		totals.add(t.cells, t.line)
-		r.cells, r.line, r.offset = t.cells, t.line, t.offset
-		if err := visit(r); err != nil {
+	ahead := &lookahead{pieces: pieces, newParser: newParser}
+	defer ahead.wait()
+	var joint joiner
+	for !ahead.finished() {
+		p, err := ahead.next()
+		if err != nil {
 			return err
 		}
-		rows++
+		ready, err := joint.join(p)
+		if err == nil && ready {
+			err = visit(p)
+		}
+		if err != nil {
+			return err
+		}
+		ahead.idle = append(ahead.idle, p)
 	}
-	if skipped.count > 0 {
-		s.warn("rows of empty cells were skipped, the first on line %d; to count them as missing values, set the keep-empty-rows option", skipped.line)
+	return s.original.compare(sum, stamp)
+}
+
+// skipHeader returns a cutter of the text below the header.
+func (s *Source) skipHeader(file io.Reader) (*cutter, error) {
+	l := s.layout
+	text, _, err := decode(file, s.config.encoding)
+	if err != nil {
+		return nil, err
 	}
-	if err := totals.check(rows, r.line); err != nil && l.width > 1 && !s.config.footerGiven {
-		return s.malformed(err)
+	t := &tokenizer{r: text}
+	t.setDelimiter(l.delimiter)
+	if err := t.skipTo(l.headerLine - 1); err != nil {
+		return nil, err
 	}
+	err = t.next()
+	if err != nil && err != io.EOF {
+		return nil, err
+	}
+	same := func(cell []byte, was string) bool { return string(cell) == was }
+	if err == io.EOF || !slices.EqualFunc(t.cells, l.header, same) {
+		return nil, errorAt(l.headerLine, "%w", diag.ErrChanged)
+	}
+	return &cutter{r: t.rest(), lines: t.lines, size: s.sizes.pieceBytes}, nil
+}
+
+// mostBytesAhead bounds the text that is being parsed at one time, and with it
+// the memory of a pass on a machine with many cores.
+const mostBytesAhead = 4 << 20
+
+// lookahead keeps the cores supplied with pieces, and hands back their results in order.
+type lookahead struct {
+	pieces    *cutter
+	newParser func() *parser
+	running   []*parser // in the order of their pieces
+	idle      []*parser
+	readErr   error // it is reported after the pieces before it
+}
+
+func (a *lookahead) finished() bool {
+	return a.pieces.done && len(a.running) == 0
+}
+
+// next starts as many pieces as there is room for, and waits for the earliest.
+func (a *lookahead) next() (*parser, error) {
+	room := max(2, min(3*runtime.GOMAXPROCS(0), mostBytesAhead/a.pieces.size))
+	for len(a.running) < room && !a.pieces.done && a.readErr == nil {
+		a.readErr = a.start()
+	}
+	if len(a.running) == 0 {
+		return nil, a.readErr
+	}
+	p := a.running[0]
+	a.running = slices.Delete(a.running, 0, 1)
+	p.busy.Wait()
+	return p, nil
+}
+
+// start reads a piece, and parses it on a goroutine of its own.
+func (a *lookahead) start() error {
+	if len(a.idle) == 0 {
+		a.idle = append(a.idle, a.newParser())
+	}
+	p := a.idle[len(a.idle)-1]
+	a.idle = a.idle[:len(a.idle)-1]
+	piece, err := a.pieces.next(p.grid.text[:0])
+	if err != nil {
+		return err
+	}
+	p.piece = piece
+	p.busy.Go(p.parse)
+	a.running = append(a.running, p)
 	return nil
 }
 
-// malformed returns err, or reports a change if an earlier pass found no such fault.
-func (s *Source) malformed(err error) error {
-	if s.fingerprint.Load() != nil {
-		return changed(err)
+// wait returns once no goroutine of the pass is left.
+func (a *lookahead) wait() {
+	for _, p := range a.running {
+		p.busy.Wait()
 	}
-	return err
 }
 
-// ragged describes a row of the wrong length that follows so many sound ones.
-func (l *layout) ragged(cells [][]byte, line, sound int) error {
-	count, noun := len(cells), "cells"
-	if count > l.width && count <= l.padded {
-		count = used(cells)
-	} else if count == 1 {
-		noun = "cell"
-	}
-	err := errorAt(line, "ragged row: it has %d %s, but the header on line %d calls for %d", count, noun, l.headerLine, l.width)
-	if l.delimiter == ',' && count > l.width && digitsMeet(cells) {
-		if l.width == 1 {
-			return err.remedy(optDecimal, "to ',' if the comma is a decimal mark").remedy(optThousands, "to ',' if it separates thousands").
-				remedy(optSkip, "if the header is on a later line")
+// joiner carries from each piece to the next what the cores could not know.
+type joiner struct {
+	unfinished piece // starts with a row that no piece so far has ended
+	tried      int   // the length of its text when it was last parsed
+	rows       int   // so far
+	emptyRows  int   // since the last value
+}
+
+// join takes the next piece, and corrects its result. It reports false if the
+// piece has been put by, to be parsed with a later one.
+func (j *joiner) join(p *parser) (ready bool, err error) {
+	if j.tried > 0 {
+		j.unfinished.extend(p.piece)
+		// Waiting for the text to double keeps the time linear for a row of many pieces.
+		if len(j.unfinished.text) < min(2*j.tried, maxRecordBytes) && !p.piece.last {
+			return false, nil
 		}
-		err = errorAt(line, "%w (a number with a comma needs quotes, and a column of row names needs a cell in the header)", err.Err)
+		p.piece = j.unfinished
+		p.parse()
 	}
-	if sound < maxTitleRows && count > l.width || sound == 0 {
-		err.remedy(optSkip, "if the header is on a later line")
+	j.rows += len(p.grid.lines)
+	if row, ok := errors.AsType[*raggedRow](p.err); ok {
+		return false, row.explain(p.grid.layout, j.rows)
 	}
-	if sound > 0 && used(cells) == 1 {
-		err.remedy(optFooter, "if it is a note below the table")
+	if p.err != nil {
+		return false, p.err
 	}
-	if sound == 0 || l.width == 1 {
-		err.remedy(optDelimiter, "if it is not "+quote(string(l.delimiter)))
+	j.unfinished = p.grid.unfinished()
+	j.tried = len(j.unfinished.text)
+	if j.tried >= maxRecordBytes {
+		return false, tooLarge(j.unfinished.linesAbove+1, "bytes", maxRecordBytes)
 	}
-	return err
+	p.block.gaps = j.gapsAboveValues(p.grid.gaps, p.block.rows)
+	return true, nil
+}
+
+// gapsAboveValues holds back the empty rows at the end of a piece, which count
+// only if a value follows, and adds those that were held back before.
+func (j *joiner) gapsAboveValues(gaps []gap, rows int) []gap {
+	var kept []gap
+	if rows > 0 && j.emptyRows > 0 {
+		kept = append(kept, gap{above: 0, rows: j.emptyRows})
+		j.emptyRows = 0
+	}
+	for _, g := range gaps {
+		if g.above < rows {
+			kept = append(kept, g)
+		} else {
+			j.emptyRows += g.rows
+		}
+	}
+	return kept
 }

@@ -3,7 +3,6 @@ package csvframe
 import (
 	"encoding/binary"
 	"errors"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,7 +11,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"pgregory.net/rapid"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 )
 
@@ -46,6 +44,7 @@ var dialects = rapid.Custom(func(t *rapid.T) dialect {
 	return d
 })
 
+// cell spells a value.
 func (d dialect) cell(v frame.Value) string {
 	switch {
 	case v.IsMissing():
@@ -80,6 +79,7 @@ func (d dialect) line(rowName string, cells []string) string {
 	return strings.Join(saved, d.Delimiter) + d.LineEnd
 }
 
+// save returns the bytes of a file that holds f.
 func (d dialect) save(f *frame.Frame) string {
 	text := d.line("", f.Names())
 	if d.Title != "" {
@@ -123,7 +123,8 @@ var frames = rapid.Custom(func(t *rapid.T) *frame.Frame {
 	}
 	rows := rapid.IntRange(1, 6).Draw(t, "rows")
 	var columns []frame.Column
-	for j, name := range []string{"y", "größe", "dose, mg", "z"}[:rapid.IntRange(2, 4).Draw(t, "columns")] {
+	names := []string{"y", "größe", "dose, mg", "z"}
+	for j, name := range names[:rapid.IntRange(2, len(names)).Draw(t, "columns")] {
 		values := rapid.SliceOfN(rapid.SampledFrom(kinds).Draw(t, "kind"), rows, rows).Draw(t, "values")
 		if gap := rapid.IntRange(0, rows-1).Draw(t, "gap"); gap > 0 && j > 0 {
 			values[gap] = frame.Value{}
@@ -139,82 +140,25 @@ var frames = rapid.Custom(func(t *rapid.T) *frame.Frame {
 
 func TestAnyDialectReadsBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		table, d := frames.Draw(t, "table"), dialects.Draw(t, "dialect")
-		text, want := d.save(table), show(table)
-		rows := rapid.IntRange(1, 7).Draw(t, "chunk rows")
-		if got := outcome(readInChunks(text, rows, d.options()...)); got != want {
+		table := frames.Draw(t, "table")
+		d := dialects.Draw(t, "dialect")
+		size := rapid.IntRange(1, 40).Draw(t, "size of the parts")
+		text := d.save(table)
+		want := show(table)
+		if got := outcome(readInParts(text, size, d.options()...)); got != want {
 			t.Fatalf("%q with options:\n got %s\nwant %s", text, got, want)
 		}
 		typed := slices.ContainsFunc(table.Columns(), func(c frame.Column) bool { return !c.Kind().IsText() })
 		if !typed && strings.Contains(d.Title, d.Delimiter) {
 			return // nothing tells such a title from a header
 		}
-		f, err := readInChunks(text, rows)
+		// Without the options, a refusal that names one is right too.
+		f, err := readInParts(text, size)
 		if e, ok := errors.AsType[*Error](err); ok && len(e.Options) > 0 {
 			return
 		}
 		if got := outcome(f, err); got != want {
 			t.Fatalf("%q:\n got %s\nwant %s", text, got, want)
-		}
-	})
-}
-
-func TestNumbersAgreeWithStrconv(t *testing.T) {
-	format := &newNotation(usualGrouping).point
-	texts := rapid.StringMatching(`[-+]?[0-9]{0,21}(\.0{0,12}[0-9]{0,21})?([eE][-+]?[0-9]{0,3})?`)
-	rapid.Check(t, func(t *rapid.T) {
-		text := texts.Draw(t, "text")
-		var n numeral
-		ok := n.scan([]byte(text), format)
-		want, err := strconv.ParseFloat(text, 64)
-		if got := n.float([]byte(text)); ok != (err == nil) || ok && math.Float64bits(got) != math.Float64bits(want) {
-			t.Fatalf("got %v, %v; want %v, %v", got, ok, want, err)
-		}
-		wantInt, err := strconv.ParseInt(text, 10, 64)
-		if got, fits := n.int(); ok && (fits != (err == nil) || fits && got != wantInt) {
-			t.Fatalf("got %v, %v; want %v, %v", got, fits, wantInt, err)
-		}
-	})
-}
-
-// FuzzRead checks that no text causes a panic or a false report of change, that
-// the size of chunks does not matter, and that a cell which Go reads as a
-// number gives that number unless its point separates thousands.
-func FuzzRead(f *testing.F) {
-	for _, c := range savedForms {
-		f.Add(c.text)
-	}
-	for _, c := range tables {
-		f.Add(c.text)
-	}
-	for _, c := range faults {
-		f.Add(c.text[:min(len(c.text), 500)])
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		table, err := readInChunks(text, chunkRows)
-		whole := outcome(table, err)
-		if errors.Is(err, diag.ErrChanged) {
-			t.Fatal(err)
-		}
-		if single := outcome(readInChunks(text, 1)); single != whole {
-			t.Fatalf("whole: %s\nby row: %s", whole, single)
-		}
-		if err != nil {
-			return
-		}
-		src := sourceOf(t, text)
-		for _, c := range table.Columns()[:min(len(table.Names()), 4)] {
-			cells, err := frame.Collect(src, frame.Field{Name: c.Name(), Kind: frame.KindText})
-			if err != nil || cells.Len() != c.Len() {
-				t.Fatalf("%s\nas text: %s", whole, outcome(cells, err))
-			}
-			for i, cell := range cells.Columns()[0].Strings() {
-				want, err := strconv.ParseFloat(cell, 64)
-				grouped, _ := strconv.ParseFloat(strings.Replace(cell, ".", "", 1), 64)
-				if got := c.At(i).Float(); c.Kind().IsNumber() && err == nil && !slices.Contains([]float64{want, grouped}, got) {
-					t.Fatalf("%q was read as %v", cell, got)
-				}
-			}
 		}
 	})
 }

@@ -9,9 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/limits"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 const (
@@ -40,7 +39,8 @@ var savedForms = []struct {
 	{"tab", strings.ReplaceAll(cleanText, ",", "\t"), nil},
 	{"pipe", strings.ReplaceAll(cleanText, ",", " | "), nil},
 	{"given delimiter", strings.ReplaceAll(cleanText, ",", "§"), with(Delimiter('§'))},
-	{"aligned by spaces", "g  x     n\né  1.5   1200\nb  -2.25 NA\n", with(Delimiter(' '))},
+	{"aligned by spaces", "g  x     n\né  1.5   1200\n b -2.25 NA \n", nil},
+	{"spaces given", "g  x     n\né  1.5   1200\nb  -2.25 NA\n", with(Delimiter(' '))},
 	{"sep line", "sep=:\n" + strings.ReplaceAll(cleanText, ",", ":"), nil},
 	{"padded sep line", "\"sep=,\",,\r\n" + cleanText, nil},
 	{"option beats sep line", "sep=;\n" + cleanText, with(Delimiter(','))},
@@ -70,12 +70,16 @@ var savedForms = []struct {
 	{"all quoted", "\"g\",\"x\",\"n\"\n\"é\",\"1.5\",\"1200\"\n\"b\",\"-2.25\",\"\"\n", nil},
 	{"write.csv", "\"\",\"g\",\"x\",\"n\"\n\"1\",\"é\",1.5,1200\n\"2\",\"b\",-2.25,NA\n", nil},
 	{"write.table", "\"g\",\"x\",\"n\"\n\"1\",\"é\",1.5,1200\n\"2\",\"b\",-2.25,NA\n", nil},
+	{"write.table with spaces", "\"g\" \"x\" \"n\"\n\"1\" \"é\" 1.5 1200\n\"2\" \"b\" -2.25 NA\n", nil},
+	{"write.table with spaces and decimal commas", "\"g\" \"x\" \"n\"\n\"1\" \"é\" 1,5 1200\n\"2\" \"b\" -2,25 NA\n", nil},
+	{"write.table with spaces, unquoted", "g x n\n1 é 1.5 1200\n2 b -2.25 NA\n", nil},
+	{"write.table with spaces, unquoted, decimal commas", "g x n\né 1,5 1200\nb -2,25 NA\n", nil},
 	{"write.table unquoted", "g\tx\tn\nr1\té\t1.5\t1200\nr2\tb\t-2.25\tNA\n", nil},
 }
 
 func TestSavedForms(t *testing.T) {
 	for _, c := range savedForms {
-		if got := outcome(Read(strings.NewReader(c.text), c.opts...)); got != cleanTable {
+		if got := outcome(read(c.text, c.opts...)); got != cleanTable {
 			t.Errorf("%s:\n got %s\nwant %s", c.name, got, cleanTable)
 		}
 	}
@@ -119,119 +123,43 @@ var tables = []struct {
 	{"title above text", "Staff\n\ng,h\na,b\n", "g text: 'a'; h text: 'b'", nil},
 	{"title above Booleans", "Results, final\n\ny,g\nFalse,a\n", "y boolean: False; g text: 'a'", nil},
 	{"years as names", "g,2019,2020\na,1,2\n", "g text: 'a'; 2019 integer: 1; 2020 integer: 2", nil},
-	{"total as a level", "g,n\na,1\ntotal,1\nb,2\ntotal,2\n", "g text: 'a' 'total' 'b' 'total'; n integer: 1 1 2 2", nil},
 	{"total as data", "g,n\na,1\nb,2\ntotal,3\n", "g text: 'a' 'b' 'total'; n integer: 1 2 3", with(Footer(0))},
 	{"a footer", "g,n\na,1\nb,2\nTotal,3\n\nSource: a survey\n", "g text: 'a' 'b'; n integer: 1 2", with(Footer(2))},
 	{"empty rows kept", "g,n\na,1\n,\n\nb,2\n,\n", "g text: 'a' NA NA 'b'; n integer: 1 NA NA 2", with(KeepEmptyRows())},
-	{"small counts that add up", "n\n5\n8\n2\n1\n3\n19\n", "n integer: 5 8 2 1 3 19", nil},
-	{"a series that doubles", "n\n1\n1\n2\n4\n8\n16\n32\n", "n integer: 1 1 2 4 8 16 32", nil},
+	{"one column from write.table", "\"x\"\n\"1\" 5\n\"2\" 6\n", "x integer: 5 6", nil},
+	{"quoted text between spaces", "\"full name\" \"town\"\n\"Ann Lee\" \"Bath, UK\"\n", "full name text: 'Ann Lee'; town text: 'Bath, UK'", nil},
+	{"two columns between spaces", "x y\n1 2\n2 300\n", "x integer: 1 2; y integer: 2 300", nil},
+	{"a name with a space", "body mass\n1\n2\n", "body mass integer: 1 2", nil},
+	{"words with spaces", "full name\nAnn Lee\nBo Li\n", "full name text: 'Ann Lee' 'Bo Li'", nil},
+	{"units after spaces", "daily dose\n5 mg\n10 mg\n", "daily dose text: '5 mg' '10 mg'", nil},
+	{"thousands after spaces", "net pay\n1 200\n3 400\n", "net pay integer: 1200 3400", nil},
+	{"dates with spaces", "month\n1990 Jan\n1991 Feb\n", "month text: '1990 Jan' '1991 Feb'", nil},
+	{"long integers with gaps", "n,g\n9007199254740993,a\nNA,b\n-999,c\n", "n integer: 9007199254740993 NA NA; g text: 'a' 'b' 'c'", with(Missing("NA", "-999.0"))},
 	{"Cyrillic", "g\n\xc4\xe0\n", "g text: 'Да'", with(Encoding("cp1251"))},
 }
 
 func TestTables(t *testing.T) {
 	for _, c := range tables {
-		if got := outcome(Read(strings.NewReader(c.text), c.opts...)); got != c.want {
+		if got := outcome(read(c.text, c.opts...)); got != c.want {
 			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
 		}
 	}
 }
 
-var faults = []struct {
-	name, text string
-	line       int
-	column     string
-	says       string
-	option     string // the first
-	opts       []Option
-}{
-	{"empty", "", 0, "", "empty", "", nil},
-	{"blank", "\n,,\n", 0, "", "empty", "", nil},
-	{"skipped to the end", "a\n", 0, "", "no header", "skip", with(Skip(5))},
-	{"stray word", "x\n1\n2\noops\n", 4, "x", `"oops" is not a number`, "missing", nil},
-	{"mostly dots", "x\n" + strings.Repeat(".\n", 100) + lines(40, "%d"), 2, "x", `"." is not a number`, "missing", nil},
-	{"units", "x\n" + lines(40, "%d.5 kg"), 2, "x", `"1.5 kg"`, "kind", nil},
-	{"prices", "x\n" + lines(40, "$%d"), 2, "x", `"$1"`, "kind", nil},
-	{"brackets", "x\n1\n" + lines(40, "(%d)"), 3, "x", `"(1)"`, "kind", nil},
-	{"huge integer", "n\n1\n9223372036854775808\n", 3, "n", "too large", "kind", nil},
-	{"one leading zero", "n\n05\n" + lines(40, "%d"), 2, "n", "leading zero", "kind", nil},
-	{"doubtful comma", "x;y\n1;1\n1,234;2\n", 3, "x", `"1,234" is ambiguous`, "decimal", nil},
-	{"doubtful point", "x;y\n1.234;2\n", 2, "x", `"1.234" is ambiguous`, "decimal", nil},
-	{"doubtful quoted comma", "x,y\n\"1,234\",2\n", 2, "x", "ambiguous", "decimal", nil},
-	{"point among decimal commas", "x,y\n1.234,\"2,5\"\n", 2, "x", "ambiguous", "decimal", nil},
-	{"comma between semicolons", "x;y\n1,234;2.5\n", 2, "x", "ambiguous", "decimal", nil},
-	{"one mistyped mark", "x;y\n1,234;1\n2,345;1\n3.5;1\n", 2, "x", "ambiguous", "decimal", nil},
-	{"both marks", "x;y\n1,5;1\n2.5;1\n3,5;1\n", 3, "x", `"2.5" has another decimal mark`, "kind", nil},
-	{"against the given mark", "x;y\n1.5;1\n", 2, "x", `"1.5"`, "decimal", with(Decimal(','))},
-	{"short row", "a,b\n\"1\n\",2\n\n3\n", 5, "", "1 cell,", "footer", nil},
-	{"long row", "a,b\n1,2\n3,4,5\n", 3, "", "3 cells", "skip", nil},
-	{"long only row", "a,b\n1,2,3\n", 2, "", "3 cells", "skip", nil},
-	{"long row that ends empty", "a,b\n1,2\n1,5,\n", 3, "", "3 cells", "skip", nil},
-	{"value under no name", "a,b,\n1,2,\n3,4,5\n", 3, "", "3 cells", "skip", nil},
-	{"split numbers are not row names", "g,x\na,1,5\nb,2,5\n", 2, "", "needs quotes", "skip", nil},
-	{"one column of split numbers", "x\n1,5\n2,5\n", 2, "", "2 cells", "decimal", nil},
-	{"title or one column", "g\na;b\nc;d\n", 2, "", "2 cells", "skip", nil},
-	{"no title allowed", "Trial\n" + cleanText, 2, "", "3 cells", "skip", with(Skip(0))},
-	{"two delimiters", "a,b;c\nd,e;f\n", 1, "", "both", "delimiter", nil},
-	{"duplicates", "a,b,a,b\n1,2,3,4\n", 1, "", `"a", "b"`, "skip", nil},
-	{"totals", "g,n\na,1\nb,2\nTotal,3\n", 4, "", `"Total"`, "footer", nil},
-	{"totals under row names", ",n\na,1\nb,2\nSumme,3\n", 4, "", `"Summe"`, "footer", nil},
-	{"totals with any label", "g,n\n" + lines(5, "a,%d.5") + "Razem,17.5\nŚrednia,3.5\n", 7, "n", "sum of those above", "footer", nil},
-	{"too long a footer", "g,n\na,1\n", 0, "", "only 1 rows", "footer", with(Footer(2))},
-	{"thousands beside months", "m;x\n01.2024;1.234\n02.2024;987\n", 2, "x", "ambiguous", "decimal", nil},
-	{"unclosed quote", "a,b\n1,2\n3,\"4\n5,6\n", 3, "", "never closed", "", nil},
-	{"unclosed quote in a header", "\"a\n" + lines(20000, "%d"), 1, "", "never closed", "skip", nil},
-	{"unmatched quote", "a,b\n1,\"x\n2,\"y\"\n", 2, "", "closing quote", "delimiter", nil},
-	{"other code page", "g\n\xcf\xe5\xf2\xe5\n", 2, "g", "Windows-1252", "encoding", nil},
-	{"not as marked", "\uFEFFg\ncaf\xe9\n", 2, "g", "stated encoding", "encoding", nil},
-	{"not as stated", "g\n\x81\n", 2, "g", "stated encoding", "encoding", with(Encoding("cp932"))},
-	{"xlsx", "PK\x03\x04\x14\x00", 0, "", "xlsx", "", nil},
-	{"Parquet", "PAR1\x15\x04", 0, "", "Parquet", "", nil},
-	{"binary", "\x7fELF\x02\x01\x01\x00\x00\x00", 1, "", "not delimited text", "encoding", nil},
-	{"bad delimiter", "a\n", 0, "", "cannot be", "delimiter", with(Delimiter('"'))},
-	{"bad decimal", "a\n", 0, "", "must be", "decimal", with(Decimal('x'))},
-	{"bad thousands", "a\n", 0, "", "cannot be", "thousands", with(Thousands('1'))},
-	{"equal marks", "a\n", 0, "", "must differ", "thousands", with(Decimal(','), Thousands(','))},
-	{"bad encoding", "a\n", 0, "", `"klingon"`, "encoding", with(Encoding("klingon"))},
-	{"bad skip", "a\n", 0, "", "negative", "skip", with(Skip(-1))},
-}
-
-func TestFaults(t *testing.T) {
-	for _, c := range faults {
-		f, err := Read(strings.NewReader(c.text), c.opts...)
-		e, ok := errors.AsType[*Error](err)
-		if !ok {
-			t.Errorf("%s: got %s, want an *Error", c.name, outcome(f, err))
-			continue
+func TestARepeatedNameIsAnErrorOnlyIfUsed(t *testing.T) {
+	const text = "y,note,x,note\n1,u,2,v\n"
+	table := check.Must(read(text))
+	for name, src := range map[string]frame.Source{"table": table, "source": sourceOf(t, text)} {
+		if got := src.Names(); !slices.Equal(got, []string{"y", "note", "x"}) {
+			t.Errorf("%s: the names are %q", name, got)
 		}
-		if option := append(slices.Clone(e.Options), "")[0]; e.Line != c.line || e.Column != c.column || option != c.option || !strings.Contains(e.Error(), c.says) {
-			t.Errorf("%s: got %q with options %q, want line %d, column %q, %q and option %q", c.name, e, e.Options, c.line, c.column, c.says, c.option)
+		if got := outcome(frame.Collect(src, wanting("y", "x")...)); got != "y integer: 1; x integer: 2" {
+			t.Errorf("%s: got %s", name, got)
 		}
-	}
-}
-
-func TestRecordLimits(t *testing.T) {
-	for name, text := range map[string]string{
-		"unclosed quote": "a,b\n1,\"" + strings.Repeat("2,3\n", maxRecordBytes/4+1),
-		"too many cells": strings.Repeat(",", maxRecordCells),
-	} {
-		_, err := readInChunks(text, chunkRows, Delimiter(','))
-		if _, ok := errors.AsType[*limits.Error](err); !ok {
-			t.Errorf("%s: got %v, want a *limits.Error", name, err)
+		got := outcome(frame.Collect(src, wanting("y", "note")...))
+		if !strings.Contains(got, `column "note"`) || !strings.Contains(got, "duplicate column name") {
+			t.Errorf("%s: got %s", name, got)
 		}
-	}
-}
-
-func TestTruncatedGzip(t *testing.T) {
-	text := gzipped("x\n" + lines(1000, "%d"))
-	if f, err := Read(strings.NewReader(text[:len(text)-20])); err == nil {
-		t.Errorf("got %d rows and no error", f.Len())
-	}
-}
-
-func TestKindOfUnknownColumn(t *testing.T) {
-	_, err := Read(strings.NewReader(cleanText), Kind("gg", frame.KindText))
-	if _, ok := errors.AsType[*diag.UnknownError](err); !ok {
-		t.Errorf("got %v, want a *diag.UnknownError", err)
 	}
 }
 

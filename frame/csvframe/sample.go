@@ -15,8 +15,8 @@ const (
 // record is a row of a sample that is not empty.
 type record struct {
 	cells    [][]byte
+	quoted   []bool // by cell
 	line     int
-	quoted   bool // the first cell is in quotes
 	afterGap bool // an empty row is above it
 }
 
@@ -41,41 +41,48 @@ func (r record) filled() int {
 	return n
 }
 
+// fits reports whether r has so many cells, and no value beyond them.
+func (r record) fits(width int) bool { return len(r.cells) >= width && used(r.cells) <= width }
+
 // sample is the start of a file as one delimiter splits it.
 type sample struct {
-	*config
-	notation  *notation
+	config    *config
 	delimiter rune
 	records   []record // from the header on
 	err       error    // what cut the records short
-	titled    bool     // records above the header were left out
-	rowNames  bool     // the rows have a first cell that the header lacks
+
+	titled         bool // records above the header were left out
+	rowNames       bool // the rows have a first cell that the header lacks
+	mayBeOneColumn bool // see isSpaceSeparated
 }
 
 // newSample splits the text that t has buffered, without consuming it.
-func newSample(t tokenizer, delimiter rune, c *config, no *notation) *sample {
-	s := &sample{config: c, notation: no, delimiter: delimiter}
+func newSample(t tokenizer, delimiter rune, c *config) *sample {
+	s := &sample{config: c, delimiter: delimiter}
 	t.setDelimiter(delimiter)
-	gap := false
-	for cells := 0; t.pos < len(t.buf) && len(s.records) < sampleRecords && (cells < sampleCells || len(s.records) < 3); {
-		t.cells, t.unescaped = nil, nil // the last record keeps them
+	afterGap := false
+	cells := 0
+	for t.pos < len(t.buf) && len(s.records) < sampleRecords && (cells < sampleCells || len(s.records) < 3) {
+		t.cells, t.quoted, t.unescaped = nil, nil, nil // the last record keeps them
 		if s.err = t.split(); s.err != nil {
 			break
 		}
 		empty := used(t.cells) == 0
 		if !empty {
-			s.records = append(s.records, record{t.cells, t.line, t.quoted, gap})
+			s.records = append(s.records, record{cells: t.cells, quoted: t.quoted, line: t.line, afterGap: afterGap})
 			cells += len(t.cells)
 		}
-		gap = empty
+		afterGap = empty
 	}
-	if len(s.records) > 0 {
-		if !c.skipGiven {
-			title := s.titleRows()
-			s.records, s.titled = s.records[title:], title > 0
-		}
-		s.rowNames = s.hasRowNames()
+	if len(s.records) == 0 {
+		return s
 	}
+	if !c.has(optSkip) {
+		title := s.titleRows()
+		s.records = s.records[title:]
+		s.titled = title > 0
+	}
+	s.rowNames = s.hasRowNames()
 	return s
 }
 
@@ -86,30 +93,42 @@ func (s *sample) body() []record { return s.records[1:] }
 // later record is plainly a header and all above it are plainly not.
 func (s *sample) titleRows() int {
 	for i := 1; i < min(len(s.records)-1, maxTitleRows+1); i++ {
-		above, header, below := s.records[:i], s.records[i], s.records[i+1:]
-		width, names := used(header.cells), header.filled()
-		isValue := func(cell []byte) bool {
-			return len(cell) > 0 && (s.missing.has(cell) || isBool(cell) || s.notation.isNumber(cell))
-		}
-		// A title can split into as many cells as the header; then a gap sets it apart.
-		apart := i == 1 && header.afterGap && !below[0].afterGap
-		asFull := func(r record) bool { return !apart && r.filled() >= names && used(r.cells) == width }
-		misfit := func(r record) bool { return len(r.cells) < width || used(r.cells) > width }
-		if names < 2 || slices.ContainsFunc(header.cells, isValue) || slices.ContainsFunc(above, asFull) || misfit(below[0]) {
-			continue
-		}
-		for j, name := range header.cells {
-			if len(name) > 0 && s.mostlyTyped(below, j) {
-				return i
-			}
-		}
-		// With only text below, the shape must speak: lone cells above a table.
-		lone := !slices.ContainsFunc(above, func(r record) bool { return r.filled() > 1 })
-		if lone && (header.afterGap || names > 2) && !slices.ContainsFunc(below, misfit) {
+		if s.isHeaderUnderTitle(s.records[:i], s.records[i], s.records[i+1:]) {
 			return i
 		}
 	}
 	return 0
+}
+
+func (s *sample) isHeaderUnderTitle(above []record, header record, below []record) bool {
+	width := used(header.cells)
+	names := header.filled()
+	isValue := func(cell []byte) bool {
+		return len(cell) > 0 && (s.config.missing.has(cell) || s.isTyped(cell))
+	}
+	misfits := func(r record) bool { return !r.fits(width) }
+	if names < 2 || slices.ContainsFunc(header.cells, isValue) || misfits(below[0]) {
+		return false
+	}
+	// A title can split into as many cells as the header; then a gap must set it apart.
+	setApart := len(above) == 1 && header.afterGap && !below[0].afterGap
+	isAsFull := func(r record) bool { return r.filled() >= names && used(r.cells) == width }
+	if !setApart && slices.ContainsFunc(above, isAsFull) {
+		return false
+	}
+	for position, name := range header.cells {
+		if len(name) > 0 && s.mostlyTyped(below, position) {
+			return true
+		}
+	}
+	// With only text below, the shape must speak: lone cells above a table.
+	loneCells := !slices.ContainsFunc(above, func(r record) bool { return r.filled() > 1 })
+	return loneCells && (header.afterGap || names > 2) && !slices.ContainsFunc(below, misfits)
+}
+
+// isTyped reports whether cell is a number or a Boolean.
+func (s *sample) isTyped(cell []byte) bool {
+	return s.config.notation.isNumber(cell) || isBool(cell)
 }
 
 // mostlyTyped reports whether a column holds more numbers and Booleans than words.
@@ -117,8 +136,8 @@ func (s *sample) mostlyTyped(records []record, column int) bool {
 	lead := 0
 	for _, r := range records {
 		switch {
-		case column >= len(r.cells) || s.missing.has(r.cells[column]):
-		case s.notation.isNumber(r.cells[column]) || isBool(r.cells[column]):
+		case column >= len(r.cells) || s.config.missing.has(r.cells[column]):
+		case s.isTyped(r.cells[column]):
 			lead++
 		default:
 			lead--
@@ -133,21 +152,23 @@ func (s *sample) mostlyTyped(records []record, column int) bool {
 func (s *sample) hasRowNames() bool {
 	width := len(s.header().cells) + 1
 	names := make(map[string]bool)
-	quoted, reachesEnd, splitNumbers := s.header().quoted, false, s.delimiter == ','
+	allQuoted := s.header().quoted[0]
+	reachesEnd := false                // some row has a value in its last cell
+	splitNumbers := s.delimiter == ',' // every row may have a decimal comma
 	for _, r := range s.body() {
 		name := string(r.cells[0])
 		if len(r.cells) != width || name == "" || names[name] {
 			return false
 		}
 		names[name] = true
-		quoted = quoted && r.quoted
+		allQuoted = allQuoted && r.quoted[0]
 		reachesEnd = reachesEnd || used(r.cells) == width
 		splitNumbers = splitNumbers && digitsMeet(r.cells)
 	}
 	switch {
 	case !reachesEnd:
 		return false
-	case quoted:
+	case allQuoted:
 		return true
 	}
 	return len(names) > 1 && !splitNumbers && (width > 2 || s.mostlyTyped(s.body(), 1))
@@ -157,8 +178,11 @@ func (s *sample) hasRowNames() bool {
 func digitsMeet(cells [][]byte) bool {
 	for j := 1; j < len(cells); j++ {
 		left, right := cells[j-1], cells[j]
-		if len(left) > 0 && len(right) > 0 && isDigit(left[len(left)-1]) && isDigit(right[0]) &&
-			!(bytes.ContainsRune(left, '.') && bytes.ContainsRune(right, '.')) {
+		if len(left) == 0 || len(right) == 0 {
+			continue
+		}
+		bothHavePoints := bytes.ContainsRune(left, '.') && bytes.ContainsRune(right, '.')
+		if isDigit(left[len(left)-1]) && isDigit(right[0]) && !bothHavePoints {
 			return true
 		}
 	}
@@ -184,14 +208,14 @@ func (s *sample) count(test func(record) bool) int {
 	return n
 }
 
-// fitting counts the rows that have a cell for each name, and no value beyond.
+// fitting counts the rows that fit the header.
 func (s *sample) fitting() int {
 	width := s.width()
-	return s.count(func(r record) bool { return len(r.cells) >= width && used(r.cells) <= width })
+	return s.count(func(r record) bool { return r.fits(width) })
 }
 
 // holds reports whether r occurs in a cell of the body that is not a number.
 func (s *sample) holds(r rune) bool {
-	inText := func(cell []byte) bool { return bytes.ContainsRune(cell, r) && !s.notation.isNumber(cell) }
+	inText := func(cell []byte) bool { return bytes.ContainsRune(cell, r) && !s.config.notation.isNumber(cell) }
 	return slices.ContainsFunc(s.body(), func(rec record) bool { return slices.ContainsFunc(rec.cells, inText) })
 }

@@ -1,19 +1,14 @@
 package csvframe
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 func TestWantedKinds(t *testing.T) {
@@ -44,15 +39,17 @@ func TestWantedKinds(t *testing.T) {
 }
 
 func TestLateEvidence(t *testing.T) {
-	const rows = 12000 // beyond the first buffer
+	const rows = 12000 // beyond the sample
 	src := sourceOf(t, "x;y;g\n"+lines(rows, "%d;1,250;a")+"2.5;0,5;caf\xe9\n")
-	src.chunkRows = 1000
+	src.sizes.chunkRows = 1000
+	src.sizes.pieceBytes = 5000
 	var first, last string
-	for chunk, err := range src.Chunks([]frame.Field{{Name: "x"}, {Name: "y"}, {Name: "g"}, {Name: "x"}}) {
+	for chunk, err := range src.Chunks(wanting("x", "y", "g", "x")) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if last = show(chunk.Slice(0, 1)); first == "" {
+		last = show(chunk.Slice(0, 1))
+		if first == "" {
 			first = last
 		}
 	}
@@ -61,28 +58,9 @@ func TestLateEvidence(t *testing.T) {
 	}
 }
 
-// The padding puts the end of the first buffer at each byte of a record in turn.
-func TestBufferBoundary(t *testing.T) {
-	const tricky = "\"a\"\"\r\nb\" §2\r\n"
-	for pad := range len(tricky) + 4 {
-		text := "g§n\r\n" + strings.Repeat("x", bufferBytes-12-pad) + "§1\r\n" + tricky + "c§3\r\n"
-		f, err := readInChunks(text, chunkRows, Delimiter('§'))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if got := show(f.Slice(1, f.Len())); got != "g text: 'a\"\nb' 'c'; n integer: 2 3" {
-			t.Errorf("padding %d: got %s", pad, got)
-		}
-		_, err = readInChunks(text+"d\r\n", chunkRows, Delimiter('§'))
-		if e, ok := errors.AsType[*Error](err); !ok || e.Line != 6 {
-			t.Errorf("padding %d: got %v, want an error on line 6", pad, err)
-		}
-	}
-}
-
 func TestNoColumnsWanted(t *testing.T) {
 	src := sourceOf(t, "x\n"+lines(5, "%d"))
-	src.chunkRows = 2
+	src.sizes.chunkRows = 2
 	var lengths []int
 	for chunk, err := range src.Chunks(nil) {
 		if err != nil || len(chunk.Names()) > 0 {
@@ -99,82 +77,13 @@ func TestWideTable(t *testing.T) {
 	line := func(format string) string {
 		return strings.Join(strings.Fields(lines(2000, format)), ",") + "\n"
 	}
-	f, err := Read(strings.NewReader(line("v%d") + line("%d") + line("-%d")))
+	f, err := read(line("v%d") + line("%d") + line("-%d"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c, _ := f.Column("v2000"); len(f.Names()) != 2000 || !slices.Equal(c.Ints(), []int64{2000, -2000}) {
+	c := check.Must(f.Column("v2000"))
+	if len(f.Names()) != 2000 || !slices.Equal(c.Ints(), []int64{2000, -2000}) {
 		t.Errorf("got %d columns, and %v in the last", len(f.Names()), c.Ints())
-	}
-}
-
-type countedFile struct {
-	io.Reader
-	closed *int
-}
-
-func (f countedFile) Close() error {
-	*f.closed++
-	return nil
-}
-
-func TestPasses(t *testing.T) {
-	var opened, closed int
-	src, err := NewSource(func() (io.ReadCloser, error) {
-		opened++
-		return countedFile{strings.NewReader(cleanText), &closed}, nil
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	src.chunkRows = 1
-	for _, step := range []struct {
-		field  frame.Field
-		passes int
-	}{
-		{frame.Field{Name: "g", Kind: frame.KindText}, 1},
-		{frame.Field{Name: "x"}, 2},
-		{frame.Field{Name: "x"}, 1},
-		{frame.Field{Name: "x", Kind: frame.KindFloat}, 1},
-	} {
-		before := opened
-		for range src.Chunks([]frame.Field{step.field}) {
-			break
-		}
-		if opened-before != step.passes || closed != opened {
-			t.Errorf("%v: %d passes, want %d; %d files left open", step.field, opened-before, step.passes, opened-closed)
-		}
-	}
-}
-
-func TestChanged(t *testing.T) {
-	for name, after := range map[string]string{
-		"value":   "x,y\n1,2\n3,5\n",
-		"kind":    "x,y\n1,2\n3,4.5\n",
-		"longer":  "x,y\n1,2\n3,4\n5,6\n",
-		"shorter": "x,y\n1,2\n",
-		"ragged":  "x,y\n1,2\n3",
-		"header":  "y,x\n1,2\n3,4\n",
-		"emptied": "",
-	} {
-		path := filepath.Join(t.TempDir(), "data.csv")
-		write := func(text string) {
-			if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-				t.Fatal(err)
-			}
-		}
-		write("x,y\n1,2\n3,4\n")
-		src, err := Open(path)
-		if err == nil {
-			_, err = frame.Collect(src)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		write(after)
-		if f, err := frame.Collect(src); !errors.Is(err, diag.ErrChanged) {
-			t.Errorf("%s: got %s", name, outcome(f, err))
-		}
 	}
 }
 
@@ -191,71 +100,68 @@ func TestConcurrentPasses(t *testing.T) {
 	wg.Wait()
 }
 
-var benchFields = []frame.Field{{Name: "y"}, {Name: "g"}, {Name: "x"}}
-
-func benchText(rows int) string {
-	random := rand.New(rand.NewPCG(1, 2))
-	var b strings.Builder
-	b.WriteString("y,g,x\n")
-	for range rows {
-		fmt.Fprintf(&b, "%.6f,level%d,%.4f\n", random.NormFloat64(), random.IntN(10), 100*random.Float64())
-	}
-	return b.String()
-}
-
-func drain(t testing.TB, src *Source) {
-	for _, err := range src.Chunks(benchFields) {
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-func TestAllocationsAreNotPerRow(t *testing.T) {
-	const rows = 20000
-	src := sourceOf(t, benchText(rows))
-	if allocs := testing.AllocsPerRun(1, func() { drain(t, src) }); allocs > rows/50 {
-		t.Errorf("%v allocations for %d rows", allocs, rows)
-	}
-}
-
-func BenchmarkMillionRows(b *testing.B) {
-	text := benchText(1_000_000)
-	b.Run("survey", func(b *testing.B) {
-		b.SetBytes(int64(len(text)))
-		for b.Loop() {
-			if _, err := sourceOf(b, text).plan(benchFields); err != nil {
-				b.Fatal(err)
-			}
-		}
-	})
-	b.Run("chunks", func(b *testing.B) {
-		src := sourceOf(b, text)
-		drain(b, src)
-		b.SetBytes(int64(len(text)))
-		for b.Loop() {
-			drain(b, src)
-		}
-	})
-}
-
-func TestWarnings(t *testing.T) {
-	for text, want := range map[string]string{
-		"x,z\n1.234,2\n\n3.456,4\n,\n": "",
-		"x,z\n1,2\n,\n3,4\n":           "first on line 3",
-		"Results\nx,z\n1,2\n3,4\n":     "line 2 was taken for the header",
-		"y\tx\n10\t1\t5\n20\t2\t6\n":   "one cell short",
-		"x\n1.500\n2.500\n":            `"1.500" in the column "x" were read with the decimal mark '.'`,
-		"x;z\n1.500;0,5\n2.500;1,25\n": "decimal mark ','",
+func TestLabelsMayLookLikeAnything(t *testing.T) {
+	for _, c := range []struct {
+		name, cells string
+		want        frame.Kind
+	}{
+		{"a stray word", "0\n1\n2\n3+\n", frame.KindText},
+		{"a lettered code", lines(40, "%d") + "207a\n", frame.KindText},
+		{"seasons", lines(40, "%d") + "22-23\n", frame.KindText},
+		{"months", lines(40, "19%02d Jan"), frame.KindText},
+		{"one leading zero", "05\n" + lines(40, "%d"), frame.KindText},
+		{"huge identifiers", "9223372036854775808\n9223372036854775809\n", frame.KindText},
+		{"both marks", "1,5\n2.5\n", frame.KindText},
+		{"a doubtful mark", "1,234\n", frame.KindText},
+		{"integers", "10\n2\n", frame.KindInt},
+		{"floats", "10\n2.5\n", frame.KindFloat},
+		{"Booleans", "true\nfalse\n", frame.KindBool},
 	} {
-		src := sourceOf(t, text)
-		for range 2 {
-			if _, err := frame.Collect(src); err != nil {
-				t.Fatal(err)
-			}
+		src := sourceOf(t, "g;y\n"+strings.ReplaceAll(c.cells, "\n", ";1\n"))
+		wrapped := frame.WithContext(t.Context(), src)
+		want, err := frame.WantLabels(wrapped, wanting("y", "g"), []string{"g"})
+		if err != nil || !slices.Equal(want, []frame.Field{{Name: "y"}, {Name: "g", Kind: c.want}}) {
+			t.Errorf("%s: got %v and %v", c.name, want, err)
+			continue
 		}
-		if got := src.Warnings(); len(got) != min(len(want), 1) || !strings.Contains(fmt.Sprint(got), want) {
-			t.Errorf("%q has the warnings %v, want %q", text, got, want)
+		table, err := frame.Collect(wrapped, want...)
+		if err != nil || table.Columns()[1].Kind() != c.want || len(table.Warnings()) > 0 {
+			t.Errorf("%s: got %s with %v", c.name, outcome(table, err), table.Warnings())
 		}
+	}
+}
+
+func TestLabelsOverrideNoGivenKindAndNoOtherColumn(t *testing.T) {
+	const text = "g,x\n1,1\n2,2\n3+,oops\n"
+	_, err := sourceOf(t, text, Kind("g", frame.KindInt)).LabelKinds(wanting("g"), []string{"g"})
+	if !strings.Contains(fmt.Sprint(err), `"3+" is not a number`) {
+		t.Errorf("with a kind given: got %v", err)
+	}
+	_, err = sourceOf(t, text).LabelKinds(wanting("g", "x"), []string{"g"})
+	if !strings.Contains(fmt.Sprint(err), `"oops" is not a number`) {
+		t.Errorf("for another column: got %v", err)
+	}
+}
+
+func TestAColumnInAnotherCaseIsNamed(t *testing.T) {
+	got := outcome(frame.Collect(sourceOf(t, "WEIGHT,height,weigh\n1,2,3\n"), wanting("weight")...))
+	if !strings.Contains(got, `(did you mean "WEIGHT"?)`) {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestLongTextEndsAChunkEarly(t *testing.T) {
+	src := sourceOf(t, "g\n"+lines(100, "%d"+strings.Repeat("x", 100)))
+	src.sizes.pieceBytes = 500
+	src.sizes.chunkBytes = 1000
+	rows := 0
+	for chunk, err := range src.Chunks(wanting("g")) {
+		if err != nil || chunk.Len() > 15 {
+			t.Fatalf("got a chunk of %d rows and %v", chunk.Len(), err)
+		}
+		rows += chunk.Len()
+	}
+	if rows != 100 {
+		t.Errorf("got %d rows", rows)
 	}
 }

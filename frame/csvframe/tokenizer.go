@@ -24,21 +24,21 @@ var errShort = errors.New("incomplete record")
 // closing quote, hides empty lines, sets no bound on a record, and allocates
 // for each one.
 type tokenizer struct {
-	r      io.Reader
-	buf    []byte // buf[pos:] is unread
-	pos    int
-	atEOF  bool // nothing follows buf
-	lines  int  // lines consumed
-	offset int64
+	r         io.Reader
+	buf       []byte // buf[pos:] is unread
+	pos       int
+	atEOF     bool // nothing follows buf
+	atLineEnd bool // buf is known to end with the whole of a line end
+	lines     int  // lines consumed
 
 	delimiter string
 	stops     [256]bool // bytes that may end an unquoted cell
 
 	// The current record, valid until the next is read.
 	cells     [][]byte
-	line      int  // where it starts
-	quoted    bool // whether its first cell is in quotes
-	unescaped []byte
+	quoted    []bool // by cell
+	line      int    // where it starts
+	unescaped []byte // the memory of its quoted cells
 }
 
 func (t *tokenizer) setDelimiter(r rune) {
@@ -67,92 +67,138 @@ func (t *tokenizer) next() error {
 func (t *tokenizer) fill() error {
 	unread := t.buf[t.pos:]
 	if len(unread) >= maxRecordBytes {
-		return t.tooLarge("bytes", maxRecordBytes)
+		return tooLarge(t.lines+1, "bytes", maxRecordBytes)
 	}
-	buf := t.buf[:cap(t.buf)]
-	if len(unread) == len(buf) {
-		buf = make([]byte, max(2*len(buf), bufferBytes))
+	size := cap(t.buf)
+	if len(unread) == size {
+		size = max(2*size, bufferBytes)
+		t.buf = make([]byte, 0, size)
 	}
-	n := copy(buf, unread)
 	var err error
-	for n < len(buf) && err == nil { // io.ReadFull would pass a truncated gzip file off as a short one
-		var more int
-		more, err = t.r.Read(buf[n:])
-		n += more
-	}
-	t.buf, t.pos = buf[:n], 0
-	if t.atEOF = err == io.EOF; t.atEOF {
+	t.buf, err = readMore(t.r, append(t.buf[:0], unread...), size-len(unread))
+	t.pos = 0
+	t.atEOF = err == io.EOF
+	if t.atEOF {
 		return nil
 	}
 	return err
 }
 
-func (t *tokenizer) tooLarge(what string, limit int) error {
-	return &Error{Line: t.lines + 1, Err: &limits.Error{
+// load makes a piece the whole of the buffer.
+func (t *tokenizer) load(p piece) {
+	t.buf = p.text
+	t.pos = 0
+	t.lines = p.linesAbove
+	t.atEOF = p.last
+	t.atLineEnd = len(p.text) > 0 && isLineEnd(p.text[len(p.text)-1])
+}
+
+// rest returns a reader of the text that has not been consumed.
+func (t *tokenizer) rest() io.Reader {
+	buffered := bytes.NewReader(t.buf[t.pos:])
+	if t.atEOF {
+		return buffered
+	}
+	return io.MultiReader(buffered, t.r)
+}
+
+// tooLarge describes the row that starts on a line and is beyond a limit.
+func tooLarge(line int, what string, limit int) error {
+	return errorAt(line, "%w", &limits.Error{
 		What:   what + " in one row",
 		Limit:  limit,
 		Remedy: "look for a quote that is never closed, and check that the file is delimited text",
-	}}
+	})
 }
 
 // split takes one record from the buffer.
+//
+//	record = cell {delimiter cell} (line end | end of file)
+//	cell   = blanks (quoted blanks | bare)
+//	quoted = '"' {any byte but '"' | '""'} '"'
+//	bare   = any text up to a delimiter or a line end
 func (t *tokenizer) split() error {
-	text, cells := t.buf[t.pos:], t.cells[:0]
-	t.line, t.quoted, t.unescaped = t.lines+1, false, t.unescaped[:0]
-	i, breaks := 0, 0
+	t.line = t.lines + 1
+	t.cells = t.cells[:0]
+	t.quoted = t.quoted[:0]
+	t.unescaped = t.unescaped[:0]
+	rest := t.buf[t.pos:]
+	lastLine := t.line
 	for {
 		var cell []byte
-		if i = t.skipBlanks(text, i); i < len(text) && text[i] == '"' {
-			end := closingQuote(text, i+1)
-			if end < 0 && t.atEOF {
-				return errorAt(t.line+breaks, "a quote is never closed")
+		rest = t.skipBlanks(rest)
+		isQuoted := len(rest) > 0 && rest[0] == '"'
+		if isQuoted {
+			end := closingQuote(rest, 1)
+			if end < 0 && t.atEOF && len(rest) < maxRecordBytes {
+				return errorAt(lastLine, "a quote is never closed")
 			} else if end < 0 {
 				return errShort
 			}
-			t.quoted = t.quoted || len(cells) == 0
-			var within int
-			cell, within = t.unescape(text[i+1 : end])
-			breaks += within
-			if i = end + 1; !hasPrefix(text[i:], t.delimiter) {
-				i = t.skipBlanks(text, i)
+			var lineEnds int
+			cell, lineEnds = t.unescape(rest[1:end])
+			lastLine += lineEnds
+			rest = rest[end+1:]
+			if !t.startsWithDelimiter(rest) {
+				rest = t.skipBlanks(rest)
 			}
 		} else {
-			start := i
-			for i < len(text) && !(t.stops[text[i]] && (text[i] < utf8.RuneSelf || hasPrefix(text[i:], t.delimiter))) {
-				i++
-			}
-			cell = text[start:i]
+			cell, rest = t.cutBareCell(rest)
 		}
-		if n := len(cell); n > 0 && !(isGraphic(cell[0]) && isGraphic(cell[n-1])) {
-			cell = bytes.TrimSpace(cell)
-		}
-		if cells = append(cells, cell); len(cells) > maxRecordCells {
-			return t.tooLarge("cells", maxRecordCells)
-		}
+		t.cells = append(t.cells, trim(cell))
+		t.quoted = append(t.quoted, isQuoted)
 
-		switch rest := text[i:]; {
-		case len(rest) < utf8.UTFMax && !t.atEOF: // CRLF or a delimiter may be cut in two
+		switch {
+		case len(t.cells) > maxRecordCells:
+			return tooLarge(t.line, "cells", maxRecordCells)
+		case len(rest) < utf8.UTFMax && !t.atEOF && !t.atLineEnd: // CRLF or a delimiter may be cut in two
 			return errShort
-		case len(rest) == 0 || rest[0] == '\n' || rest[0] == '\r':
-			i += lineEnd(rest)
-			t.cells, t.pos, t.lines, t.offset = cells, t.pos+i, t.line+breaks, t.offset+int64(i)
+		case len(rest) == 0 || isLineEnd(rest[0]):
+			t.pos = len(t.buf) - len(rest) + lineEnd(rest)
+			t.lines = lastLine
 			return nil
-		case rest[0] == t.delimiter[0] && (len(t.delimiter) == 1 || hasPrefix(rest, t.delimiter)):
-			i += len(t.delimiter)
+		case t.startsWithDelimiter(rest):
+			rest = rest[len(t.delimiter):]
 		default:
-			return errorAt(t.line, `text follows the closing quote of %s: a quote is unmatched, or one inside a cell is not doubled ("")`, quote(string(cell))).
+			return errorAt(t.line, `text follows the closing quote of %s: a quote is unmatched, or one inside a cell is not doubled ("")`, quote(string(trim(cell)))).
 				remedy(optDelimiter, "if what follows is one, such as a space")
 		}
 	}
 }
 
+func (t *tokenizer) startsWithDelimiter(text []byte) bool {
+	return len(text) > 0 && text[0] == t.delimiter[0] && (len(t.delimiter) == 1 || hasPrefix(text, t.delimiter))
+}
+
+// cutBareCell cuts text before its first delimiter or line end.
+func (t *tokenizer) cutBareCell(text []byte) (cell, rest []byte) {
+	for i, b := range text {
+		if t.stops[b] && (b < utf8.RuneSelf || t.startsWithDelimiter(text[i:])) {
+			return text[:i], text[i:]
+		}
+	}
+	return text, nil
+}
+
+// trim returns cell without the white space around it.
+func trim(cell []byte) []byte {
+	if len(cell) == 0 || isGraphic(cell[0]) && isGraphic(cell[len(cell)-1]) {
+		return cell
+	}
+	return bytes.TrimSpace(cell)
+}
+
+func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
+
+// isGraphic reports whether b is ASCII and certainly not white space.
 func isGraphic(b byte) bool { return ' ' < b && b < utf8.RuneSelf }
 
-func (t *tokenizer) skipBlanks(text []byte, i int) int {
-	for i < len(text) && (text[i] == ' ' || text[i] == '\t' && !t.stops['\t']) {
-		i++
+// skipBlanks skips spaces, and tabs unless they are the delimiter.
+func (t *tokenizer) skipBlanks(text []byte) []byte {
+	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t' && !t.stops['\t']) {
+		text = text[1:]
 	}
-	return i
+	return text
 }
 
 // closingQuote returns the index of the first quote from i on that is not doubled, or -1.
@@ -162,7 +208,8 @@ func closingQuote(text []byte, i int) int {
 		if n < 0 {
 			return -1
 		}
-		if i += n; i+1 == len(text) || text[i+1] != '"' {
+		i += n
+		if i+1 == len(text) || text[i+1] != '"' {
 			return i
 		}
 		i += 2
@@ -170,7 +217,7 @@ func closingQuote(text []byte, i int) int {
 }
 
 // unescape undoubles the quotes in a quoted cell, and turns its line ends into LF and counts them.
-func (t *tokenizer) unescape(cell []byte) (plain []byte, breaks int) {
+func (t *tokenizer) unescape(cell []byte) (plain []byte, lineEnds int) {
 	start := len(t.unescaped)
 	for i := 0; i < len(cell); i++ {
 		b := cell[i]
@@ -178,11 +225,13 @@ func (t *tokenizer) unescape(cell []byte) (plain []byte, breaks int) {
 		case '"':
 			i++
 		case '\r', '\n':
-			b, i, breaks = '\n', i+lineEnd(cell[i:])-1, breaks+1
+			b = '\n'
+			i += lineEnd(cell[i:]) - 1
+			lineEnds++
 		}
 		t.unescaped = append(t.unescaped, b)
 	}
-	return t.unescaped[start:], breaks
+	return t.unescaped[start:], lineEnds
 }
 
 // lineEnd returns the length of the line end that text, unless empty, starts with.
@@ -226,8 +275,7 @@ func (t *tokenizer) skipTo(lines int) error {
 func (t *tokenizer) buffer(lines int) error {
 	for {
 		text := t.buf[t.pos:]
-		buffered := max(bytes.Count(text, []byte("\n")), bytes.Count(text, []byte("\r")))
-		if t.atEOF || len(text) >= maxRecordBytes || buffered > lines {
+		if t.atEOF || len(text) >= maxRecordBytes || countLineEnds(text) > lines {
 			return nil
 		}
 		if err := t.fill(); err != nil {

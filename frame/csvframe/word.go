@@ -21,7 +21,8 @@ type missingSet struct {
 func newMissingSet(spellings []string) missingSet {
 	var m missingSet
 	for _, s := range spellings {
-		if s = norm.NFC.String(strings.TrimSpace(s)); s != "" {
+		s = norm.NFC.String(strings.TrimSpace(s))
+		if s != "" {
 			m.spellings = append(m.spellings, s)
 			m.starts[s[0]] = true
 		}
@@ -33,12 +34,13 @@ func (m *missingSet) has(cell []byte) bool {
 	return len(cell) == 0 || m.starts[cell[0]] && slices.Contains(m.spellings, string(cell))
 }
 
-// numbers returns the values of the spellings that are numbers.
+// numbers returns the values of the spellings that are numbers, in the format or with a point.
 func (m *missingSet) numbers(format *numberFormat) []float64 {
 	var values []float64
 	for _, s := range m.spellings {
 		var n numeral
-		if text := []byte(s); n.scan(text, format) || n.scan(text, &numberFormat{decimal: '.'}) {
+		text := []byte(s)
+		if n.scan(text, format) || n.scan(text, &numberFormat{decimal: '.'}) {
 			values = append(values, n.float(text))
 		}
 	}

@@ -29,14 +29,15 @@ func NewWriter(w io.Writer, names []string) *Writer {
 		return name == "" || strings.ContainsAny(name, usualDelimiters+"\"\r\n\uFEFF")
 	})
 	for i, name := range names {
-		if name = csvtext.Guard(name); quoted {
+		name = csvtext.Guard(name)
+		if quoted {
 			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 		// out keeps its first error for Write and Flush to return.
 		out.WriteString(name)
 		out.WriteByte(terminator(i, len(names)))
 	}
-	return &Writer{out, len(names)}
+	return &Writer{w: out, columns: len(names)}
 }
 
 // Write writes a row with a value for each name, in the fewest digits that
@@ -57,6 +58,7 @@ func (w *Writer) Write(row []float64) error {
 // Flush writes what is buffered, and returns the first error in writing.
 func (w *Writer) Flush() error { return w.w.Flush() }
 
+// terminator returns what follows cell i of a row.
 func terminator(i, cells int) byte {
 	if i == cells-1 {
 		return '\n'

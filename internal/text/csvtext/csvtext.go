@@ -9,7 +9,8 @@ import (
 
 // AppendNumber appends the fewest digits that read back as v, or NA, Inf or -Inf.
 func AppendNumber(dst []byte, v float64) []byte {
-	switch size := math.Abs(v); {
+	size := math.Abs(v)
+	switch {
 	case math.IsNaN(v):
 		return append(dst, "NA"...)
 	case math.IsInf(v, 1):
@@ -20,7 +21,8 @@ func AppendNumber(dst []byte, v float64) []byte {
 	return strconv.AppendFloat(dst, v, 'e', -1, 64)
 }
 
-// needsGuard looks past apostrophes, so that Unguard undoes Guard for every name.
+// needsGuard reports whether a spreadsheet would act on name. It looks past
+// apostrophes, so that Unguard undoes Guard for every name.
 func needsGuard(name string) bool {
 	name = strings.TrimLeft(name, "' ")
 	return strings.IndexAny(name, "=+-@\t\r\n") == 0 || strings.HasPrefix(strings.ToLower(name), "sep=")
