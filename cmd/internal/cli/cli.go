@@ -14,8 +14,6 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/termwise/termwise/frame"
 )
 
 const description = `Design matrices and fitted models from a formula and a CSV file.
@@ -53,7 +51,7 @@ type console struct {
 	stdout, stderr io.Writer
 	openColumnar   ColumnarOpener // nil in the plain build
 
-	data   frame.Source // once it is open
+	input  input
 	spools []*spool
 }
 
@@ -127,7 +125,7 @@ func (c *console) newParser(exit func(status int)) *kong.Kong {
 
 // close releases the data and the temporary files.
 func (c *console) close() {
-	if closer, ok := c.data.(io.Closer); ok {
+	if closer, ok := c.input.source.(io.Closer); ok {
 		closer.Close()
 	}
 	for _, s := range c.spools {

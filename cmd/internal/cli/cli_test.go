@@ -130,12 +130,6 @@ func TestPredictionsLineUpWithTheFile(t *testing.T) {
 	}
 }
 
-func TestSavingSaysWhatItLeavesOut(t *testing.T) {
-	t.Chdir(t.TempDir())
-	o := on(t, points, "fit", "--missing", "NA", "--save", "model.json", "y ~ x", "-")
-	mentions(t, o.stderr, "give them again")
-}
-
 func TestDesignWithoutItsResponse(t *testing.T) {
 	t.Chdir(t.TempDir())
 	on(t, points, "matrix", "--save", "design.json", "y ~ 0 + x", "-")

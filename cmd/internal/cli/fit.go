@@ -85,7 +85,6 @@ func (f *fitCommand) Run(c *console) error {
 			if err := model.SaveFile(f.Save); err != nil {
 				return err
 			}
-			c.noteUnsaved(f.inputFlags)
 		}
 		return r.write(w, f.Format)
 	})

@@ -2,10 +2,11 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
-	"time"
 
 	"github.com/schollz/progressbar/v3"
 
@@ -16,23 +17,40 @@ import (
 // standardStream is the path that stands for standard input or output.
 const standardStream = "-"
 
-// open returns the table at path as a source that streams.
+// input is the command's DATA.
+type input struct {
+	path   string
+	saved  frame.ReadOptions // of the design or model that it is new data for
+	source frame.Source      // nil until it is open
+}
+
+// open returns the table at path as a source that streams, and that stops when
+// the command is interrupted.
 func (c *console) open(path string, flags inputFlags) (frame.Source, error) {
+	return c.openNewData(path, flags, nil)
+}
+
+// openNewData is open for a saved design or model, whose reading options hold
+// wherever the flags are silent.
+func (c *console) openNewData(path string, flags inputFlags, saved frame.ReadOptions) (frame.Source, error) {
 	opts, err := flags.options()
 	if err != nil {
 		return nil, err
 	}
+	c.input = input{path: path}
 	var data frame.Source
 	if format := columnarFormat(path); format != "" {
 		data, err = c.openColumnarFile(path, format, len(opts) > 0)
+		c.warnOfUnusedSpellings(saved, format)
 	} else {
-		data, err = c.openText(path, opts)
+		c.input.saved = saved
+		data, err = c.openText(path, append(opts, csvframe.Remembered(saved)))
 	}
 	if err != nil {
 		return nil, err
 	}
-	c.data = data
-	return data, nil
+	c.input.source = data
+	return frame.WithContext(c.ctx, data), nil
 }
 
 // openText opens delimited text.
@@ -41,18 +59,24 @@ func (c *console) openText(path string, opts []csvframe.Option) (frame.Source, e
 	if err != nil {
 		return nil, err
 	}
-	pass := -1 // the first opening reads only the header
-	openPass := func() (io.ReadCloser, error) {
-		r, err := text.open()
+	showsProgress := isTerminal(c.stderr) && text.size >= worthShowing
+	open := func() (io.ReadCloser, error) {
+		file, err := text.open()
 		if err != nil {
 			return nil, err
 		}
-		pass++
-		return &passReader{ReadCloser: r, ctx: c.ctx, bar: c.progress(pass, text.size)}, nil
+		r := &passReader{ReadCloser: file, ctx: c.ctx}
+		if showsProgress {
+			r.bar = newBar(c.stderr, "reading", text.size, progressbar.OptionShowBytes(true))
+		}
+		return r, nil
 	}
-	source, err := csvframe.NewSource(openPass, opts...)
+	source, err := csvframe.NewSource(open, opts...)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, err
+	}
+	if showsProgress {
+		return &shownPasses{Source: source, terminal: c.stderr}, nil
 	}
 	return source, nil
 }
@@ -93,29 +117,14 @@ func (c *console) spoolInput(r io.Reader) (rereadable, error) {
 	}()
 	select {
 	case err := <-copied:
-		open := func() (io.ReadCloser, error) { return io.NopCloser(s.reader()), nil }
+		open := func() (io.ReadCloser, error) { return s.reader(), nil }
 		return rereadable{open: open, size: s.size}, err
 	case <-c.ctx.Done():
 		return rereadable{}, c.ctx.Err()
 	}
 }
 
-// progress returns a bar for a pass over a large file, if there is a terminal to show it on.
-func (c *console) progress(pass int, size int64) *progressbar.ProgressBar {
-	const worthShowing = 16 << 20
-	if !isTerminal(c.stderr) || pass == 0 || size < worthShowing {
-		return nil
-	}
-	return progressbar.NewOptions64(size,
-		progressbar.OptionSetWriter(c.stderr),
-		progressbar.OptionSetDescription(fmt.Sprint("pass ", pass)),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionClearOnFinish(),
-	)
-}
-
-// passReader reads one pass, shows its progress, and stops when interrupted.
+// passReader reads the text once, shows its progress, and stops when interrupted.
 type passReader struct {
 	io.ReadCloser
 	ctx context.Context
@@ -133,9 +142,17 @@ func (r *passReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// Stat lets the CSV reader see that a file is untouched without reading it.
+func (r *passReader) Stat() (fs.FileInfo, error) {
+	if file, ok := r.ReadCloser.(fs.File); ok {
+		return file.Stat()
+	}
+	return nil, errors.ErrUnsupported
+}
+
 func (r *passReader) Close() error {
 	if r.bar != nil {
-		_ = r.bar.Finish()
+		_ = r.bar.Clear()
 	}
 	return r.ReadCloser.Close()
 }

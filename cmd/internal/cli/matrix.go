@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
@@ -81,7 +82,6 @@ func (m *matrixCommand) Run(c *console) error {
 		if m.Save == "" {
 			return nil
 		}
-		c.noteUnsaved(m.inputFlags)
 		return design.SaveFile(m.Save)
 	})
 	if err == nil && count.dropped > 0 {
@@ -119,16 +119,31 @@ func (m *matrixCommand) loadDesign(c *console) (*apply.Design, frame.Source, err
 	if err != nil {
 		return nil, nil, err
 	}
-	data, err := c.open(m.Data, m.inputFlags)
+	data, err := c.openNewData(m.Data, m.inputFlags, design.ReadOptions())
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, field := range term.Variables(design.Formula().Response()) {
-		if m.NoResponse || !slices.Contains(data.Names(), field.Name) {
-			return design.WithoutResponse(), data, nil
-		}
+	if m.NoResponse || !c.hasResponse(data, design) {
+		return design.WithoutResponse(), data, nil
 	}
 	return design, data, nil
+}
+
+// hasResponse reports whether data has the columns of the design's response,
+// and warns of one that it has only in another letter case.
+func (c *console) hasResponse(data frame.Source, design *apply.Design) bool {
+	names := data.Names()
+	for _, field := range term.Variables(design.Formula().Response()) {
+		if slices.Contains(names, field.Name) {
+			continue
+		}
+		inAnotherCase := func(name string) bool { return strings.EqualFold(name, field.Name) }
+		if i := slices.IndexFunc(names, inAnotherCase); i >= 0 {
+			c.report("warning", fmt.Sprintf("the response is left out, since there is no column %q; %q differs from it only in letter case", field.Name, names[i]))
+		}
+		return false
+	}
+	return true
 }
 
 // checkSize refuses a huge and very wide matrix. Streaming would cope, but it

@@ -3,43 +3,81 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
 	"github.com/termwise/termwise/internal/text/display"
 )
 
-// explain words an error for the command line, where the reader's options are flags.
+// explain words an error for the command line, and adds what the command knows about DATA.
 func (c *console) explain(err error) string {
-	if reading, ok := errors.AsType[*csvframe.Error](err); ok {
-		message := err.Error()
-		for _, option := range reading.Options {
-			message = strings.ReplaceAll(message, "the "+option+" option", "--"+option)
-		}
-		return message
+	if fault, ok := errors.AsType[*csvframe.Error](err); ok {
+		return c.input.explainFault(fault) + c.input.savedOptionsHint()
 	}
-	if unknown, ok := errors.AsType[*diag.UnknownError](err); ok && unknown.What == "column" && len(unknown.Nearest) != 1 && c.data != nil {
-		const most = 12
-		names := c.data.Names()
-		return fmt.Sprintf("%v\nThe header has %d names, starting %.40q. If that is the wrong line, set --skip.", err, len(names), names[:min(len(names), most)])
+	if unknown, ok := errors.AsType[*diag.UnknownError](err); ok && unknown.What == "column" {
+		return err.Error() + c.input.headerHint(unknown)
 	}
 	return err.Error()
 }
 
-// finalOption matches the remedy that ends a warning of the reader.
-var finalOption = regexp.MustCompile(`the ([a-z-]+) option$`)
+// explainFault words an error of the CSV reader from its fields, with flags for its remedies.
+func (in input) explainFault(fault *csvframe.Error) string {
+	placed := csvframe.Error{Line: fault.Line, Column: fault.Column, Err: fault.Cause}
+	message := placed.Error() + advise(fault.Remedies)
+	if in.path == standardStream {
+		return message
+	}
+	return in.path + ": " + message
+}
 
+// advise words the CSV reader's remedies as the end of a message. Each of its
+// options is the flag of the same name.
+func advise(remedies []csvframe.Remedy) string {
+	if len(remedies) == 0 {
+		return ""
+	}
+	var advice []string
+	for _, remedy := range remedies {
+		advice = append(advice, fmt.Sprintf("set --%s %s", remedy.Option, remedy.Purpose))
+	}
+	return "; " + strings.Join(advice, ", or ")
+}
+
+// text returns the source of DATA, if that is delimited text and is open.
+func (in input) text() (*csvframe.Source, bool) { return frame.As[*csvframe.Source](in.source) }
+
+// headerHint shows the header of a text file, unless it is plain which column was meant.
+func (in input) headerHint(unknown *diag.UnknownError) string {
+	text, ok := in.text()
+	if !ok || len(unknown.Nearest) == 1 {
+		return ""
+	}
+	const most = 12
+	names := text.Names()
+	return fmt.Sprintf("\nThe header has %d names, starting %.40q. If that is the wrong line, set --skip.",
+		len(names), names[:min(len(names), most)]) + in.savedOptionsHint()
+}
+
+// savedOptionsHint names the reading options that the user did not type, and may not expect.
+func (in input) savedOptionsHint() string {
+	if len(in.saved) == 0 {
+		return ""
+	}
+	return "\nThe saved file gives " + asFlags(in.saved) + ", unless a flag says otherwise."
+}
+
+// warnOfReading reports the doubtful guesses of the CSV reader.
 func (c *console) warnOfReading() {
-	text, ok := c.data.(*csvframe.Source)
+	text, ok := c.input.text()
 	if !ok {
 		return
 	}
-	for _, w := range text.Warnings() {
-		c.report("warning", finalOption.ReplaceAllString(w.Message, "--$1"))
+	for _, doubt := range text.Doubts() {
+		c.report("warning", doubt.Guess+advise(doubt.Remedies))
 	}
 }
 

@@ -68,7 +68,7 @@ func (c *console) emit(path string, write func(io.Writer) error) error {
 	if err := buffered.Flush(); err != nil {
 		return err
 	}
-	result := &passReader{ReadCloser: io.NopCloser(s.reader()), ctx: c.ctx}
+	result := &passReader{ReadCloser: s.reader(), ctx: c.ctx}
 	if isTerminal(c.stdout) {
 		return copySafely(c.stdout, result)
 	}

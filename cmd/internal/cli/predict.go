@@ -29,7 +29,7 @@ func (p *predictCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	data, err := c.open(p.Data, p.inputFlags)
+	data, err := c.openNewData(p.Data, p.inputFlags, model.Design().ReadOptions())
 	if err != nil {
 		return err
 	}

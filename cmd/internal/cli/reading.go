@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -101,9 +103,25 @@ func kindOption(setting string) (csvframe.Option, error) {
 	return csvframe.Kind(setting[:at], kind), nil
 }
 
-// noteUnsaved warns of the flags that change values, which a saved file does not record.
-func (c *console) noteUnsaved(f inputFlags) {
-	if f.Missing != nil || f.Decimal != "" || f.Thousands != "" {
-		c.report("note", "the saved file does not record --missing, --decimal or --thousands; give them again with new data")
+// asFlags spells saved reading options as the flags that give them.
+func asFlags(saved frame.ReadOptions) string {
+	var words []string
+	for _, name := range slices.Sorted(maps.Keys(saved)) {
+		if len(saved[name]) == 0 {
+			words = append(words, "--"+name)
+		}
+		for _, value := range saved[name] {
+			words = append(words, fmt.Sprintf("--%s %q", name, value))
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+// warnOfUnusedSpellings reports saved spellings of a missing value, such as
+// -999, that a file of typed columns is not searched for.
+func (c *console) warnOfUnusedSpellings(saved frame.ReadOptions, format string) {
+	if spellings := saved["missing"]; len(spellings) > 0 {
+		c.report("warning", fmt.Sprintf("the saved option %s is for delimited text, and does not apply to %s",
+			asFlags(frame.ReadOptions{"missing": spellings}), format))
 	}
 }

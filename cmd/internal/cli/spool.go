@@ -3,7 +3,10 @@ package cli
 import (
 	"bytes"
 	"io"
+	"io/fs"
 	"os"
+
+	"github.com/termwise/termwise/internal/file/tempfile"
 )
 
 // mostInMemory is the size beyond which a spool moves to a temporary file.
@@ -37,29 +40,34 @@ func (s *spool) Write(p []byte) (int, error) {
 }
 
 func (s *spool) moveToFile() error {
-	file, err := os.CreateTemp("", "termwise-*")
+	file, err := tempfile.New()
 	if err != nil {
 		return err
 	}
 	s.file = file
-	// Most systems can remove an open file, and then no way of ending leaves
-	// it behind. On the others, close removes it.
-	os.Remove(file.Name())
 	_, err = s.memory.WriteTo(file)
 	return err
 }
 
-// reader returns a reader of all that was written.
-func (s *spool) reader() io.Reader {
-	if s.file != nil {
-		return io.NewSectionReader(s.file, 0, s.size)
+// reader returns a reader of all that was written. Closing it leaves the spool open.
+func (s *spool) reader() io.ReadCloser {
+	if s.file == nil {
+		return io.NopCloser(bytes.NewReader(s.memory.Bytes()))
 	}
-	return bytes.NewReader(s.memory.Bytes())
+	return spooledFile{Reader: io.NewSectionReader(s.file, 0, s.size), file: s.file}
 }
+
+// spooledFile is a reader of a spool's temporary file, as an [fs.File].
+type spooledFile struct {
+	io.Reader
+	file *os.File
+}
+
+func (f spooledFile) Stat() (fs.FileInfo, error) { return f.file.Stat() }
+func (f spooledFile) Close() error               { return nil }
 
 func (s *spool) close() {
 	if s.file != nil {
 		s.file.Close()
-		os.Remove(s.file.Name())
 	}
 }
