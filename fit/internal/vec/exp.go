@@ -38,12 +38,12 @@ var expSeries = [...]float64{
 
 // Exp sets each dst[i] to e to the power x[i].
 func Exp(dst, x []float64) {
-	expGo(dst, x[:len(dst)])
+	exp(dst, x[:len(dst)])
 }
 
 // Expm1 sets each dst[i] to e to the power x[i], less 1. It is accurate near 0.
 func Expm1(dst, x []float64) {
-	expm1Go(dst, x[:len(dst)])
+	expm1(dst, x[:len(dst)])
 }
 
 func expGo(dst, x []float64) {

@@ -25,12 +25,12 @@ var logSeries = [...]float64{
 
 // Log sets each dst[i] to the natural logarithm of x[i].
 func Log(dst, x []float64) {
-	logGo(dst, x[:len(dst)])
+	log(dst, x[:len(dst)])
 }
 
 // Log1p sets each dst[i] to the natural logarithm of 1 + x[i]. It is accurate near 0.
 func Log1p(dst, x []float64) {
-	log1pGo(dst, x[:len(dst)])
+	log1p(dst, x[:len(dst)])
 }
 
 func logGo(dst, x []float64) {
