@@ -1,15 +1,14 @@
 package fit
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/text/display"
-	"github.com/termwise/termwise/term"
 )
 
 // ANOVAType says what each term is adjusted for.
@@ -22,8 +21,8 @@ const (
 	// TypeII adjusts for all the terms that do not contain the term.
 	TypeII
 	// TypeIII adjusts for all other columns. With interactions its results
-	// depend on the codings, which should sum to zero. Least squares tests the
-	// intercept too.
+	// depend on the codings, so one that does not sum to zero gets a warning.
+	// Least squares tests the intercept too.
 	TypeIII
 )
 
@@ -32,7 +31,9 @@ type ANOVA struct {
 	Terms                      []TermTest
 	ResidualDOF, ResidualSumSq float64
 
-	ofDeviance bool
+	Warnings []diag.Warning
+
+	ofDeviance, byWald bool
 }
 
 // TermTest is a row of an [ANOVA].
@@ -64,7 +65,8 @@ func (r *Regression) analyzeVariance(kind ANOVAType) (*ANOVA, error) {
 		solution := triangle.Solve(slices.Concat(given, added))
 		for k, j := range solution.Kept {
 			if len(added) > 0 && added[0] <= j && j <= added[len(added)-1] {
-				fall, dof = fall+solution.Effects[k]*solution.Effects[k], dof+1
+				fall += solution.Effects[k] * solution.Effects[k]
+				dof++
 			}
 		}
 		return fall, dof, nil
@@ -106,83 +108,87 @@ func (r *Regression) analyzeDeviance(kind ANOVAType, data frame.Source) (*ANOVA,
 
 // analyze tests each term by gain, which gives what added columns explain beyond given ones.
 func (r *Regression) analyze(kind ANOVAType, gain func(given, added []int) (fall float64, dof int, err error)) (*ANOVA, error) {
-	switch {
-	case kind < TypeI || kind > TypeIII:
-		return nil, fmt.Errorf("the type of an ANOVA is 1, 2 or 3, not %d", kind)
-	case r.result.Covariance != solve.Classical:
-		return nil, errors.New("an ANOVA assumes classical errors; with robust ones, use a Wald test")
-	case kind == TypeIII && len(r.result.Aliases) > 0:
-		return nil, errors.New("a type III ANOVA is not defined when columns are aliased; use type II")
+	if r.result.Covariance != solve.Classical {
+		return nil, errors.New("an ANOVA assumes classical errors; with robust ones, use a Wald test, or WaldANOVA from Go")
 	}
-	terms := r.termsInOrder()
-	a := &ANOVA{ResidualDOF: r.ResidualDOF(), ResidualSumSq: r.Deviance(), ofDeviance: !r.IsLeastSquares()}
-	for i, tested := range terms {
-		if len(tested.factors) == 0 && (kind != TypeIII || a.ofDeviance) {
-			continue
-		}
-		var given []int
-		for k, other := range terms {
-			if kind == TypeI && k < i || kind == TypeII && !other.contains(tested) || kind == TypeIII && k != i {
-				given = append(given, other.columns...)
-			}
-		}
-		fall, dof, err := gain(given, tested.columns)
+	a, questions, err := r.planANOVA(kind, r.IsLeastSquares())
+	if err != nil {
+		return nil, err
+	}
+	a.ResidualDOF = r.ResidualDOF()
+	a.ResidualSumSq = r.Deviance()
+	a.ofDeviance = !r.IsLeastSquares()
+	for _, q := range questions {
+		fall, dof, err := gain(q.given, q.columns)
 		if err != nil {
-			return nil, fmt.Errorf("testing %q: %w", tested.name, err)
+			return nil, fmt.Errorf("testing %q: %w", q.name, err)
 		}
-		a.Terms = append(a.Terms, TermTest{tested.name, fall, newTest(fall/float64(dof)/r.Dispersion(), dof, float64(r.result.DOF))})
+		test := r.newTest(fall/float64(dof)/r.Dispersion(), dof, float64(r.result.DOF))
+		a.Terms = append(a.Terms, TermTest{Name: q.name, SumSq: fall, Test: test})
 	}
 	return a, nil
 }
 
-type laidTerm struct {
-	name    string
-	factors []string // keys
-	columns []int
+// termQuestion is a row of an ANOVA that is yet to be tested.
+type termQuestion struct {
+	laidTerm
+	given, ignored []int // the columns of the other terms that the test is adjusted for, and of those that it is not
 }
 
-// termsInOrder returns the terms by degree and then as written, whatever the
-// order of their columns.
-func (m *Model) termsInOrder() []laidTerm {
-	layout := m.design.Predictors()
-	names, index := layout.TermNames(), make(map[string]int)
-	for i, t := range layout.Terms() {
-		index[term.Key(t)] = i
+// planANOVA returns a table with only its warnings, and what to test for each
+// row. A table of type III has a row for the intercept if testIntercept is set.
+func (m *Model) planANOVA(kind ANOVAType, testIntercept bool) (*ANOVA, []termQuestion, error) {
+	a := new(ANOVA)
+	switch {
+	case kind < TypeI || kind > TypeIII:
+		return nil, nil, fmt.Errorf("the type of an ANOVA is 1, 2 or 3, not %d", kind)
+	case kind == TypeIII && len(m.result.Aliases) > 0:
+		return nil, nil, errors.New("a type III ANOVA is not defined when columns are aliased; use type II")
+	case kind == TypeIII:
+		a.Warnings = m.codingWarnings()
 	}
-	var terms []laidTerm
-	for _, t := range term.Terms(m.design.Formula()) {
-		i, found := index[term.Key(t)]
-		if !found {
+	var questions []termQuestion
+	terms := m.termsInOrder()
+	for i, tested := range terms {
+		if len(tested.factors) == 0 && !(kind == TypeIII && testIntercept) {
 			continue
 		}
-		laid := laidTerm{name: names[i]}
-		for _, factor := range term.Factors(t) {
-			laid.factors = append(laid.factors, term.Key(factor))
+		q := termQuestion{laidTerm: tested}
+		for k, other := range terms {
+			switch {
+			case k == i:
+			case kind == TypeI && k > i, kind == TypeII && other.contains(tested):
+				q.ignored = append(q.ignored, other.columns...)
+			default:
+				q.given = append(q.given, other.columns...)
+			}
 		}
-		for span, _ := layout.Find(names[i]); span.Start < span.End; span.Start++ {
-			laid.columns = append(laid.columns, span.Start)
-		}
-		terms = append(terms, laid)
+		questions = append(questions, q)
 	}
-	slices.SortStableFunc(terms, func(a, b laidTerm) int { return cmp.Compare(len(a.factors), len(b.factors)) })
-	return terms
-}
-
-func (t laidTerm) contains(other laidTerm) bool {
-	return !slices.ContainsFunc(other.factors, func(key string) bool { return !slices.Contains(t.factors, key) })
+	return a, questions, nil
 }
 
 // String lays the table out for a terminal.
 func (a *ANOVA) String() string {
-	rows := [][]string{{"", "Dof", "Sum of squares", "F", "p"}}
-	if a.ofDeviance {
-		rows[0][2] = "Deviance"
+	statistic := "F"
+	if slices.ContainsFunc(a.Terms, func(t TermTest) bool { return t.isChiSquare() }) {
+		statistic = "χ²"
 	}
-	for _, t := range a.Terms {
-		if t.isChiSquare() {
-			rows[0][3] = "χ²"
+	if a.byWald {
+		rows := [][]string{{"", "Dof", "Denominator dof", statistic, "p"}}
+		for _, t := range a.Terms {
+			rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.DenominatorDOF), number(t.Statistic), pValue(t.PValue)})
 		}
+		return display.Table(rows, 1)
+	}
+	measure := "Sum of squares"
+	if a.ofDeviance {
+		measure = "Deviance"
+	}
+	rows := [][]string{{"", "Dof", measure, statistic, "p"}}
+	for _, t := range a.Terms {
 		rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.SumSq), number(t.Statistic), pValue(t.PValue)})
 	}
-	return display.Table(append(rows, []string{"Residual", number(a.ResidualDOF), number(a.ResidualSumSq)}), 1)
+	rows = append(rows, []string{"Residual", number(a.ResidualDOF), number(a.ResidualSumSq)})
+	return display.Table(rows, 1)
 }

@@ -107,12 +107,12 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 	if rounding := 1e-8 * (1 + math.Abs(small.LogLikelihood())); gain < -tolerance-rounding {
 		return fmt.Errorf("the larger has a log-likelihood lower by %v, which is beyond the tolerance for nested models", -gain)
 	}
-	row.LikelihoodRatio = newTest(2*max(gain, 0)/float64(dof), dof, math.Inf(1))
+	row.LikelihoodRatio = large.newTest(2*max(gain, 0)/float64(dof), dof, math.Inf(1))
 	denominator := largest.ResidualDOF()
 	if largest.family.FixedDispersion() {
 		denominator = math.Inf(1)
 	}
-	row.F = newTest(max(0, small.Deviance()-large.Deviance())/float64(dof)/largest.Dispersion(), dof, denominator)
+	row.F = largest.newTest(max(0, small.Deviance()-large.Deviance())/float64(dof)/largest.Dispersion(), dof, denominator)
 	return nil
 }
 

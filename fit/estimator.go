@@ -1,16 +1,21 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/covariance"
+	"github.com/termwise/termwise/fit/internal/dense"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
@@ -25,10 +30,11 @@ type Estimator interface {
 	Estimate(x *modelcols.Matrix, y []float64) (Estimate, error)
 }
 
-// Estimate is what an estimator found. Only Coef is required.
+// Estimate is what an estimator found. Most need only Coef.
 type Estimate struct {
 	// Coef has a coefficient per column, NaN for one that has no estimate.
-	// A prediction takes that as zero, and warns if its column is not.
+	// A prediction takes that as zero, and warns if that choice matters.
+	// A model that predicts by other means may have no coefficients.
 	Coef []float64
 	// Cov is their covariance. Without it there are no standard errors.
 	Cov mat.Symmetric
@@ -37,10 +43,32 @@ type Estimate struct {
 	// Link makes a prediction the mean for the linear predictor, not that itself.
 	Link Link
 	// Predict, if set, gives a prediction for each row in place of the linear
-	// one and its Link. The model then has no intervals, and cannot be saved.
+	// one and its Link. The model then has no intervals, and cannot be saved;
+	// one whose State is [Outputs] can.
 	Predict func(columns *modelcols.Columns) ([]float64, error)
 
 	Warnings []diag.Warning
+
+	// Names names the coefficients, if they are not just the design's columns.
+	// The model has a linear predictor if the columns' names come first.
+	Names []string
+	// Root may stand in for Cov: vectors with an entry for each coefficient,
+	// whose outer products sum to the covariance. It keeps digits that Cov loses
+	// when columns are nearly collinear.
+	Root [][]float64
+	// Aliases says how other columns determine one whose coefficient is NaN. It
+	// maps the index of that coefficient to a weight for each, such that the
+	// weighted sum of their columns is its column. Without an entry, only what
+	// has a zero there is estimable; a state with [Effects] judges its own rows.
+	Aliases map[int][]float64
+	// FittingRoles are those of the non-matrix terms that prediction does not
+	// need, besides this package's weights, counts and clusters.
+	FittingRoles []string
+	// Family, if set, is saved with the model, and a predicted mean outside its
+	// range gets a warning.
+	Family Family
+	// State is what else the model keeps.
+	State State
 }
 
 // With fits a formula with an estimator that knows only matrices. Weights,
@@ -49,6 +77,9 @@ type Estimate struct {
 func With(estimator Estimator, f term.FormulaTerm, data frame.Source, opts ...Option) (*Model, error) {
 	if estimator == nil {
 		return nil, errors.New("the estimator is nil")
+	}
+	if _, hasNeeds := estimator.(Needer); hasNeeds {
+		return nil, errors.New("With hands over only a matrix and a response; a model with Needs starts from NewFrame")
 	}
 	mf, err := NewFrame(f, data, estimator, opts...)
 	if err != nil {
@@ -74,43 +105,155 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 	if mf == nil || mf.design == nil {
 		return nil, errors.New("the frame is nil or empty")
 	}
-	if width := mf.design.Predictors().Width(); len(e.Coef) != width {
-		return nil, fmt.Errorf("the estimate has %d coefficients, but the design has %d columns", len(e.Coef), width)
-	}
-	if e.Link != nil && e.Predict != nil {
-		return nil, errors.New("the estimate has both a Link and a Predict function, which would ignore it")
+	if err := e.checkPrediction(); err != nil {
+		return nil, err
 	}
 	if e.Link == nil {
 		e.Link = Identity{}
 	}
-	if e.DOF == 0 {
-		e.DOF = math.Inf(1)
-	}
-	var result solve.Result
-	result.Coef = slices.Clone(e.Coef)
-	result.DOF = solve.Number(e.DOF)
-	nameLink(&result, e.Link)
-	result.Warnings = append(mf.design.Warnings(), e.Warnings...)
-	for j, c := range e.Coef {
-		if math.IsNaN(c) {
-			result.Coef[j], result.Aliases = 0, append(result.Aliases, solve.Alias{Column: j})
-		} else if math.IsInf(c, 0) {
-			return nil, fmt.Errorf("the estimate for %q is infinite", mf.design.Predictors().Names()[j])
-		}
-	}
-	if cov := reflect.ValueOf(e.Cov); e.Cov != nil && !(cov.Kind() == reflect.Pointer && cov.IsNil()) {
-		var err error
-		if result.Root, err = covarianceRoot(e.Cov, e.Coef); err != nil {
-			return nil, err
-		}
+	result, err := e.result(mf.design)
+	if err != nil {
+		return nil, err
 	}
 	m := newModel(mf.design, result, e.Link)
+	m.family = e.Family
 	m.predict = e.Predict
+	if err := m.setState(e.State); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
-// covarianceRoot returns vectors whose outer products sum to cov. It factors
-// the correlations, so that the columns' scales do not matter.
+// checkPrediction refuses ways to predict that would override each other.
+func (e *Estimate) checkPrediction() error {
+	_, hasEffects := e.State.(Effects)
+	_, hasOutputs := e.State.(Outputs)
+	switch {
+	case e.Predict != nil && e.Link != nil:
+		return errors.New("the estimate has both a Link and a Predict function, which would ignore it")
+	case e.Predict != nil && (hasEffects || hasOutputs):
+		return errors.New("the estimate has both a State that predicts and a Predict function, which would ignore it")
+	case slices.Contains(e.FittingRoles, term.OffsetRole):
+		return errors.New("a prediction needs the offsets, so theirs cannot be a fitting role")
+	}
+	return nil
+}
+
+// result returns the estimate in the form that is saved, but for its state.
+func (e *Estimate) result(design *apply.Design) (r solve.Result, err error) {
+	if r.Names, err = e.names(design.Predictors().Names()); err != nil {
+		return r, err
+	}
+	names := r.Names
+	if names == nil {
+		names = design.Predictors().Names()
+	}
+	r.Coef = append([]float64{}, e.Coef...)
+	for j, c := range e.Coef {
+		if math.IsInf(c, 0) {
+			return r, fmt.Errorf("the estimate for %q is infinite", names[j])
+		}
+		if math.IsNaN(c) {
+			r.Coef[j] = 0
+			r.Aliases = append(r.Aliases, fitted.Alias{Column: j, Weights: slices.Clone(e.Aliases[j])})
+		}
+	}
+	if err := e.checkAliases(); err != nil {
+		return r, err
+	}
+	if r.Root, err = e.root(); err != nil {
+		return r, err
+	}
+	r.DOF = fitted.Number(cmp.Or(e.DOF, math.Inf(1)))
+	r.Warnings = append(design.Warnings(), e.Warnings...)
+	r.FittingRoles = slices.Clone(e.FittingRoles)
+	nameLink(&r, e.Link)
+	if e.Family != nil {
+		nameFamily(&r, e.Family)
+	}
+	if e.State != nil {
+		r.Kind = e.State.Kind()
+		if r.Kind == "" || r.Kind == RegressionKind || r.Kind == EstimateKind {
+			return r, fmt.Errorf("the kind of a state cannot be %q", r.Kind)
+		}
+	}
+	return r, nil
+}
+
+// names returns the names of the coefficients, or nil if they are the columns'.
+func (e *Estimate) names(columns []string) ([]string, error) {
+	_, hasOutputs := e.State.(Outputs)
+	switch {
+	case e.Names == nil && len(e.Coef) == len(columns):
+		return nil, nil
+	case e.Names == nil && len(e.Coef) == 0 && (hasOutputs || e.Predict != nil):
+		return []string{}, nil
+	case e.Names == nil:
+		return nil, fmt.Errorf("the estimate has %d coefficients, but the design has %d columns", len(e.Coef), len(columns))
+	case len(e.Coef) != len(e.Names):
+		return nil, fmt.Errorf("the estimate has %d coefficients, but %d names", len(e.Coef), len(e.Names))
+	}
+	seen := make(map[string]bool)
+	for _, name := range e.Names {
+		if seen[name] {
+			return nil, fmt.Errorf("the estimate has two coefficients named %q", name)
+		}
+		seen[name] = true
+	}
+	return slices.Clone(e.Names), nil
+}
+
+func (e *Estimate) checkAliases() error {
+	for _, j := range slices.Sorted(maps.Keys(e.Aliases)) {
+		weights := e.Aliases[j]
+		if j < 0 || j >= len(e.Coef) || !math.IsNaN(e.Coef[j]) {
+			return fmt.Errorf("coefficient %d is among the aliases, so it must be there and be NaN", j)
+		}
+		if len(weights) != len(e.Coef) {
+			return fmt.Errorf("the alias %d has %d weights for %d coefficients", j, len(weights), len(e.Coef))
+		}
+		for k, weight := range weights {
+			if math.IsNaN(weight) || math.IsInf(weight, 0) || weight != 0 && math.IsNaN(e.Coef[k]) {
+				return fmt.Errorf("the weights of the alias %d must be finite, and zero for coefficients with no estimate", j)
+			}
+		}
+	}
+	return nil
+}
+
+// isNil reports whether there is no covariance, even if a nil pointer stands for that.
+func isNil(cov mat.Symmetric) bool {
+	v := reflect.ValueOf(cov)
+	return cov == nil || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+// root returns a root of the covariance, with zeros for the coefficients that
+// have no estimate, or nil if there is none.
+func (e *Estimate) root() ([][]float64, error) {
+	switch {
+	case e.Root != nil && !isNil(e.Cov):
+		return nil, errors.New("the estimate has both a Cov and a Root; give one")
+	case !isNil(e.Cov):
+		return covarianceRoot(e.Cov, e.Coef)
+	}
+	root := slices.Clone(e.Root)
+	for c, vector := range root {
+		if len(vector) != len(e.Coef) {
+			return nil, fmt.Errorf("a vector of the root has %d entries, but there are %d coefficients", len(vector), len(e.Coef))
+		}
+		root[c] = slices.Clone(vector)
+		for j, coef := range e.Coef {
+			if math.IsNaN(coef) {
+				root[c][j] = 0
+			}
+		}
+	}
+	if !covariance.IsFinite(root) {
+		return nil, errors.New("the root of the covariance is not finite")
+	}
+	return root, nil
+}
+
 func covarianceRoot(cov mat.Symmetric, coef []float64) ([][]float64, error) {
 	n := len(coef)
 	if cov.SymmetricDim() != n {
@@ -119,26 +262,17 @@ func covarianceRoot(cov mat.Symmetric, coef []float64) ([][]float64, error) {
 	if n == 0 {
 		return nil, nil
 	}
-	scale, correlations := make([]float64, n), mat.NewSymDense(n, nil)
+	estimated := dense.New(n, n)
 	for i := range n {
-		if !math.IsNaN(coef[i]) {
-			scale[i] = math.Sqrt(cov.At(i, i))
-		}
 		for j := range i + 1 {
-			if scale[i] != 0 && scale[j] != 0 {
-				correlations.SetSym(i, j, cov.At(i, j)/scale[i]/scale[j])
+			if !math.IsNaN(coef[i]) && !math.IsNaN(coef[j]) {
+				estimated.Set(i, j, cov.At(i, j))
 			}
 		}
 	}
-	var eigen mat.EigenSym
-	if !(floats.Norm(correlations.RawSymmetric().Data, 1) <= math.MaxFloat64) || !eigen.Factorize(correlations, true) || eigen.RawValues()[0] < -1e-8 {
+	root, ok := covariance.Root(estimated)
+	if !ok {
 		return nil, errors.New("the covariance is not finite and positive semi-definite")
-	}
-	root := make([][]float64, n)
-	for c, value := range eigen.RawValues() {
-		root[c] = mat.Col(nil, c, eigen.RawQ())
-		floats.Mul(root[c], scale)
-		floats.Scale(math.Sqrt(max(value, 0)), root[c])
 	}
 	return root, nil
 }

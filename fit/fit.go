@@ -56,7 +56,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	if err != nil {
 		return nil, err
 	}
-	result, err := solver.Run(mf.data, mf.settings.columnOptions()...)
+	result, err := solver.Run(mf.data, mf.columnOptions()...)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +65,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	if err != nil {
 		return nil, err
 	}
-	return &Regression{newModel(design, result, link), family}, nil
+	return newRegression(design, result, family, link), nil
 }
 
 // regressionType is the type of model that OLS and GLM fit.

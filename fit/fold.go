@@ -25,6 +25,20 @@ func Fold[A Accumulator[A]](mf *Frame, start func() A) (A, error) {
 	})
 }
 
+// SparseAccumulator is [modelcols.SparseAccumulator] for the blocks of a frame.
+type SparseAccumulator[A any] interface {
+	// AddSparse takes in a block of rows, which may be empty. It is reused after the call.
+	AddSparse(block *SparseMatrices[*modelcols.SparseBlock]) error
+	// Merge takes in the rows that follow. other is not used again.
+	Merge(other A) error
+}
+
+// FoldSparse is [Fold] at a cost that follows the cells which are not zero, as
+// that of [modelcols.FoldSparse] does.
+func FoldSparse[A SparseAccumulator[A]](mf *Frame, start func() A) (A, error) {
+	return fold(mf, start, modelcols.FoldSparse[*checking[A, *modelcols.SparseBlock]], A.AddSparse)
+}
+
 type merger[A any] interface{ Merge(other A) error }
 
 // fold makes a pass with one of package modelcols' drivers, and gives each block to add once it is checked.
@@ -68,6 +82,8 @@ func (c *checking[A, M]) Add(columns *modelcols.Output[M]) error {
 	c.rows += block.Len()
 	return c.add(c.inner, block)
 }
+
+func (c *checking[A, M]) AddSparse(columns *modelcols.Output[M]) error { return c.Add(columns) }
 
 func (c *checking[A, M]) Merge(other *checking[A, M]) error {
 	c.rows += other.rows

@@ -14,6 +14,7 @@ import (
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
 )
 
 // needing is a type of model that only has needs.
@@ -91,6 +92,7 @@ func everyForm(mf *fit.Frame) (digests []uint64, errs []error) {
 	record(mf.Matrices())
 	record(mf.SparseMatrices())
 	record(fit.Fold(mf, func() *digester { return new(digester) }))
+	record(fit.FoldSparse(mf, func() *digester { return new(digester) }))
 	return digests, errs
 }
 
@@ -100,6 +102,11 @@ type digester struct{ sum uint64 }
 func (d *digester) Digest() uint64 { return d.sum }
 
 func (d *digester) Add(block *fit.Matrices) error {
+	d.sum += block.Digest()
+	return requireFinite(block.Predictors, block.Y, block.Offset())
+}
+
+func (d *digester) AddSparse(block *fit.SparseMatrices[*modelcols.SparseBlock]) error {
 	d.sum += block.Digest()
 	return requireFinite(block.Predictors, block.Y, block.Offset())
 }
@@ -131,9 +138,23 @@ func TestEveryFormHasTheSameChecks(t *testing.T) {
 			check.Mentions(t, err, words...)
 		}
 	}
-	digests, errs := everyForm(check.Must(fit.NewFrame(f, csv(good+"Inf,Inf,b,Inf,-Inf,0"), weighted, weights("w"))))
+	data := csv(good + "Inf,Inf,b,Inf,-Inf,0")
+	digests, errs := everyForm(check.Must(fit.NewFrame(f, data, weighted, weights("w"))))
 	if err := errors.Join(errs...); err != nil || len(slices.Compact(digests)) != 1 {
 		t.Errorf("an infinite row of weight 0 gives the digests %v and the error %v", digests, err)
+	}
+	for _, name := range []string{"y", "x", "z", "o"} {
+		if v := check.Must(data.Column(name)).At(3).Float(); !math.IsInf(v, 0) {
+			t.Errorf("the table's %s has become %v", name, v)
+		}
+	}
+}
+
+func TestPartsAreChecked(t *testing.T) {
+	part := term.Auxiliary("own", traits.Part(term.Var("z"), traits.Statistical{}))
+	_, errs := everyForm(check.Must(fit.NewFrame(term.Formula(term.Var("y"), part), csv("y,z 1,1 2,Inf"), nil)))
+	for _, err := range errs {
+		check.Mentions(t, err, `"z"`, "row 2", "infinite")
 	}
 }
 

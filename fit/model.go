@@ -4,27 +4,44 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/fit/internal/dist"
+	"github.com/termwise/termwise/fit/internal/covariance"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/modelcols"
 )
 
-// Model is the coefficients of a design. It is immutable, and holds no rows.
+// Model is a fitted design: its coefficients and any [State]. It is immutable,
+// and holds no rows.
 type Model struct {
-	design  *apply.Design
-	result  solve.Result
-	link    Link
-	predict func(*modelcols.Columns) ([]float64, error) // or nil
+	design *apply.Design
+	result solve.Result
+	link   Link
+	family Family // or nil
+
+	// These are worked out on first use.
+	nullSpace    func() nullSpace
+	varianceForm func() *covariance.Form
+
+	// The rest is zero unless the model is from another estimator than OLS or GLM.
+	state        State
+	effects      Effects // the state, if it is that and this is not its population
+	outputs      Outputs // the state, if it is that
+	predict      func(*modelcols.Columns) ([]float64, error)
+	isPopulation bool
 }
 
 func newModel(design *apply.Design, result solve.Result, link Link) *Model {
-	return &Model{design: design, result: result, link: link}
+	m := &Model{design: design, result: result, link: link}
+	m.nullSpace = sync.OnceValue(func() nullSpace { return newNullSpace(result.Aliases, len(result.Coef)) })
+	m.varianceForm = sync.OnceValue(func() *covariance.Form { return covariance.NewForm(result.Root, design.Predictors()) })
+	return m
 }
 
 // Design returns the design that the model was fitted with.
@@ -33,11 +50,34 @@ func (m *Model) Design() *apply.Design { return m.design }
 // Link returns the link between the linear predictor and the mean.
 func (m *Model) Link() Link { return m.link }
 
+// Family returns the family of the response, or nil if the model has none. A
+// [Regression] that [LoadModel] read has a user's family only if it was offered.
+func (m *Model) Family() Family { return m.family }
+
 // Warnings returns what was noticed about the design and the fit.
 func (m *Model) Warnings() []diag.Warning { return slices.Clone(m.result.Warnings) }
 
 // Names returns the names of the coefficients.
-func (m *Model) Names() []string { return m.design.Predictors().Names() }
+func (m *Model) Names() []string {
+	if m.result.Names != nil {
+		return slices.Clone(m.result.Names)
+	}
+	return m.design.Predictors().Names()
+}
+
+// isLinear reports whether the coefficients start with those of the design's columns.
+func (m *Model) isLinear() bool {
+	if m.result.Names == nil {
+		return true
+	}
+	columns := m.design.Predictors().Names()
+	return len(columns) <= len(m.result.Names) && slices.Equal(columns, m.result.Names[:len(columns)])
+}
+
+// isExact reports whether the residuals are only rounding, which no test may be made of.
+func (m *Model) isExact() bool {
+	return slices.ContainsFunc(m.result.Warnings, func(w diag.Warning) bool { return w.Kind == diag.ExactFit })
+}
 
 // Coef returns the coefficients. That of an aliased column is NaN.
 func (m *Model) Coef() []float64 { return m.blankAliased(slices.Clone(m.result.Coef)) }
@@ -54,7 +94,7 @@ func (m *Model) StdErr() []float64 {
 	if m.result.Root == nil {
 		return slices.Repeat([]float64{math.NaN()}, len(m.result.Coef))
 	}
-	return m.blankAliased(solve.RowNorms(m.result.Root, len(m.result.Coef)))
+	return m.blankAliased(covariance.StdErrs(m.result.Root, len(m.result.Coef)))
 }
 
 // Cov returns the covariance of the coefficients, NaN where there is none.
@@ -63,10 +103,7 @@ func (m *Model) Cov() *mat.SymDense {
 	if width == 0 {
 		return new(mat.SymDense)
 	}
-	cov := mat.NewSymDense(width, nil)
-	if root := m.result.Root; len(root) > 0 {
-		cov.SymOuterK(1, mat.NewDense(len(root), width, slices.Concat(root...)).T())
-	}
+	cov := mat.NewSymDense(width, covariance.Matrix(m.result.Root, width).Data)
 	for i, stdErr := range m.StdErr() {
 		for j := 0; math.IsNaN(stdErr) && j < width; j++ {
 			cov.SetSym(i, j, math.NaN())
@@ -75,78 +112,47 @@ func (m *Model) Cov() *mat.SymDense {
 	return cov
 }
 
-// CoefTable is a coefficient table.
-type CoefTable struct {
-	Rows  []Coefficient
-	Level float64 // of the intervals
-	DOF   float64 // of the t statistics; infinite if they are z statistics
+// Combination is a weighted sum of a model's coefficients.
+type Combination struct {
+	Estimate float64
+	StdErr   float64 // NaN if the model has no covariance
+	DOF      float64 // of its t statistic; infinite if that is a z statistic
 }
 
-// Coefficient is a row of a [CoefTable]. What the model cannot give is NaN.
-type Coefficient struct {
-	Name             string
-	Estimate, StdErr float64
-	Statistic        float64 // t or z
-	PValue           float64 // two-sided
-	Lower, Upper     float64 // the Wald interval
+// Combine returns the sum of the coefficients with a weight for each. If the
+// data cannot determine it, all is NaN and the error is [ErrNotEstimable].
+func (m *Model) Combine(weights []float64) (Combination, error) {
+	none := Combination{Estimate: math.NaN(), StdErr: math.NaN(), DOF: math.NaN()}
+	if len(weights) != len(m.result.Coef) {
+		return none, fmt.Errorf("there are %d weights for %d coefficients", len(weights), len(m.result.Coef))
+	}
+	if !m.newEstimabilityTest().passes(weights) {
+		return none, ErrNotEstimable
+	}
+	c := Combination{Estimate: floats.Dot(weights, m.result.Coef), StdErr: math.NaN(), DOF: m.dof(weights)}
+	if m.result.Root != nil {
+		projected := make([]float64, len(m.result.Root))
+		for k, vector := range m.result.Root {
+			projected[k] = floats.Dot(weights, vector)
+		}
+		c.StdErr = floats.Norm(projected, 2)
+	}
+	return c, nil
 }
 
-// CoefTable returns the coefficient table, with intervals at a level such as 0.95.
-// They are NaN unless the level is between 0 and 1.
-func (m *Model) CoefTable(level float64) CoefTable {
-	t := CoefTable{Level: level, DOF: float64(m.result.DOF)}
-	critical := math.NaN()
-	if checkLevel(level) == nil {
-		critical = dist.Critical(level, t.DOF)
+// dof returns the degrees of freedom of the t test of a weighted sum of the coefficients.
+func (m *Model) dof(weights []float64) float64 {
+	if approximator, ok := m.state.(DOFApproximator); ok {
+		return approximator.DOF(weights)
 	}
-	coef, stdErr := m.Coef(), m.StdErr()
-	for j, name := range m.Names() {
-		statistic, margin := coef[j]/stdErr[j], critical*stdErr[j]
-		t.Rows = append(t.Rows, Coefficient{name, coef[j], stdErr[j], statistic, dist.TTails(statistic, t.DOF), coef[j] - margin, coef[j] + margin})
-	}
-	return t
+	return float64(m.result.DOF)
 }
 
-func checkLevel(level float64) error {
-	if !(0 < level && level < 1) {
-		return fmt.Errorf("the level of an interval must be between 0 and 1, not %v", level)
+// String gives the formula and the coefficient table.
+func (m *Model) String() string {
+	formula := display.Safe(m.Describe()) + "\n"
+	if len(m.result.Coef) == 0 {
+		return formula
 	}
-	return nil
-}
-
-// String lays the table out for a terminal.
-func (t CoefTable) String() string {
-	statistic, percent := "t", display.Number(100*t.Level)+"%"
-	if math.IsInf(t.DOF, 1) {
-		statistic = "z"
-	}
-	rows := [][]string{{"", "Estimate", "Std. error", statistic, "p", "Lower " + percent, "Upper " + percent}}
-	for _, c := range t.Rows {
-		rows = append(rows, []string{c.Name, number(c.Estimate), number(c.StdErr), format("%.2f", c.Statistic), pValue(c.PValue), number(c.Lower), number(c.Upper)})
-	}
-	return display.Table(rows, 1)
-}
-
-// String gives the coefficient table.
-func (m *Model) String() string { return m.CoefTable(0.95).String() }
-
-func number(v float64) string {
-	if math.IsNaN(v) {
-		return "NA"
-	}
-	return display.Number(v)
-}
-
-func format(verb string, v float64) string {
-	if !(math.Abs(v) < 1e6) {
-		return number(v)
-	}
-	return fmt.Sprintf(verb, v)
-}
-
-func pValue(p float64) string {
-	if p < 1e-300 {
-		return "<1e-300"
-	}
-	return format("%.3g", p)
+	return formula + "\n" + m.CoefTable(0.95).String()
 }

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"math"
@@ -9,68 +8,71 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/fit/internal/dist"
-	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
 
 // Prediction has a value for each row of the data, NaN where an input is missing.
 type Prediction struct {
-	Mean         []float64
+	Mean         []float64 // for a model with [Outputs], its only one, or nil if it has several
 	Lower, Upper []float64 // nil unless an interval was asked for
 	Warnings     []diag.Warning
+	StdErr       []float64 // nil unless asked for
+
+	// Columns has a column for each of [Model.Outputs], and is nil if there are none.
+	Columns [][]float64
 }
 
-// PredictOption adjusts a prediction.
-type PredictOption func(*predictSettings)
-
-type predictSettings struct {
-	interval, forNewRow bool
-	level               float64
-	columns             []modelcols.Option
-}
-
-func newPredictSettings(opts []PredictOption) (s predictSettings) {
-	options.Apply(&s, opts)
-	return s
-}
-
-// ConfidenceInterval asks for an interval for the mean, at a level such as
-// 0.95. It is computed on the scale of the link.
-func ConfidenceInterval(level float64) PredictOption {
-	return func(s *predictSettings) { s.interval, s.forNewRow, s.level = true, false, level }
-}
-
-// PredictionInterval asks a least squares fit for an interval for a new
-// observation of weight 1.
-func PredictionInterval(level float64) PredictOption {
-	return func(s *predictSettings) { s.interval, s.forNewRow, s.level = true, true, level }
-}
-
-// UnseenAsMissing predicts NaN for a level that the model has not seen, which
-// is otherwise an error.
-func UnseenAsMissing() PredictOption {
-	return func(s *predictSettings) { s.columns = append(s.columns, modelcols.UnseenAsMissing()) }
+// Outputs names what the model predicts for a row if its state is [Outputs].
+// Otherwise it predicts the mean, and the result is nil.
+func (m *Model) Outputs() []string {
+	if m.outputs == nil {
+		return nil
+	}
+	return slices.Clone(m.outputs.Outputs())
 }
 
 // Predict returns the mean response for each row of data, which needs the
 // predictors and offsets but no response or weights.
 //
 // Aliased columns count as zero. Where that choice matters, because a row is
-// unlike all that the model was fitted to, there is a warning.
+// unlike all that the model was fitted to, there is a warning. So there is for a
+// mean outside the range of the family.
 func (m *Model) Predict(data frame.Source, opts ...PredictOption) (*Prediction, error) {
 	all := &Prediction{Mean: []float64{}}
+	if m.outputs != nil {
+		all.Columns = make([][]float64, len(m.Outputs()))
+	}
 	for part, err := range m.PredictStream(data, opts...) {
 		if err != nil {
 			return nil, err
 		}
-		all.Mean, all.Lower, all.Upper = append(all.Mean, part.Mean...), append(all.Lower, part.Lower...), append(all.Upper, part.Upper...)
-		all.Warnings = append(all.Warnings, part.Warnings...)
+		all.append(part)
 	}
+	all.viewOnlyColumn()
 	return all, nil
+}
+
+// append takes in the prediction of the rows that follow.
+func (p *Prediction) append(next *Prediction) {
+	p.Mean = append(p.Mean, next.Mean...)
+	p.Lower = append(p.Lower, next.Lower...)
+	p.Upper = append(p.Upper, next.Upper...)
+	p.StdErr = append(p.StdErr, next.StdErr...)
+	p.Warnings = append(p.Warnings, next.Warnings...)
+	for k, column := range next.Columns {
+		p.Columns[k] = append(p.Columns[k], column...)
+	}
+}
+
+// viewOnlyColumn sets Mean for a model with outputs.
+func (p *Prediction) viewOnlyColumn() {
+	if len(p.Columns) == 1 {
+		p.Mean = p.Columns[0]
+	} else if p.Columns != nil {
+		p.Mean = nil
+	}
 }
 
 // PredictStream is [Model.Predict] a part at a time, in memory that does not
@@ -79,19 +81,27 @@ func (m *Model) PredictStream(data frame.Source, opts ...PredictOption) iter.Seq
 	return func(yield func(*Prediction, error) bool) {
 		s := newPredictSettings(opts)
 		design, err := m.predictionDesign(s)
-		if err != nil {
+		switch {
+		case err != nil:
 			yield(nil, err)
-			return
+		case m.predict != nil:
+			predictEach(modelcols.Stream(design, data, s.columnOptions()...), m.predictByFunction, yield)
+		default:
+			p := &blockPredictor{rowPredictor: m.newRowPredictor(s)}
+			predictEach(modelcols.StreamSparse(design, data, s.columnOptions()...), p.predict, yield)
 		}
-		warned := false
-		for columns, err := range modelcols.Stream(design, data, s.columns...) {
-			var part *Prediction
-			if err == nil {
-				part, err = m.predictPart(columns, s, &warned)
-			}
-			if !yield(part, err) || err != nil {
-				return
-			}
+	}
+}
+
+// predictEach yields the prediction of each part, up to the first error.
+func predictEach[Part any](parts iter.Seq2[Part, error], predict func(Part) (*Prediction, error), yield func(*Prediction, error) bool) {
+	for part, err := range parts {
+		var p *Prediction
+		if err == nil {
+			p, err = predict(part)
+		}
+		if !yield(p, err) || err != nil {
+			return
 		}
 	}
 }
@@ -99,106 +109,103 @@ func (m *Model) PredictStream(data frame.Source, opts ...PredictOption) iter.Seq
 // predictionDesign checks that a prediction can be made, and returns the part
 // of the design that it reads.
 func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {
-	switch {
-	case s.interval && checkLevel(s.level) != nil:
-		return nil, checkLevel(s.level)
-	case s.interval && (m.predict != nil || m.result.Root == nil && len(m.result.Coef) > 0):
-		return nil, errors.New("an interval needs a linear predictor with a covariance, which this model does not have")
-	case s.forNewRow && (m.result.Family != Gaussian{}.Name() || m.result.CustomFamily != nil || m.link != Link(Identity{})):
-		return nil, errors.New("a prediction interval is defined only for least squares; ask for a confidence interval")
+	if err := s.check(m); err != nil {
+		return nil, err
 	}
+	readsRoles := m.predict != nil || m.effects != nil || m.outputs != nil
 	terms := m.design.Predictors().Terms()
 	for _, a := range m.design.Auxiliary() {
 		switch role := a.Role(); {
-		case role == WeightsRole || role == CountsRole || role == ClusterRole || role == CompleteRole:
-		case role == term.OffsetRole || m.predict != nil:
+		case role == term.OffsetRole:
+			terms = append(terms, a)
+		case m.isPopulation || m.isFittingRole(role):
+		case readsRoles:
 			terms = append(terms, a)
 		default:
-			return nil, fmt.Errorf("a prediction would leave out %s; the estimator must give a Predict function", term.Name(a))
+			return nil, fmt.Errorf("a prediction would leave out %s; the estimate must have a State or a Predict function that reads it, or list its role in FittingRoles", term.Name(a))
 		}
+	}
+	if s.weights != nil {
+		return withNewRowWeights(m.design, terms, s.weights)
 	}
 	return m.design.Subset(terms...)
 }
 
-func (m *Model) predictPart(columns *modelcols.Columns, s predictSettings, warned *bool) (*Prediction, error) {
-	start, end := columns.RowRange()
-	rows := columns.Rows()
-	spread := func(values []float64) []float64 {
-		all := slices.Repeat([]float64{math.NaN()}, end-start)
-		for i, row := range rows {
-			all[row-start] = values[i]
-		}
-		return all
+func (m *Model) isFittingRole(role string) bool {
+	return slices.Contains([]string{WeightsRole, CountsRole, ClusterRole, CompleteRole}, role) ||
+		slices.Contains(m.result.FittingRoles, role)
+}
+
+// predictByFunction predicts with [Estimate.Predict].
+func (m *Model) predictByFunction(columns *modelcols.Columns) (*Prediction, error) {
+	means, err := m.predict(columns)
+	if err != nil {
+		return nil, err
 	}
-	if m.predict != nil {
-		means, err := m.predict(columns)
-		if err != nil {
+	if len(means) != columns.Len() {
+		return nil, fmt.Errorf("the estimator predicted %d values for %d rows", len(means), columns.Len())
+	}
+	return &Prediction{Mean: withGaps(slices.Clone(means), columns)}, nil
+}
+
+// withGaps takes a value for each kept row of a block, and puts NaN in for the dropped ones.
+func withGaps[M any](values []float64, block *modelcols.Output[M]) []float64 {
+	if block.Dropped() == 0 {
+		return values
+	}
+	start, end := block.RowRange()
+	all := slices.Repeat([]float64{math.NaN()}, end-start)
+	for i, row := range block.Rows() {
+		all[row-start] = values[i]
+	}
+	return all
+}
+
+// sparseRows is a block of rows in the form that prediction reads.
+type sparseRows = modelcols.Output[*modelcols.SparseBlock]
+
+// blockPredictor predicts one block after another, and gives each warning once.
+type blockPredictor struct {
+	*rowPredictor
+	warned []Caveat
+}
+
+func (p *blockPredictor) predict(block *sparseRows) (*Prediction, error) {
+	prediction := new(Prediction)
+	linear := p.linearPredictors(block)
+	values := make([]float64, p.width)
+	columns := make([][]float64, p.width)
+	for k := range columns {
+		columns[k] = make([]float64, block.Len())
+	}
+	for i := range block.Len() {
+		if err := p.predictRow(values, block, i, linear[i]); err != nil {
+			return nil, &diag.Error{Row: block.Rows()[i] + 1, Err: err}
+		}
+		for k, v := range values {
+			columns[k][i] = v
+		}
+		for _, caveat := range p.caveats {
+			if !slices.Contains(p.warned, *caveat) {
+				p.warned = append(p.warned, *caveat)
+				message := fmt.Sprintf("row %d, and perhaps later ones: %s", block.Rows()[i]+1, caveat.Message)
+				prediction.Warnings = append(prediction.Warnings, diag.Warning{Kind: caveat.Kind, Message: message})
+			}
+		}
+	}
+	for k := range columns {
+		columns[k] = withGaps(columns[k], block)
+	}
+	if p.model.outputs != nil {
+		prediction.Columns = columns
+		prediction.viewOnlyColumn()
+		return prediction, nil
+	}
+	prediction.Mean = columns[0]
+	if p.settings.needsVariance() {
+		if err := p.addUncertainty(prediction, block, linear); err != nil {
 			return nil, err
 		}
-		if len(means) != len(rows) {
-			return nil, fmt.Errorf("the estimator predicted %d values for %d rows", len(means), len(rows))
-		}
-		return &Prediction{Mean: spread(means)}, nil
 	}
-	p := new(Prediction)
-	for i := 0; !*warned && len(m.result.Aliases) > 0 && i < len(rows); i++ {
-		if *warned = !m.estimable(columns.Predictors.RawRowView(i)); *warned {
-			p.Warnings = []diag.Warning{{Kind: diag.Aliased, Message: fmt.Sprintf("row %d, and perhaps later ones: %v", rows[i]+1, ErrNotEstimable)}}
-		}
-	}
-	b := solve.Batch{X: columns.Predictors.RawMatrix().Data, Inputs: solve.Inputs{Offset: columns.Offset()}}
-	linear := make([]float64, len(rows))
-	if b.Linear(linear, m.result.Coef); s.interval {
-		lower, upper := m.intervals(b.X, linear, s)
-		p.Lower, p.Upper = spread(lower), spread(upper)
-	}
-	for i := range linear {
-		linear[i], _ = m.link.Mean(linear[i])
-	}
-	p.Mean = spread(linear)
-	return p, nil
-}
-
-// ErrNotEstimable reports a prediction that depends on which of some collinear
-// columns were left out, as for a combination of levels that never occurred.
-var ErrNotEstimable = errors.New("the prediction depends on the coefficient of an aliased column, which was taken as zero")
-
-// estimable reports whether the aliased columns follow from the others in x,
-// as they did in the training rows. Where that is not known, they must be zero.
-func (m *Model) estimable(x []float64) bool {
-	for _, alias := range m.result.Aliases {
-		gap, size := x[alias.Column], math.Abs(x[alias.Column])
-		for j, weight := range alias.Weights {
-			gap, size = gap-weight*x[j], size+math.Abs(weight*x[j])
-		}
-		if math.Abs(gap) > 1e-6*size {
-			return false
-		}
-	}
-	return true
-}
-
-func (m *Model) intervals(x, linear []float64, s predictSettings) (lower, upper []float64) {
-	lower, upper = make([]float64, len(linear)), make([]float64, len(linear))
-	solve.Quadratic(upper, x, m.result.Root)
-	critical := dist.Critical(s.level, float64(m.result.DOF))
-	for i, variance := range upper {
-		if s.forNewRow {
-			variance += float64(m.result.Dispersion)
-		}
-		margin := critical * math.Sqrt(variance)
-		a, b := m.limit(linear[i], linear[i]-margin), m.limit(linear[i], linear[i]+margin)
-		lower[i], upper[i] = min(a, b), max(a, b)
-	}
-	return lower, upper
-}
-
-// limit returns the mean at one end of an interval. A power link turns back or
-// jumps at zero, so an interval that reaches across zero stops there.
-func (m *Model) limit(center, end float64) float64 {
-	mean, _ := m.link.Mean(end)
-	if atZero, slope := m.link.Mean(math.Copysign(0, center)); center*end < 0 && (slope == 0 || math.IsInf(slope, 0)) {
-		return atZero
-	}
-	return mean
+	return prediction, nil
 }

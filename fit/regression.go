@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 
+	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
@@ -13,9 +14,12 @@ import (
 
 // Regression is a fitted least squares or generalized linear model. It is
 // immutable and holds no rows, so what needs them takes the data again.
-type Regression struct {
-	*Model
-	family Family
+type Regression struct{ *Model }
+
+func newRegression(design *apply.Design, result solve.Result, family Family, link Link) *Regression {
+	m := newModel(design, result, link)
+	m.family = family
+	return &Regression{m}
 }
 
 // Family returns the family, which is [Gaussian] for least squares.

@@ -22,7 +22,7 @@ func (r *Regression) Summary(level float64) string {
 	} else {
 		fmt.Fprintf(&b, "GLM, %s family, %s link", display.Safe(r.family.Name()), display.Safe(r.link.Name()))
 	}
-	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.describe()), r.CoefTable(level))
+	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.Describe()), r.CoefTable(level))
 	rows := [][]string{
 		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", number(r.Observations()), r.Dropped())},
 		{"Residual dof", number(r.ResidualDOF())},
@@ -49,16 +49,25 @@ func (r *Regression) Summary(level float64) string {
 	return b.String() + display.Table(rows, 2)
 }
 
-// describe gives the formula as it was coded.
-func (m *Model) describe() string {
-	terms := []string{m.design.Predictors().String()}
+// Describe gives the formula as it was coded, with its weights and other
+// non-matrix terms. It is for people: the text need not parse.
+func (m *Model) Describe() string {
+	var terms []string
 	if !term.HasIntercept(m.design.Formula()) {
-		terms[0] = strings.TrimSuffix("0 + "+terms[0], " + ")
+		terms = append(terms, "0")
+	}
+	if columns := m.design.Predictors().String(); columns != "" {
+		terms = append(terms, columns)
 	}
 	for _, a := range m.design.Auxiliary() {
 		if a.Role() != CompleteRole {
 			terms = append(terms, term.Name(a))
 		}
 	}
-	return strings.Join(m.design.Response().Names(), " + ") + " ~ " + strings.Join(terms, " + ")
+	// The name of a response's column says which of two levels is modelled.
+	response := m.design.Response().Names()
+	if names := m.design.Response().TermNames(); len(names) != len(response) || len(classesOf(m.design)) > 2 {
+		response = names
+	}
+	return strings.Join(response, " + ") + " ~ " + strings.Join(terms, " + ")
 }

@@ -107,8 +107,8 @@ func (e *Encoder) Encode(dst []float64, row []frame.Value) (Encoded, error) {
 // EncodeSparse is [Encoder.Encode] at a cost that follows the cells which are
 // not zero. It calls use with the output of one row, which has the groups and
 // parts of the encoder's non-matrix terms too, and is valid until use returns.
-// On an error use is not called.
-func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock])) (Encoded, error) {
+// It also gets what EncodeSparse will return. On an error it is not called.
+func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock], Encoded)) (Encoded, error) {
 	s := e.scratch.Get().(*rowScratch)
 	defer e.scratch.Put(s)
 	if err := s.row.Set(row); err != nil {
@@ -118,8 +118,9 @@ func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock]
 	if err != nil {
 		return Encoded{}, err
 	}
-	use(out)
-	return e.encoded(s.sparse.block), nil
+	encoded := e.encoded(s.sparse.block)
+	use(out, encoded)
+	return encoded, nil
 }
 
 func (e *Encoder) encoded(b *block) Encoded {

@@ -148,7 +148,7 @@ func TestAnUnseenGroupIsNotMissing(t *testing.T) {
 		for _, field := range encoder.Fields() {
 			row = append(row, check.Must(data.Column(field.Name)).At(i))
 		}
-		found := check.Must(encoder.EncodeSparse(row, func(out *modelcols.Output[*modelcols.SparseBlock]) { addStructure(encoded, out) }))
+		found := check.Must(encoder.EncodeSparse(row, func(out *modelcols.Output[*modelcols.SparseBlock], _ modelcols.Encoded) { addStructure(encoded, out) }))
 		if found.Incomplete != (i >= 2) {
 			t.Errorf("row %d is incomplete: %v", i, found.Incomplete)
 		}
@@ -156,7 +156,9 @@ func TestAnUnseenGroupIsNotMissing(t *testing.T) {
 	checkStructures(t, map[string]*structure{"EncodeSparse": encoded}, kept)
 	var code int32
 	check.NoAllocations(t, func() {
-		check.Must(encoder.EncodeSparse(row, func(out *modelcols.Output[*modelcols.SparseBlock]) { code = out.Auxiliary[0].Factors[1].Codes[0] }))
+		check.Must(encoder.EncodeSparse(row, func(out *modelcols.Output[*modelcols.SparseBlock], _ modelcols.Encoded) {
+			code = out.Auxiliary[0].Factors[1].Codes[0]
+		}))
 	})
 	if code != 1 {
 		t.Errorf("the last row's group is %d", code)

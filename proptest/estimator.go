@@ -70,7 +70,15 @@ func (fitter estimatorLaws) fitted(c trial) (*fit.Model, grid) {
 
 // predictions allows unseen levels, which a row with no response may have.
 func predictions(model *fit.Model, data frame.Source) grid {
-	return column(must(model.Predict(data, fit.UnseenAsMissing())).Mean)
+	p := must(model.Predict(data, fit.UnseenAsMissing()))
+	if p.Columns == nil {
+		return column(p.Mean)
+	}
+	rows := make([][]float64, len(p.Columns[0]))
+	for i := range rows {
+		rows[i] = mapped(p.Columns, func(values []float64) float64 { return values[i] })
+	}
+	return grid{rows, len(p.Columns)}
 }
 
 // refit compares the predictions of another fit of a case with its own.
@@ -103,12 +111,13 @@ func (fitter estimatorLaws) rowOrder(s *settings, c trial) error {
 func (fitter estimatorLaws) rowAlone(_ *settings, c trial) error {
 	model, want := fitter.fitted(c)
 	i := c.seed % c.data.Len()
-	return wrap(fmt.Sprintf("predicting row %d alone", i+1), difference(predictions(model, c.data.Slice(i, i+1)), column(want.rows[i]), 0))
+	return wrap(fmt.Sprintf("predicting row %d alone", i+1), difference(predictions(model, c.data.Slice(i, i+1)), grid{want.rows[i : i+1], want.width}, 0))
 }
 
 func (fitter estimatorLaws) saving(_ *settings, c trial) error {
 	model, want := fitter.fitted(c)
-	loaded := must(fit.LoadModel(strings.NewReader(saved(model.Save)), fit.DesignCode(codeOf(model.Design())...), fit.OwnLink(model.Link())))
+	loaded := must(fit.LoadModel(strings.NewReader(saved(model.Save)),
+		fit.DesignCode(codeOf(model.Design())...), fit.OwnLink(model.Link()), fit.OwnFamily(model.Family()), fit.OwnState(model.State())))
 	return wrap("predicting once loaded", difference(predictions(loaded, c.data), want, 0))
 }
 

@@ -53,9 +53,13 @@ func Example() {
 		log.Fatal(err)
 	}
 	// Output:
-	// Estimate  Std. error      t         p  Lower 95%  Upper 95%
+	// body_mass_g ~ 0 + sex + flipper_length_mm + fe(C(species))
+	//
+	//                    Estimate  Std. error      t         p  Lower 95%  Upper 95%
 	// sex: male           530.381     37.8101  14.03  2.41e-35        456    604.762
 	// flipper_length_mm   20.0249     2.84577   7.04  1.15e-11    14.4267    25.6232
+	//
+	// body_mass_g ~ 0 + sex + flipper_length_mm + fe(C(species))
 	//
 	//                    Estimate  Std. error      t         p  Lower 95%  Upper 95%
 	// sex[T.male]         530.381     37.8101  14.03  2.41e-35        456    604.762

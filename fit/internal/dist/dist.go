@@ -4,6 +4,7 @@ package dist
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -37,14 +38,35 @@ func FTail(f, numerator, denominator float64) float64 {
 // TTails returns P(|T| > |t|), for the normal distribution if dof is infinite.
 func TTails(t, dof float64) float64 { return FTail(t*t, 1, dof) }
 
-// Critical returns the t for which P(|T| < t) is level, which is between 0 and 1.
+// Critical returns the t for which P(|T| < t) is level. It is NaN unless
+// level is between 0 and 1.
 func Critical(level, dof float64) float64 {
-	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
-	switch {
-	case !(dof > 0):
+	if !(0 < level && level < 1 && dof > 0) {
 		return math.NaN()
-	case dof > 1e5: // the first terms of Fisher's expansion are exact to rounding here
+	}
+	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
+	if dof > 1e5 { // the first terms of Fisher's expansion are exact to rounding here
 		return z + z*(z*z+1)/(4*dof) + z*((5*z*z+16)*z*z+3)/(96*dof*dof)
 	}
 	return -distuv.StudentsT{Sigma: 1, Nu: dof}.Quantile((1 - level) / 2)
+}
+
+// PooledDOF returns the denominator's degrees of freedom for the F distribution
+// that has the mean of the average of independent squared t statistics, with
+// the given degrees of freedom. That mean is infinite if any has 2 or fewer.
+// The result is then 2, unless all have the same.
+func PooledDOF(dofs []float64) float64 {
+	least, most := slices.Min(dofs), slices.Max(dofs)
+	switch {
+	case !(most-least > 1e-8):
+		return least
+	case least <= 2:
+		return 2
+	}
+	// The mean of t² is 1 + 2/(dof - 2), so dof - 2 pools as a harmonic mean.
+	var sum float64
+	for _, dof := range dofs {
+		sum += 1 / (dof - 2)
+	}
+	return 2 + float64(len(dofs))/sum
 }

@@ -10,20 +10,23 @@ import (
 
 // Matrix is a form in which package modelcols gives a design matrix.
 type Matrix interface {
-	*modelcols.Matrix | *modelcols.CSR
+	*modelcols.Matrix | *modelcols.CSR | *modelcols.SparseBlock
 }
 
 // cells is what it takes to keep infinite values out of a [Matrix].
 type cells interface {
 	// findInfinite returns the row and the column of the first infinite cell.
 	findInfinite() (i, j int, found bool)
-	// blankRow sets row i to zero if it has an infinite cell, and reports whether it had.
+	// blankRow sets the infinite cells of row i to zero, and reports whether it had any.
 	blankRow(i int) bool
 }
 
 func cellsOf[M Matrix](m M) cells {
-	if sparse, ok := any(m).(*modelcols.CSR); ok {
-		return compressedCells{sparse}
+	switch m := any(m).(type) {
+	case *modelcols.CSR:
+		return compressedCells{m}
+	case *modelcols.SparseBlock:
+		return blockCells{m}
 	}
 	return denseCells{any(m).(*modelcols.Matrix)}
 }
@@ -37,13 +40,15 @@ func firstInfinite(values []float64) int {
 	return slices.IndexFunc(values, notFinite)
 }
 
-// blankIfInfinite sets values to zero if one is not finite, and reports whether one was.
-func blankIfInfinite(values []float64) bool {
-	if allFinite(values) {
-		return false
+// blankInfinite sets the values that are not finite to zero, and reports whether there were any.
+func blankInfinite(values []float64) (found bool) {
+	for k, v := range values {
+		if notFinite(v) {
+			values[k] = 0
+			found = true
+		}
 	}
-	clear(values)
-	return true
+	return found
 }
 
 type denseCells struct{ *modelcols.Matrix }
@@ -57,7 +62,7 @@ func (m denseCells) findInfinite() (i, j int, found bool) {
 	return k / raw.Cols, k % raw.Cols, true
 }
 
-func (m denseCells) blankRow(i int) bool { return blankIfInfinite(m.RawRowView(i)) }
+func (m denseCells) blankRow(i int) bool { return blankInfinite(m.RawRowView(i)) }
 
 type compressedCells struct{ *modelcols.CSR }
 
@@ -72,5 +77,42 @@ func (m compressedCells) findInfinite() (i, j int, found bool) {
 
 func (m compressedCells) blankRow(i int) bool {
 	starts, _, values := m.Raw()
-	return blankIfInfinite(values[starts[i]:starts[i+1]])
+	return blankInfinite(values[starts[i]:starts[i+1]])
+}
+
+type blockCells struct{ *modelcols.SparseBlock }
+
+func (b blockCells) findInfinite() (i, j int, found bool) {
+	consider := func(row, column int) {
+		if !found || row < i || row == i && column < j {
+			i, j, found = row, column, true
+		}
+	}
+	denseColumns, denseValues := b.Dense()
+	for k, values := range denseValues {
+		if row := firstInfinite(values); row >= 0 {
+			consider(row, denseColumns[k])
+		}
+	}
+	starts, columns, values := b.Raw()
+	if k := firstInfinite(values); k >= 0 {
+		next, _ := slices.BinarySearch(starts, int32(k+1))
+		consider(next-1, int(columns[k]))
+	}
+	return i, j, found
+}
+
+func (b blockCells) blankRow(i int) bool {
+	starts, _, values := b.Raw()
+	found := blankInfinite(values[starts[i]:starts[i+1]])
+	_, denseValues := b.Dense()
+	for k, column := range denseValues {
+		if notFinite(column[i]) {
+			// The column may be a view of the table, so the block gets a copy in its place.
+			denseValues[k] = slices.Clone(column)
+			denseValues[k][i] = 0
+			found = true
+		}
+	}
+	return found
 }

@@ -13,7 +13,11 @@ var errInfinite = errors.New("the value is infinite, which cannot be fitted")
 
 // CheckInputs blames a value that cannot be fitted.
 func (r Reader) CheckInputs(in *Inputs) error {
-	return cmp.Or(in.checkColumns(in.predictors, r.design.Predictors()), in.checkOffsetsAndWeights(), r.checkResponses(in))
+	err := in.checkColumns(in.predictors, r.design.Predictors())
+	for k, part := range in.parts {
+		err = cmp.Or(err, in.checkColumns(part, r.parts[k]))
+	}
+	return cmp.Or(err, in.checkOffsetsAndWeights(), r.checkResponses(in))
 }
 
 // checkColumns blames the term of the first infinite cell of a matrix.

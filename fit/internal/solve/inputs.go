@@ -25,6 +25,7 @@ type Inputs struct {
 	response   *modelcols.Matrix
 	auxiliary  []modelcols.Auxiliary
 	predictors cells
+	parts      []cells // of all the non-matrix terms, in order
 	blanked    []blankedRow
 }
 
@@ -88,6 +89,9 @@ func (in *Inputs) blankInfinite() {
 		}
 		if in.predictors.blankRow(i) {
 			linear = math.NaN()
+		}
+		for _, part := range in.parts {
+			part.blankRow(i)
 		}
 		if linear != 0 {
 			in.blanked = append(in.blanked, blankedRow{index: i, linear: linear})

@@ -16,10 +16,11 @@ import (
 // Reader finds a fit's inputs among the columns of a design.
 type Reader struct {
 	design                   *apply.Design
-	family                   glm.Family // or nil
-	pair                     bool       // whether the response is successes and failures
-	weights, counts, cluster int        // among the auxiliary terms, or -1
-	clusterLevels            []int64    // of each factor of the cluster term
+	family                   glm.Family      // or nil
+	pair                     bool            // whether the response is successes and failures
+	weights, counts, cluster int             // among the auxiliary terms, or -1
+	parts                    []*apply.Layout // of all the non-matrix terms, in order
+	clusterLevels            []int64         // of each factor of the cluster term
 }
 
 // NewReader checks that a design has what a fit needs: a response of one
@@ -38,6 +39,7 @@ func NewReader(design *apply.Design, family glm.Family) (Reader, error) {
 func NewWideReader(design *apply.Design) (r Reader, err error) {
 	r = Reader{design: design, weights: -1, counts: -1, cluster: -1}
 	for i, a := range design.Auxiliary() {
+		r.parts = append(r.parts, design.Parts(a)...)
 		slot := map[string]*int{WeightsRole: &r.weights, CountsRole: &r.counts, ClusterRole: &r.cluster}[a.Role()]
 		switch {
 		case slot == nil:
@@ -98,6 +100,11 @@ func ReadInputs[M Matrix](r Reader, columns *modelcols.Output[M]) Inputs {
 		response:   columns.Response,
 		auxiliary:  columns.Auxiliary,
 		predictors: cellsOf(columns.Predictors),
+	}
+	for i := range columns.Auxiliary {
+		for _, part := range columns.Parts(i) {
+			in.parts = append(in.parts, cellsOf(part))
+		}
 	}
 	if r.weights >= 0 {
 		in.Weights = columns.Auxiliary[r.weights].Factors[0].Numbers[0]

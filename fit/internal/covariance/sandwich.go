@@ -1,0 +1,34 @@
+package covariance
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/termwise/termwise/fit/internal/dense"
+)
+
+// Sandwich returns a root of B·M·B, given roots of the bread B and the meat M
+// for width coefficients. Its vectors are those of the meat, each times B.
+func Sandwich(bread, meat [][]float64, width int) [][]float64 {
+	half := byCoefficient(bread, width) // B is half·halfᵀ
+	inner := dense.New(len(meat), len(bread))
+	dense.AddProduct(inner, 1, byCoefficient(meat, width).T(), half)
+	vectors := dense.New(len(meat), width)
+	dense.AddProduct(vectors, 1, inner, half.T())
+	root := make([][]float64, len(meat))
+	for c := range root {
+		root[c] = vectors.Row(c)
+	}
+	return root
+}
+
+// IsFinite reports whether every entry of a root is.
+func IsFinite(root [][]float64) bool {
+	for _, vector := range root {
+		if floats.HasNaN(vector) || math.IsInf(floats.Norm(vector, math.Inf(1)), 0) {
+			return false
+		}
+	}
+	return true
+}
