@@ -37,9 +37,11 @@ type grid struct {
 	marks  []uint32
 }
 
+func (g *grid) span(row, position int) span { return g.cells[row*g.layout.width+position] }
+
 // cell returns a trimmed cell.
 func (g *grid) cell(row, position int) []byte {
-	at := g.cells[row*g.layout.width+position]
+	at := g.span(row, position)
 	return trim(g.text[at.start:at.end])
 }
 
@@ -208,7 +210,7 @@ func (g *grid) endRow(line int) {
 	}
 	// A label of totals is in the first cell, or follows a row's name.
 	for position := range 2 {
-		at := g.cells[row*g.layout.width+position]
+		at := g.span(row, position)
 		if at.start < at.end && mayStartLabel[g.text[at.start]] && g.labels.add(g.cell(row, position), line) {
 			return
 		}

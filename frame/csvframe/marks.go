@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"unicode/utf8"
 )
 
 // These work on the eight bytes of a word at once. A test of each byte leaves
@@ -25,38 +26,36 @@ const stride = 64
 // Finding them all first, without a branch for each byte, is several times
 // faster than looking for the end of one cell after another.
 func appendMarks(marks []uint32, text []byte, delimiter byte) []uint32 {
-	for start := 0; start < len(text); start += stride {
-		var flags uint64
-		if rest := text[start:]; len(rest) >= stride {
-			flags = markFlags((*[stride]byte)(rest), delimiter)
+	const mostAtOnce = 64 * stride
+	var padded [stride]byte
+	for start := 0; start < len(text); {
+		part := text[start:]
+		if len(part) >= stride {
+			part = part[:min(len(part)-len(part)%stride, mostAtOnce)]
 		} else {
-			var padded [stride]byte
-			copy(padded[:], rest)
-			flags = markFlags(&padded, delimiter) & (1<<len(rest) - 1)
+			for i := copy(padded[:], part); i < stride; i++ {
+				padded[i] = utf8.RuneSelf // never a mark
+			}
+			part = padded[:]
 		}
-		marks = slices.Grow(marks, stride)
-		room := (*[stride]uint32)(marks[len(marks) : len(marks)+stride])
-		count := bits.OnesCount64(flags)
-		// Writing in eights, past the count, makes the loop's length predictable.
-		for i := 0; i < count; i += 8 {
-			eight := (*[8]uint32)(room[i:])
-			eight[0], flags = popFlag(flags, start)
-			eight[1], flags = popFlag(flags, start)
-			eight[2], flags = popFlag(flags, start)
-			eight[3], flags = popFlag(flags, start)
-			eight[4], flags = popFlag(flags, start)
-			eight[5], flags = popFlag(flags, start)
-			eight[6], flags = popFlag(flags, start)
-			eight[7], flags = popFlag(flags, start)
-		}
-		marks = marks[:len(marks)+count]
+		marks = slices.Grow(marks, len(part))
+		room := marks[len(marks) : len(marks)+len(part)]
+		marks = marks[:len(marks)+findMarks(room, part, start, delimiter)]
+		start += len(part)
 	}
 	return marks
 }
 
-// popFlag returns the position of the lowest flag, and the other flags.
-func popFlag(flags uint64, start int) (position uint32, rest uint64) {
-	return uint32(start + bits.TrailingZeros64(flags)), flags & (flags - 1)
+// findMarksPortably writes start plus the position of each mark in text, and
+// returns how many there are. text is whole strides, and room is as long as text.
+func findMarksPortably(room []uint32, text []byte, start int, delimiter byte) (count int) {
+	for i := 0; i < len(text); i += stride {
+		for flags := markFlags((*[stride]byte)(text[i:]), delimiter); flags != 0; flags &= flags - 1 {
+			room[count] = uint32(start + i + bits.TrailingZeros64(flags))
+			count++
+		}
+	}
+	return count
 }
 
 // markFlags returns a word whose bit i is set if byte i of text is a mark.

@@ -94,7 +94,7 @@ func TestPlainDecimalsAreReadAsAnyCellIs(t *testing.T) {
 		for range 1500 {
 			text := ""
 			for range 6 {
-				text += randomCell(random) + ";padding for words\n"
+				text += randomCell(random) + ";padding for whole words\n"
 			}
 			if err := p.grid.split(piece{text: []byte(text), last: true}); err != nil {
 				t.Fatal(err)

@@ -52,7 +52,7 @@ func (p *parser) parseNumbers(position int, reader *numberReader, t *tally) []fl
 		certain, doubtful = &t.comma, &t.doubtfulComma
 	}
 	for row := range p.numbers {
-		at := g.cells[row*g.layout.width+position]
+		at := g.span(row, position)
 		n, ok := scanPlainDecimal(g.text, int(at.start), int(at.end), reader.format.decimal)
 		value := math.Float64frombits(math.Float64bits(decimalValue(n.mantissa, n.decimals)) | n.sign)
 		switch {
@@ -102,7 +102,7 @@ type plainDecimal struct {
 // digits fit in 64 bits. It reads whole words, beyond the cell, so it also
 // reports false near either end of text.
 func scanPlainDecimal(text []byte, start, end int, mark byte) (n plainDecimal, ok bool) {
-	if start < 8 || start+17 > len(text) {
+	if start < 3*8 || start+1+2*8 > len(text) {
 		return plainDecimal{}, false
 	}
 	// Signs vary at random, so this is written to need no branch.
@@ -135,17 +135,31 @@ func scanPlainDecimal(text []byte, start, end int, mark byte) (n plainDecimal, o
 	if text[start] != mark || n.decimals == 0 || tooLong {
 		return plainDecimal{}, false
 	}
-	// The decimals are taken from the right, so that only the last word taken is short.
-	var fraction, faults uint64
-	for taken := 0; taken < n.decimals; taken += 8 {
-		digits := wordAt(text, end-taken-8) ^ zeroDigits
-		digits &= math.MaxUint64 << ((64 - 8*min(n.decimals-taken, 8)) & 63)
-		faults |= nonDigits(digits)
-		fraction += eightDigits(digits) * powersOfTen[taken]
+	// The decimals are the end of the three words that end with the cell.
+	words := (*[3 * 8]byte)(text[end-3*8 : end])
+	masks := &lastBytes[n.decimals]
+	low := (wordAt(words[:], 16) ^ zeroDigits) & masks[2]
+	fraction := eightDigits(low)
+	faults := nonDigits(low)
+	if n.decimals > 8 {
+		middle := (wordAt(words[:], 8) ^ zeroDigits) & masks[1]
+		high := (wordAt(words[:], 0) ^ zeroDigits) & masks[0]
+		fraction += eightDigits(middle)*1e8 + eightDigits(high)*1e16
+		faults |= nonDigits(middle) | nonDigits(high)
 	}
 	n.mantissa = n.mantissa*powersOfTen[n.decimals] + fraction
 	return n, faults == 0
 }
+
+// lastBytes[n] masks the last n bytes of three words.
+var lastBytes = func() (masks [mostDigits + 1][3]uint64) {
+	for n := range masks {
+		for i := 3*8 - n; i < 3*8; i++ {
+			masks[n][i/8] |= 0xff << (8 * (i % 8))
+		}
+	}
+	return masks
+}()
 
 // zeroDigits, by an exclusive or, turns the digits in a word into their values.
 const zeroDigits = '0' * eachByte

@@ -91,6 +91,29 @@ func TestPlainRowsAreSplitAsTheTokenizerDoes(t *testing.T) {
 	}
 }
 
+func TestMarksAreFoundByEveryKernel(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	for _, spread := range []int{14, 64, 256} { // the first makes every byte a mark
+		text := make([]byte, 100*stride)
+		var want []uint32
+		for i := range text {
+			text[i] = byte(random.IntN(spread))
+			if text[i] == ';' || text[i] == '"' || text[i] <= '\r' {
+				want = append(want, uint32(i))
+			}
+		}
+		room := make([]uint32, len(text))
+		if got := room[:findMarksPortably(room, text, 0, ';')]; !slices.Equal(got, want) {
+			t.Errorf("bytes below %d: the portable kernel finds other marks", spread)
+		}
+		// Cutting the text at its last mark leaves a part of a stride.
+		last := len(want) - 1
+		if got := appendMarks(nil, text[:want[last]], ';'); !slices.Equal(got, want[:last]) {
+			t.Errorf("bytes below %d: this machine's kernel finds other marks", spread)
+		}
+	}
+}
+
 func TestAnyCutsReadAlike(t *testing.T) {
 	for _, c := range savedForms {
 		checkAnyCutsReadAlike(t, c.text, c.opts...)

@@ -121,7 +121,7 @@ func (d *dictionary) code(g *grid, position int) {
 	d.codes = slices.Grow(d.codes[:0], rows)[:rows]
 	d.entries = d.entries[:0]
 	for row := range d.codes {
-		at := g.cells[row*g.layout.width+position]
+		at := g.span(row, position)
 		cell := g.text[at.start:at.end]
 		key := keyOf(cell)
 		slot := int(spread(key) >> ((64 - slotBits) & 63))
