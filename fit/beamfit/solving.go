@@ -6,7 +6,6 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/modelcols"
 )
 
 // solvingPass is a pass of the fit.
@@ -38,7 +37,7 @@ func (p *parsed) resumeSolving(from progress) (pass, error) {
 }
 
 func (p *solvingPass) scan(rows frame.Source) error {
-	other, err := modelcols.Fold(p.design, rows, p.solver.NewPass)
+	other, err := p.solver.Gather(rows)
 	if err != nil {
 		return err
 	}

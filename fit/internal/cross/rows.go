@@ -5,6 +5,7 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
+	"github.com/termwise/termwise/modelcols"
 )
 
 const badShape = "cross: dimension mismatch"
@@ -37,6 +38,15 @@ func DenseRows(x []float64, n, width int) Rows {
 
 // SparseRows returns the rows of x.
 func SparseRows(x Sparse) Rows { return Rows{isSparse: true, sparse: x} }
+
+// BlockRows returns the rows of a block.
+func BlockRows(block *modelcols.SparseBlock) Rows {
+	var x Sparse
+	x.Len, x.Width = block.Dims()
+	x.WholeColumns, x.Whole = block.Dense()
+	x.Starts, x.Columns, x.Values = block.Raw()
+	return SparseRows(x)
+}
 
 // Dims returns the numbers of rows and columns.
 func (x Rows) Dims() (rows, cols int) {

@@ -32,7 +32,7 @@ const (
 )
 
 // firstTrial returns how many rows it takes to judge the columns.
-func firstTrial(width int) int { return max(512, 4*width) }
+func firstTrial(width int) int { return max(512, 2*width) }
 
 // mostAmplification allows some for each column besides, since the columns'
 // errors are in different directions and do not add up.

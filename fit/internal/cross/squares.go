@@ -23,8 +23,21 @@ type Plan struct {
 	// cause. It is never taken as less than 1e-13.
 	Tolerance float64
 
+	// Dense is whether sparse rows are to be made dense; see [SparseIsFaster].
+	Dense bool
+
 	// OnlyQR forbids cross-products, for when they have failed.
 	OnlyQR bool
+}
+
+// SparseIsFaster reports whether rows of the given width are better taken in
+// sparse form, if they have so many whole columns and, on average, other cells.
+func SparseIsFaster(width, whole int, cells float64) bool {
+	// The costs are in nanoseconds for a row, to build it and to add it.
+	p, d := float64(width), float64(whole+1)
+	sparseCost := 20 + 0.17*d*d + 0.5*d*cells + 1.5*cells*cells + 6*cells
+	denseCost := 0.04*p*p + p
+	return sparseCost < denseCost
 }
 
 // Squares gathers the sums of squares and products of scaled rows of [X y].
@@ -76,7 +89,7 @@ func (q *Squares) Add(x Rows, y, scale []float64) {
 	work := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(work)
 	switch {
-	case x.isSparse && !q.Plan.OnlyQR:
+	case x.isSparse && !q.Plan.Dense && !q.Plan.OnlyQR:
 		q.addSparse(x.sparse, y, scale, work)
 	case !x.isSparse && width == q.Plan.Width:
 		q.addDense(x.dense, y, scale, work)

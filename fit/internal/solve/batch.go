@@ -10,13 +10,20 @@ type Batch struct {
 	Inputs
 	Columns *modelcols.Columns
 	Matrix  cross.Rows
-	X       []float64 // row-major
+	Block   *modelcols.SparseBlock // the same rows, or nil if they are dense
+	X       []float64              // row-major
 }
 
 // Read returns the batch of some columns.
 func (r Reader) Read(columns *modelcols.Columns) Batch {
 	raw := columns.Predictors.RawMatrix()
 	return Batch{Inputs: ReadInputs(r, columns), Columns: columns, Matrix: cross.DenseRows(raw.Data, columns.Len(), raw.Cols), X: raw.Data}
+}
+
+// ReadSparse is [Reader.Read] for a sparse block.
+func (r Reader) ReadSparse(columns *modelcols.Output[*modelcols.SparseBlock]) Batch {
+	inputs := ReadInputs(r, columns) // first, since it may blank some cells
+	return Batch{Inputs: inputs, Matrix: cross.BlockRows(columns.Predictors), Block: columns.Predictors}
 }
 
 // Check blames a value that cannot be fitted.

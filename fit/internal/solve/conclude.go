@@ -86,25 +86,40 @@ func Quadratic(dst, x []float64, root [][]float64) {
 	}
 }
 
-// findAliases records how the kept columns determine each of the others.
+// findAliases records the aliased columns, and warns of them.
 func (s *Solver) findAliases(solution *qr.Solution) {
 	r := &s.state.Result
-	isKept := make([]bool, s.width)
+	r.Aliases = Aliases(solution, s.config.Columns, s.width)
+	if len(r.Aliases) == 0 {
+		return
+	}
+	aliased := make([]int, len(r.Aliases))
+	for k, alias := range r.Aliases {
+		aliased[k] = alias.Column
+	}
+	s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
+}
+
+// Aliases returns how the kept columns of a solution determine each of the
+// given columns that it left out. The design has width columns.
+func Aliases(solution *qr.Solution, columns []int, width int) []Alias {
+	isKept := make([]bool, width)
 	for _, j := range solution.Kept {
 		isKept[j] = true
 	}
-	var aliased []int
-	for _, j := range s.config.Columns {
+	var aliases []Alias
+	for _, j := range columns {
 		if isKept[j] {
 			continue
 		}
+		alias := Alias{Column: j, Weights: make([]float64, width)}
 		weights, _ := solution.Explain(j)
-		r.Aliases = append(r.Aliases, Alias{Column: j, Weights: s.spread(solution.Kept, weights)})
-		aliased = append(aliased, j)
+		for k, kept := range solution.Kept {
+			alias.Weights[kept] = weights[k]
+		}
+		aliases = append(aliases, alias)
 	}
-	if aliased != nil {
-		s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
-	}
+	return aliases
 }
 
 // TriangleColumns returns the predictors' columns of R, which have the same

@@ -11,7 +11,7 @@ import (
 // The phases reach the design matrix X of a batch only through this file.
 
 // MulVec sets dst to X·coef.
-func (b *Batch) MulVec(dst, coef []float64) { qr.MulVec(dst, b.X, coef) }
+func (b *Batch) MulVec(dst, coef []float64) { b.Matrix.MulVec(dst, coef) }
 
 // AddTransposed adds Xᵀv to dst.
 func (b *Batch) AddTransposed(dst, v []float64) { b.Matrix.AddTransposed(dst, v) }
@@ -32,7 +32,7 @@ type squares struct{ Sums *cross.Squares }
 // design has, the last is a constant.
 func (s *Solver) newSquares(columns int) *squares {
 	_, leastSquares := s.state.Phase.(factoring)
-	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), OnlyQR: s.state.OnlyQR || !leastSquares}
+	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), Dense: !s.route.sparse, OnlyQR: s.state.OnlyQR || !leastSquares}
 	return &squares{cross.NewSquares(plan)}
 }
 

@@ -51,6 +51,12 @@ func (p *Pass) Add(columns *modelcols.Columns) error {
 	return p.tally.add(&b)
 }
 
+// AddSparse is [Pass.Add] for a sparse block.
+func (p *Pass) AddSparse(columns *modelcols.Output[*modelcols.SparseBlock]) error {
+	b := p.solver.reader.ReadSparse(columns)
+	return p.tally.add(&b)
+}
+
 // Merge takes in the same pass over other rows. other is not used again.
 func (p *Pass) Merge(other *Pass) error {
 	p.tally.merge(other.tally)

@@ -46,6 +46,7 @@ type Solver struct {
 	config Config
 	reader Reader
 	width  int // of the design
+	route  route
 	state  state
 }
 
@@ -81,7 +82,7 @@ func New(config Config) (*Solver, error) {
 		config.Columns = firstColumns(width)
 	}
 
-	s := &Solver{config: config, reader: reader, width: width}
+	s := &Solver{config: config, reader: reader, width: width, route: chooseRoute(config.Design.Predictors())}
 	r := &s.state.Result
 	r.Family = config.Family.Name()
 	r.CustomFamily = FamilyProbe(config.Family)
@@ -149,13 +150,17 @@ func (s *Solver) Advance(p *Pass) error {
 		return err
 	}
 	s.state.Phase = next
+	if s.route.sparse {
+		// Trying them again costs little beside the QR, and a GLM's weights may come back into range.
+		s.state.OnlyQR = false
+	}
 	return nil
 }
 
 // Run makes all the passes on this machine.
 func (s *Solver) Run(data frame.Source, opts ...modelcols.Option) (Result, error) {
 	for !s.Done() {
-		pass, err := modelcols.Fold(s.config.Design, data, s.NewPass, opts...)
+		pass, err := s.Gather(data, opts...)
 		if err != nil {
 			return Result{}, err
 		}
