@@ -17,51 +17,63 @@ type Option func(*settings)
 
 type settings struct {
 	hints   map[string]learn.Hint
-	hinted  []string // in order
+	hinted  []string                 // in order
+	stated  map[string][]frame.Value // by Categorical; these outlast a change of coding
 	model   traits.Model
 	allRows bool
 }
 
-func hint(name string, change func(*learn.Hint)) Option {
-	return func(s *settings) {
-		h := s.hints[name]
-		change(&h)
-		s.hints[name], s.hinted = h, append(s.hinted, name)
+// setHint replaces the hint for a name. stated is the levels that [Categorical] has listed for it.
+func (s *settings) setHint(name string, h learn.Hint, stated []frame.Value) {
+	if s.stated == nil {
+		s.stated = make(map[string][]frame.Value)
 	}
+	s.hints[name] = h
+	s.stated[name] = stated
+	s.hinted = append(s.hinted, name)
 }
 
 // Categorical makes a factor categorical, whatever its kind. Levels, if
 // listed, stand in for those found in the data.
 func Categorical(name string, levels ...frame.Value) Option {
 	levels = slices.Clone(levels)
-	return hint(name, func(h *learn.Hint) {
-		*h = learn.Hint{Categorical: true, Coding: h.Coding, Levels: h.Levels}
+	return func(s *settings) {
+		earlier := s.hints[name]
+		h := learn.Hint{Categorical: true, Coding: earlier.Coding, Levels: earlier.Levels}
+		stated := s.stated[name]
 		if len(levels) > 0 {
 			h.Levels = levels
+			stated = levels
 		}
-	})
+		s.setHint(name, h, stated)
+	}
 }
 
 // Continuous makes a factor numeric. A Boolean becomes 0 or 1.
 func Continuous(name string) Option {
-	return hint(name, func(h *learn.Hint) { *h = learn.Hint{Continuous: true} })
+	return func(s *settings) { s.setHint(name, learn.Hint{Continuous: true}, nil) }
 }
 
-// Contrasts makes a factor categorical, with the given coding.
+// Contrasts makes a factor categorical, with the given coding. The levels of a
+// [contrasts.Listed] are part of that coding, so a later coding replaces them too.
 func Contrasts(name string, coding contrasts.Coding) Option {
-	var levels []frame.Value
+	var listed []frame.Value
 	if own, ok := coding.(contrasts.Listed); ok {
-		coding, levels = own.Coding, slices.Clone(own.Levels)
+		coding = own.Coding
+		listed = slices.Clone(own.Levels)
 	}
 	return func(s *settings) {
-		Categorical(name, levels...)(s)
-		hint(name, func(h *learn.Hint) { h.Coding = coding })(s)
+		h := learn.Hint{Categorical: true, Coding: coding, Levels: s.stated[name]}
+		if len(listed) > 0 {
+			h.Levels = listed
+		}
+		s.setHint(name, h, s.stated[name])
 	}
 }
 
 // Use takes a ready term as it is, in place of learning the factor of its name.
 func Use(t term.Concrete) Option {
-	return hint(term.Name(t), func(h *learn.Hint) { *h = learn.Hint{Ready: t} })
+	return func(s *settings) { s.setHint(term.Name(t), learn.Hint{Ready: t}, nil) }
 }
 
 // For rewrites the model's own syntax first, so that the factors which it
