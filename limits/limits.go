@@ -34,6 +34,9 @@ const (
 	GridRows = 1_000_000
 	// ShiftRows bounds a lag or a lead, so that nested ones cannot overflow.
 	ShiftRows = 1 << 21
+	// PanelCells bounds the values that lags and leads within units hold in
+	// memory: 1 GiB of float64 values.
+	PanelCells = 1 << 27
 	// FitColumns bounds the columns of a fitted model.
 	FitColumns = 4_000
 	// FactorCells bounds the Cholesky factor of a model's groups: 1 GiB of float64 values.
