@@ -103,3 +103,21 @@ func BenchmarkAMillionGroups(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkEncode(b *testing.B) {
+	encoder := check.Must(modelcols.NewEncoder(learn("a*b*A*B", benchTable().Slice(0, 100))))
+	row := []frame.Value{frame.Float(0.5), frame.Float(1.5), frame.Text("id0000001"), frame.Text("id0000002")}
+	dst := make([]float64, encoder.Layout().Width())
+	b.Run("dense", func(b *testing.B) {
+		for b.Loop() {
+			check.Must(encoder.Encode(dst, row))
+		}
+	})
+	b.Run("sparse", func(b *testing.B) {
+		for b.Loop() {
+			if _, err := encoder.EncodeSparse(row, func(*modelcols.Output[*modelcols.SparseBlock], modelcols.Encoded) {}); err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
+}

@@ -4,11 +4,40 @@ import "math"
 
 // fillDense sets every cell of dst, which is row-major, to the block's rows of m.
 func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
-	if b.rows == 0 {
-		return
-	}
 	clear(dst)
-	f := b.prepare(m, m.direct)
+	switch b.rows {
+	case 0:
+	case 1:
+		writeRow(dst, b.prepare(m, nil))
+	default:
+		writeRows(dst, b.prepare(m, m.direct))
+	}
+	b.eachGap(m.subterms, func(row int, s *subterm) {
+		for j := s.Start; j < s.End; j++ {
+			dst[row*m.width+j] = T(math.NaN())
+		}
+	})
+}
+
+// writeRow is writeRows for a single row, which a call for each write would outweigh.
+func writeRow[T float64 | float32](dst []T, f *filler) {
+	for i := range f.plan.writes {
+		w := &f.plan.writes[i]
+		number := f.product(w.product)[0]
+		c := f.pattern(w.pattern)
+		for k, column := range c.columns {
+			v := number
+			if !c.unit {
+				v *= c.values[k]
+			}
+			dst[w.column+int(column)] = T(v)
+		}
+	}
+}
+
+// writeRows writes the cells that are not zero.
+func writeRows[T float64 | float32](dst []T, f *filler) {
+	m := f.plan
 	width := m.width
 	for _, w := range m.writes {
 		out := dst[w.column:]
@@ -18,18 +47,13 @@ func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
 		case w.pattern == none:
 			writeColumn(out, width, numbers)
 		case m.direct[w.pattern] != nil:
-			writeLevels(out, width, numbers, b.values[m.patterns[w.pattern].factor].Codes, m.direct[w.pattern])
+			writeLevels(out, width, numbers, f.block.values[m.patterns[w.pattern].factor].Codes, m.direct[w.pattern])
 		case c.unit:
 			writeIndicated(out, width, numbers, c.rows, c.columns)
 		default:
 			writeScaled(out, width, numbers, c)
 		}
 	}
-	b.eachGap(m.subterms, func(row int, s *subterm) {
-		for j := s.Start; j < s.End; j++ {
-			dst[row*width+j] = T(math.NaN())
-		}
-	})
 }
 
 // The loops are kept out of line, where their variables fit in registers.

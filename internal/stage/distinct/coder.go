@@ -17,7 +17,11 @@ type Cursor struct {
 type Coder struct {
 	set       *Set
 	variables []columnCoder
-	next      []int32 // the codes of one variable
+
+	// Scratch space, for several variables.
+	next   []int32 // the codes of one variable
+	pairs  []int64 // of the rows in which both codes are known
+	paired []int32 // the codes of those pairs
 }
 
 // NewCoder returns a coder for the set.
@@ -36,15 +40,30 @@ func (c *Coder) Code(codes []int32, variables []Cursor) {
 	for i, pairs := range c.set.pairs {
 		c.next = slices.Grow(c.next[:0], len(codes))[:len(codes)]
 		c.variables[i+1].code(c.next, variables[i+1])
-		for row, next := range c.next {
-			switch earlier := codes[row]; {
-			case earlier >= 0 && next >= 0:
-				codes[row] = pairs.codeInt(pair(earlier, next))
-			case earlier == Missing || next == Missing:
-				codes[row] = Missing
-			default:
-				codes[row] = Unseen
-			}
+		c.codePairs(codes, pairs)
+	}
+}
+
+// codePairs replaces each code by that of its pair with the next variable's.
+func (c *Coder) codePairs(codes []int32, pairs *dictionary) {
+	c.pairs = c.pairs[:0]
+	for row, next := range c.next {
+		if codes[row] >= 0 && next >= 0 {
+			c.pairs = append(c.pairs, pair(codes[row], next))
+		}
+	}
+	c.paired = slices.Grow(c.paired[:0], len(c.pairs))[:len(c.pairs)]
+	pairs.codeInts(c.paired, c.pairs)
+	paired := c.paired
+	for row, next := range c.next {
+		switch earlier := codes[row]; {
+		case earlier >= 0 && next >= 0:
+			codes[row] = paired[0]
+			paired = paired[1:]
+		case earlier == Missing || next == Missing:
+			codes[row] = Missing
+		default:
+			codes[row] = Unseen
 		}
 	}
 }
@@ -65,6 +84,8 @@ type columnCoder struct {
 	recode   []int32 // by the factor's own code plus 1
 	unmet    int     // levels that are pending
 	reorders bool    // whether some level's code differs from the factor's own
+	met      []int32 // scratch space: the levels that are being looked up
+	metTexts []string
 
 	// Most text has few values, which this finds without hashing.
 	recent *[256]recentText
@@ -141,17 +162,44 @@ func (c *columnCoder) codeFactor(codes []int32, column *frame.Column, from int) 
 		copy(codes, own)
 		return
 	}
+	if c.translate(codes, own) {
+		c.meet(codes, own, levels)
+		c.translate(codes, own)
+	}
+}
+
+// translate sets codes from the factor's own, and reports whether any is pending.
+func (c *columnCoder) translate(codes, own []int32) bool {
 	recode := c.recode
+	codes = codes[:len(own)]
+	var signs int32
 	for i, level := range own {
 		code := recode[level+1]
-		if code == pending {
-			code = c.dictionary.codeText(levels[level])
-			recode[level+1] = code
-			c.unmet--
-			c.reorders = c.reorders || code != level
-		}
 		codes[i] = code
+		signs |= code
 	}
+	return signs < 0 && c.unmet > 0 && slices.Contains(codes, pending)
+}
+
+// meet looks up the levels of the rows whose codes are pending.
+func (c *columnCoder) meet(codes, own []int32, levels []string) {
+	c.met = c.met[:0]
+	c.metTexts = c.metTexts[:0]
+	for i, level := range own {
+		if codes[i] == pending && c.recode[level+1] == pending {
+			c.recode[level+1] = Unseen // for now, so that it is listed once
+			c.met = append(c.met, level)
+		}
+	}
+	for _, level := range c.met {
+		c.metTexts = append(c.metTexts, levels[level])
+	}
+	c.dictionary.codeTexts(codes, c.metTexts)
+	for i, level := range c.met {
+		c.recode[level+1] = codes[i]
+		c.reorders = c.reorders || codes[i] != level
+	}
+	c.unmet -= len(c.met)
 }
 
 func (c *columnCoder) startFactor(column *frame.Column, levels int) {
@@ -165,6 +213,10 @@ func (c *columnCoder) startFactor(column *frame.Column, levels int) {
 }
 
 func (c *columnCoder) codeTexts(codes []int32, texts []string) {
+	if c.dictionary.hashed.isLarge() {
+		c.dictionary.codeTexts(codes, texts)
+		return
+	}
 	if c.recent == nil {
 		c.recent = new([256]recentText)
 	}

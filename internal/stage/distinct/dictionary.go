@@ -70,8 +70,11 @@ func (d *dictionary) findText(text string, hash uint64) int32 {
 	return d.hashed.find(hash, func(code int32) bool { return d.texts.at(code) == text })
 }
 
-func (d *dictionary) codeText(text string) int32 {
-	hash := maphash.String(d.seed, text)
+func (d *dictionary) hashText(text string) uint64 { return maphash.String(d.seed, text) }
+
+func (d *dictionary) codeText(text string) int32 { return d.codeHashedText(text, d.hashText(text)) }
+
+func (d *dictionary) codeHashedText(text string, hash uint64) int32 {
 	code := d.findText(text, hash)
 	if code != Unseen || d.frozen {
 		return code
@@ -120,35 +123,6 @@ func (d *dictionary) codeInt(v int64) int32 {
 	return code
 }
 
-// codeInts is codeInt for many values. The common case takes no call.
-func (d *dictionary) codeInts(codes []int32, values []int64) {
-	codes = codes[:len(values)]
-	span := d.span
-	for i, v := range values {
-		code, _ := span.find(v)
-		if code == Unseen {
-			code = d.codeInt(v)
-			span = d.span
-		}
-		codes[i] = code
-	}
-}
-
-// codeFloats is codeInts for floats, which is how many readers give ids.
-func (d *dictionary) codeFloats(codes []int32, values []float64) {
-	codes = codes[:len(values)]
-	span := d.span
-	for i, v := range values {
-		whole := int64(v)
-		code, _ := span.find(whole)
-		if code == Unseen || float64(whole) != v {
-			code = d.codeFloat(v)
-			span = d.span
-		}
-		codes[i] = code
-	}
-}
-
 func (d *dictionary) findNumber(word uint64, fractional bool) int32 {
 	return d.hashed.find(hashWord(word), func(code int32) bool {
 		if d.anyFraction {
@@ -171,17 +145,6 @@ func (d *dictionary) addHashed(code int32, hash uint64) {
 		return
 	}
 	d.rebuildHashed(d.len())
-}
-
-// rebuildHashed makes an index with room for the given number of values.
-func (d *dictionary) rebuildHashed(room int) {
-	d.hashed = newHashIndex(room)
-	for code := range int32(d.texts.len) {
-		d.hashed.add(maphash.String(d.seed, d.texts.at(code)), code)
-	}
-	for code := range int32(d.words.len) {
-		d.hashed.add(hashWord(d.words.at(code)), code)
-	}
 }
 
 // rebuildSpan makes a span that holds all the integers.

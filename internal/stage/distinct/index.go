@@ -11,11 +11,22 @@ import "math/bits"
 type hashIndex struct{ slots []uint32 }
 
 func newHashIndex(values int) hashIndex {
-	return hashIndex{make([]uint32, 1<<bits.Len(uint(2*max(values, 8))))}
+	slots := make([]uint32, 1<<bits.Len(uint(2*max(values, 8))))
+	clear(slots) // a fresh page that is read before it is written faults twice
+	return hashIndex{slots}
 }
 
 // hasRoomFor keeps half of the slots empty, so that probes are short.
 func (h hashIndex) hasRoomFor(values int) bool { return 2*values < len(h.slots) }
+
+// isLarge reports whether the index is likely to be out of the processor's nearer caches.
+func (h hashIndex) isLarge() bool { return len(h.slots) > 1<<14 }
+
+// home returns the code in the first slot that a hash probes, or -1.
+func (h hashIndex) home(hash uint64) int32 {
+	mask := uint32(len(h.slots) - 1)
+	return int32(h.slots[uint32(hash)&mask]&mask) - 1
+}
 
 // find returns the code with the given hash that matches, or Unseen.
 func (h hashIndex) find(hash uint64, matches func(code int32) bool) int32 {
@@ -62,7 +73,9 @@ func suitsSpan(least, greatest int64, count int) bool {
 // newSpanIndex leaves a margin at each end, so that sorted ids seldom outgrow it.
 func newSpanIndex(least, greatest int64) spanIndex {
 	margin := (greatest-least)/2 + 8
-	return spanIndex{first: least - margin, entries: make([]int32, greatest-least+2*margin)}
+	entries := make([]int32, greatest-least+2*margin)
+	clear(entries[margin : margin+greatest-least]) // as for a hash index
+	return spanIndex{first: least - margin, entries: entries}
 }
 
 // find returns the code of v or Unseen, and whether v is in the range.

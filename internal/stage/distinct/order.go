@@ -3,7 +3,6 @@ package distinct
 import (
 	"cmp"
 	"encoding/binary"
-	"hash/maphash"
 	"math"
 	"math/bits"
 	"slices"
@@ -31,13 +30,11 @@ func (d *dictionary) order(declared []string) []int32 {
 }
 
 func (d *dictionary) declaredOrder(declared []string) []int32 {
-	order := make([]int32, 0, d.len())
-	for _, text := range declared {
-		if code := d.findText(text, maphash.String(d.seed, text)); code != Unseen {
-			order = append(order, code)
-		}
-	}
-	return order
+	frozen := *d
+	frozen.frozen = true
+	codes := make([]int32, len(declared))
+	frozen.codeTexts(codes, declared)
+	return slices.DeleteFunc(codes, func(code int32) bool { return code == Unseen })
 }
 
 func (s spanIndex) order(count int) []int32 {
@@ -82,7 +79,7 @@ func sortCodes(count int, by ordering) []int32 {
 	for code := range items {
 		items[code] = item(code)
 	}
-	sortItems(items, by)
+	sortItems(items, make([]item, count), by)
 	order := make([]int32, count)
 	for place, sorted := range items {
 		order[place] = sorted.code()
@@ -90,22 +87,50 @@ func sortCodes(count int, by ordering) []int32 {
 	return order
 }
 
-func sortItems(items []item, by ordering) {
+// sortItems has scratch space for as many items.
+func sortItems(items, scratch []item, by ordering) {
 	const few = 16
 	if len(items) <= few || !sketchItems(items, by.words(items)) {
 		slices.SortFunc(items, func(a, b item) int { return by.compare(a.code(), b.code()) })
 		return
 	}
-	slices.Sort(items)
+	sortSketches(items, scratch[:len(items)])
 	for len(items) > 0 {
 		ties := 1
 		for ties < len(items) && items[ties].sketch() == items[0].sketch() {
 			ties++
 		}
 		if ties > 1 {
-			sortItems(items[:ties], by)
+			sortItems(items[:ties], scratch, by)
 		}
 		items = items[ties:]
+	}
+}
+
+// sortSketches is a radix sort, from the least significant byte. The items move
+// between the two slices an even number of times, so they end where they began.
+func sortSketches(items, scratch []item) {
+	const fewForRadix = 128
+	if len(items) < fewForRadix {
+		slices.Sort(items)
+		return
+	}
+	for shift := 32; shift < 64; shift += 8 {
+		var next [256]int32
+		for _, it := range items {
+			next[uint8(it>>shift)]++
+		}
+		var start int32
+		for digit, count := range next {
+			next[digit] = start
+			start += count
+		}
+		for _, it := range items {
+			digit := uint8(it >> shift)
+			scratch[next[digit]] = it
+			next[digit]++
+		}
+		items, scratch = scratch, items
 	}
 }
 

@@ -115,20 +115,38 @@ func (s *Set) Merge(other *Set) {
 	earlierCodes := s.values[0].absorb(other.values[0])
 	for i, pairs := range other.pairs {
 		nextCodes := s.values[i+1].absorb(other.values[i+1])
-		codes := make([]int32, pairs.len())
-		for code := range codes {
-			earlier, next := unpair(pairs.words.at(int32(code)))
-			codes[code] = s.pairs[i].codeInt(pair(earlierCodes[earlier], nextCodes[next]))
-		}
-		earlierCodes = codes
+		earlierCodes = s.pairs[i].absorbInts(pairs, func(word uint64) int64 {
+			earlier, next := unpair(word)
+			return pair(earlierCodes[earlier], nextCodes[next])
+		})
 	}
 }
 
 // absorb takes in the values of other, and returns their codes in d.
 func (d *dictionary) absorb(other *dictionary) []int32 {
+	if !other.isText && !other.anyFraction {
+		return d.absorbInts(other, func(word uint64) int64 { return int64(word) })
+	}
 	codes := make([]int32, other.len())
-	for code := range codes {
+	for page, texts := range other.texts.pages {
+		d.codeTexts(codes[page*pageLen:], texts)
+	}
+	for code := range other.words.len {
 		codes[code] = d.code(other.value(int32(code)))
+	}
+	return codes
+}
+
+// absorbInts is absorb for the integers that the words of other stand for.
+func (d *dictionary) absorbInts(other *dictionary, integer func(word uint64) int64) []int32 {
+	codes := make([]int32, other.len())
+	var values []int64
+	for page, words := range other.words.pages {
+		values = values[:0]
+		for _, word := range words {
+			values = append(values, integer(word))
+		}
+		d.codeInts(codes[page*pageLen:], values)
 	}
 	return codes
 }

@@ -50,8 +50,9 @@ func (r *Row) Set(values []frame.Value) error {
 		}
 		c := &r.cells[i]
 		c.set(v, kind)
-		if c.kind != kind {
+		if c.kind != kind || c.mask[0] != v.IsMissing() {
 			c.kind = kind
+			c.mask[0] = v.IsMissing()
 			r.window.Columns[i] = c.column(field.Name)
 		}
 	}
@@ -59,7 +60,6 @@ func (r *Row) Set(values []frame.Value) error {
 }
 
 func (c *cell) set(v frame.Value, kind frame.Kind) {
-	c.mask[0] = v.IsMissing()
 	switch kind {
 	case frame.KindFloat:
 		c.floats[0] = v.Float()
@@ -72,14 +72,19 @@ func (c *cell) set(v frame.Value, kind frame.Kind) {
 	}
 }
 
+// column has a mask only if the value is missing, since a mask takes time to apply.
 func (c *cell) column(name string) frame.Column {
+	var mask []bool
+	if c.mask[0] {
+		mask = c.mask[:]
+	}
 	switch c.kind {
 	case frame.KindFloat:
 		return frame.Floats(name, c.floats[:])
 	case frame.KindInt:
-		return frame.Ints(name, c.ints[:]).WithMissing(c.mask[:])
+		return frame.Ints(name, c.ints[:]).WithMissing(mask)
 	case frame.KindBool:
-		return frame.Bools(name, c.bools[:]).WithMissing(c.mask[:])
+		return frame.Bools(name, c.bools[:]).WithMissing(mask)
 	}
-	return frame.Strings(name, c.strings[:]).WithMissing(c.mask[:])
+	return frame.Strings(name, c.strings[:]).WithMissing(mask)
 }

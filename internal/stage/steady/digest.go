@@ -6,9 +6,45 @@ import (
 	"math/bits"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/machine/parallel"
 )
 
-// digester computes the digests of columns.
+// passDigest is the digest of each wanted column, in the chunks of a pass so far.
+type passDigest struct {
+	want      []frame.Field
+	digests   []uint64
+	digesters []digester // by worker
+}
+
+func newPassDigest(seed maphash.Seed, want []frame.Field) *passDigest {
+	p := &passDigest{want: want, digests: make([]uint64, len(want)), digesters: make([]digester, parallel.Workers(len(want)))}
+	for i := range p.digesters {
+		p.digesters[i].seed = seed
+	}
+	return p
+}
+
+// add takes in a chunk that starts at the given row of the table. The cores share its columns.
+func (p *passDigest) add(chunk *frame.Frame, firstRow int) error {
+	const fewestRowsToShare = 1 << 13
+	workers := len(p.digesters)
+	if chunk.Len() < fewestRowsToShare {
+		workers = 1
+	}
+	digest := func(worker, i int) (uint64, error) {
+		column, err := chunk.Column(p.want[i].Name)
+		if err != nil {
+			return 0, err
+		}
+		return p.digesters[worker].digest(column, firstRow), nil
+	}
+	return parallel.Ordered(len(p.want), workers, digest, func(i int, share uint64) error {
+		p.digests[i] += share
+		return nil
+	})
+}
+
+// digester computes the digests of columns, for one goroutine.
 //
 // A digest is the sum over the rows of a hash of each value with its row's
 // number. So it does not depend on where chunks end, and no row waits for the

@@ -52,20 +52,17 @@ func (w *watched) IsSteady() bool { return true }
 func (w *watched) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
 	return func(yield func(*frame.Frame, error) bool) {
 		rows := 0
-		digests := make([]uint64, len(want))
-		d := digester{seed: w.seed}
+		pass := newPassDigest(w.seed, want)
 		for chunk, err := range w.Source.Chunks(want) {
-			for i := 0; err == nil && i < len(want); i++ {
-				var column frame.Column
-				column, err = chunk.Column(want[i].Name)
-				digests[i] += d.digest(column, rows)
+			if err == nil {
+				err = pass.add(chunk, rows)
 			}
 			if !yield(chunk, err) || err != nil {
 				return
 			}
 			rows += chunk.Len()
 		}
-		if err := w.compare(want, rows, digests); err != nil {
+		if err := w.compare(want, rows, pass.digests); err != nil {
 			yield(nil, err)
 		}
 	}
