@@ -19,7 +19,7 @@ var ladder = strings.Fields(`
 	internal/text internal/file internal/machine internal/tally
 	diag frame
 	internal/idiom
-	contrasts term traits
+	contrasts internal/codings term traits
 	internal/stage
 	schema apply modelcols constraint fit patsycompat proptest
 	cmd examples tools

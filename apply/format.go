@@ -5,6 +5,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/codings"
 	"github.com/termwise/termwise/term"
 )
 
@@ -50,16 +51,26 @@ type savedLabels struct {
 
 // savedExpression is one of the kinds of node that Op names.
 type savedExpression struct {
-	Op     string            `json:"op"`
-	Name   string            `json:"name,omitempty"`
-	Kind   frame.Kind        `json:"kind,omitempty"`
-	Value  frame.Value       `json:"value,omitzero"`
-	Rows   int               `json:"rows,omitempty"`
-	Custom bool              `json:"custom,omitempty"` // not built in
-	State  json.RawMessage   `json:"state,omitempty"`  // of a transform; a custom function's parameters
-	Args   []savedExpression `json:"args,omitempty"`
+	Op    string      `json:"op"`
+	Name  string      `json:"name,omitempty"` // of a variable or a callee
+	Kind  frame.Kind  `json:"kind,omitempty"`
+	Value frame.Value `json:"value,omitzero"`
 
-	Parameters string `json:"parameters,omitempty"` // of a transform, as its name shows them
+	// Of a view.
+	Label  string         `json:"label,omitempty"`
+	Named  bool           `json:"named,omitempty"` // the label is the user's, and not a spelling
+	Rows   int            `json:"rows,omitempty"`
+	Coding *codings.Saved `json:"coding,omitempty"`
+	Levels []frame.Value  `json:"levels,omitempty"`
+	First  frame.Value    `json:"first,omitzero"`
+
+	// Of a call.
+	Custom     bool            `json:"custom,omitempty"`     // not built in
+	State      json.RawMessage `json:"state,omitempty"`      // of a transform; a custom function's parameters
+	Parameters string          `json:"parameters,omitempty"` // of a transform, as its name shows them
+	Fields     string          `json:"fields,omitempty"`     // a digest of those that it does not show
+
+	Args []savedExpression `json:"args,omitempty"`
 }
 
 const (

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/term"
 )
 
@@ -21,7 +22,7 @@ type Layout struct {
 	// Names are rendered on first use, since a large design may never need them.
 	names     func() nameList
 	termNames func() nameList
-	byFactors func() map[string]int
+	byKey     func() map[string]int // the index of each term
 }
 
 // Span is the columns from Start up to but not including End.
@@ -58,10 +59,10 @@ func newLayout(terms []term.Term, convention term.Convention) (*Layout, error) {
 		}
 		return newNameList(names)
 	})
-	l.byFactors = sync.OnceValue(func() map[string]int {
+	l.byKey = sync.OnceValue(func() map[string]int {
 		index := make(map[string]int, len(terms))
 		for i, t := range terms {
-			index[factorNames(t)] = i
+			index[term.Key(t)] = i
 		}
 		return index
 	})
@@ -71,7 +72,8 @@ func newLayout(terms []term.Term, convention term.Convention) (*Layout, error) {
 // NewLayout returns the layout of a plain matrix, each of whose named columns
 // is a term of its own.
 func NewLayout(names ...string) (*Layout, error) {
-	terms, seen := make([]term.Term, len(names)), make(map[string]bool)
+	terms := make([]term.Term, len(names))
+	seen := make(map[string]bool)
 	for i, name := range names {
 		if seen[name] {
 			return nil, fmt.Errorf("duplicate column name %q", name)
@@ -90,33 +92,22 @@ type nameList struct {
 
 // newNameList numbers repeats, which odd names of variables or levels can cause.
 func newNameList(names []string) nameList {
-	index, repeats := make(map[string]int, len(names)), make(map[string]int)
-	for i := len(names) - 1; i >= 0; i-- {
-		index[names[i]] = i
+	index := make(map[string]int, len(names))
+	for i, name := range slices.Backward(names) {
+		index[name] = i // the first of each name stays
 	}
+	repeats := make(map[string]int)
 	for i, name := range names {
-		for first, taken := index[name]; taken && first != i; first, taken = index[names[i]] {
+		if index[name] == i {
+			continue
+		}
+		for taken := true; taken; _, taken = index[names[i]] {
 			repeats[name]++
 			names[i] = name + " #" + strconv.Itoa(repeats[name]+1)
 		}
 		index[names[i]] = i
 	}
-	return nameList{names, index}
-}
-
-// factorNames identifies a term by the names of its factors, which is all that
-// a term shares with its counterpart in a loaded design.
-func factorNames(t term.Term) string {
-	var names []string
-	for _, factor := range term.Factors(t) {
-		if concrete, ok := factor.(term.Concrete); ok {
-			factor = concrete.Source()
-		}
-		_, variable := factor.(term.VariableTerm)
-		names = append(names, strconv.Quote(term.Name(factor))+strconv.FormatBool(variable))
-	}
-	slices.Sort(names)
-	return strings.Join(names, "")
+	return nameList{names: names, index: index}
 }
 
 // Width returns the number of columns.
@@ -149,15 +140,38 @@ func (l *Layout) Span(t term.Term) (Span, error) {
 	return Span{l.starts[i], l.starts[i+1]}, nil
 }
 
+// termIndex returns the position of t among the terms.
 func (l *Layout) termIndex(t term.Term) (int, error) {
 	if err := term.Err(t); err != nil {
 		return 0, err
 	}
-	if i, found := l.byFactors()[factorNames(t)]; found && len(term.Terms(t)) == 1 && !makesNoColumns(t) {
-		return i, nil
+	if terms := term.Terms(t); len(terms) == 1 && !makesNoColumns(terms[0]) {
+		i, found := l.byKey()[term.Key(terms[0])]
+		if !found {
+			i, found = l.byKey()[term.Key(l.withOwnFactors(terms[0]))]
+		}
+		if found {
+			return i, nil
+		}
 	}
 	return 0, diag.Unknown("term", l.convention.TermName(t), l.termNames().names)
 }
+
+// withOwnFactors returns t with each call or view replaced by the layout's
+// factor of that name. A file of version 1 may keep no more of it than that.
+func (l *Layout) withOwnFactors(t term.Term) term.Term {
+	own := l.Factors()
+	return term.Interact(mapTerms(term.Factors(t), func(factor term.Term) term.Term {
+		for _, candidate := range own {
+			if term.Name(candidate) == term.Name(factor) && isVariable(candidate) == isVariable(factor) {
+				return candidate
+			}
+		}
+		return factor
+	})...)
+}
+
+func isVariable(factor term.Term) bool { return term.Equal(factor, term.Var(term.Name(factor))) }
 
 // Find returns the columns of the term with the given name or, if there is
 // none, the column with that name.
@@ -193,7 +207,8 @@ func (l *Layout) Column(j int) Column {
 		}
 		c.Factors = concreteFactors(subterm)
 		for _, factor := range c.Factors {
-			c.Indexes, j = append(c.Indexes, j%factor.Width()), j/factor.Width()
+			c.Indexes = append(c.Indexes, j%factor.Width())
+			j /= factor.Width()
 		}
 		break
 	}
@@ -207,12 +222,19 @@ func (l *Layout) Factors() []term.Concrete { return reducedFactors(term.Sum(l.te
 func (l *Layout) String() string {
 	names := l.TermNames()
 	for i, t := range l.terms {
-		if term.HasIntercept(t) {
+		factors := term.Factors(t)
+		if len(factors) == 0 {
 			names[i] = "1"
+		} else if slices.ContainsFunc(factors, isArithmetic) {
+			names[i] = l.convention.TermName(term.Interact(mapTerms(factors, parenthesized)...))
 		}
 	}
 	return strings.Join(names, " + ")
 }
+
+func isArithmetic(factor term.Term) bool { return spell.HasOperator(term.Name(factor)) }
+
+func parenthesized(factor term.Term) term.Term { return term.Var(spell.Enclosed(term.Name(factor))) }
 
 func concreteFactors(t term.Term) []term.Concrete {
 	var factors []term.Concrete
@@ -222,6 +244,7 @@ func concreteFactors(t term.Term) []term.Concrete {
 	return factors
 }
 
+// reducedFactors returns the distinct factors of t, the categorical ones in reduced rank.
 func reducedFactors(t term.Term) []term.Concrete {
 	factors := concreteFactors(t)
 	for i, factor := range factors {

@@ -1,17 +1,13 @@
 package apply
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
 	"slices"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/internal/idiom/options"
-	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
@@ -34,8 +30,9 @@ func Transforms(transforms ...term.Transform) LoadOption {
 // edited, or from a newer version is an error. So is one that needs a function
 // which was not offered; that error is a [*diag.UnknownError].
 //
-// The loaded factors have the saved names and give the saved columns. They
-// need not be [term.Equal] to those of the formula that was written.
+// The loaded formula is [term.Equal] to the saved one, and gives the same
+// columns. A file of version 1 does not have the names inside a factor, such as
+// lead(x, 1) in log(lead(x, 1)), so such a factor is found by its name alone.
 func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
 	saved, err := savefile.Read[savedDesign](r, savefile.Design)
 	if err != nil {
@@ -50,12 +47,10 @@ func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
 	return d, err
 }
 
-var errNotOffered = errors.New("load the design from Go, with apply.Functions or apply.Transforms")
-
 type loader struct {
 	functions  []term.Function
 	transforms []term.Transform
-	factors    []term.Concrete
+	factors    []term.Concrete // those of the design, once they are loaded
 }
 
 func (l *loader) design(saved savedDesign) (*Design, error) {
@@ -213,7 +208,7 @@ func (l *loader) factor(saved savedFactor) (term.Concrete, error) {
 	if saved.Groups != nil {
 		return loadGroups(source, saved.Groups)
 	}
-	source = term.Named(saved.Name, source)
+	source = withSavedName(source, saved)
 	if saved.Coding != nil {
 		return term.NewCategorical(source, loadedCoding{saved.Coding}, saved.Levels)
 	}
@@ -222,86 +217,4 @@ func (l *loader) factor(saved savedFactor) (term.Concrete, error) {
 		continuous = continuous.WithSummary(term.Summary{Mean: s[0].Float(), Variance: s[1].Float(), Min: s[2].Float(), Max: s[3].Float()})
 	}
 	return continuous, err
-}
-
-func (l *loader) expression(saved savedExpression) term.Term {
-	args := make([]term.Term, len(saved.Args))
-	for i, arg := range saved.Args {
-		args[i] = l.expression(arg)
-	}
-	switch {
-	case saved.Op == opVariable:
-		return term.Var(saved.Name).(term.VariableTerm).WithKind(saved.Kind)
-	case saved.Op == opConstant:
-		return term.Literal(saved.Value)
-	case saved.Op == opProduct:
-		// Factors that differed only in the names that they were given are
-		// alike now, and an interaction would take them for one.
-		for i, arg := range args {
-			args[i] = term.Named(fmt.Sprintf("%s #%d", term.Name(arg), i+1), arg)
-		}
-		return term.Interact(args...)
-	case saved.Op == opGroup:
-		return term.Group(args...)
-	case saved.Op == opShift && len(args) == 1:
-		return term.Shift(args[0], saved.Rows)
-	case saved.Op == opCategorical && len(args) == 1:
-		return term.C(args[0], nil)
-	case saved.Op == opFunction:
-		return l.call(saved, args)
-	case saved.Op == opTransform:
-		return l.statefulCall(saved, args)
-	}
-	return term.Invalid(fmt.Errorf("unknown operation %q on %d arguments", saved.Op, len(args)))
-}
-
-func (l *loader) call(saved savedExpression, args []term.Term) term.Term {
-	if f := builtin.Function(saved.Name, len(args)); f != nil && !saved.Custom {
-		return term.Call(f, args...)
-	}
-	var found term.Function
-	for _, f := range l.functions {
-		if f == nil || f.Name() != saved.Name {
-			continue
-		}
-		if parameters, err := parametersOf(f); err != nil || !bytes.Equal(parameters, saved.State) {
-			continue
-		}
-		if _, isTerm := f.(term.Term); found != nil && !isTerm && !reflect.DeepEqual(found, f) {
-			return term.Invalid(fmt.Errorf("two different functions have the name %q; offer one when you %w", saved.Name, errNotOffered))
-		}
-		found = f
-	}
-	if found != nil {
-		return term.Call(found, args...)
-	}
-	name := saved.Name
-	if saved.State != nil {
-		name += " with parameters " + string(saved.State)
-	}
-	return notOffered("function", name)
-}
-
-func (l *loader) statefulCall(saved savedExpression, args []term.Term) term.Term {
-	transform := builtin.Transform(saved.Name)
-	if saved.Custom || transform == nil {
-		i := slices.IndexFunc(l.transforms, func(t term.Transform) bool { return t != nil && t.Name() == saved.Name })
-		if i < 0 {
-			return notOffered("transform", saved.Name)
-		}
-		transform = l.transforms[i]
-	}
-	state, err := transform.Load(saved.State)
-	if err != nil {
-		return term.Invalid(fmt.Errorf("the state of %s: %w", saved.Name, err))
-	}
-	t := term.Stateful(loadedTransform{transform, saved.Parameters}, args...)
-	if call, ok := t.(term.FunctionTerm); ok {
-		return call.WithState(state)
-	}
-	return t
-}
-
-func notOffered(what, name string) term.Term {
-	return term.Invalid(fmt.Errorf("the design needs the %w; %w", diag.Unknown(what, name, nil), errNotOffered))
 }

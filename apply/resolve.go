@@ -2,10 +2,10 @@ package apply
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
 )
@@ -61,6 +61,12 @@ func (r resolver) factor(t term.Term) term.Term {
 	if concrete.Source() == nil {
 		return term.Invalid(errors.New("a zero concrete term has no source; make one with term.NewContinuous or term.NewCategorical"))
 	}
+	if term.Equal(concrete, t) {
+		// One stands for the other, which a sum refuses if they differ after all.
+		if merged, err := checkedSum([]term.Term{concrete, t}); err != nil {
+			return merged
+		}
+	}
 	if categorical, ok := concrete.(term.CategoricalTerm); ok {
 		concrete = categorical.WithRank(term.Reduced)
 	}
@@ -71,7 +77,7 @@ func (r resolver) factor(t term.Term) term.Term {
 // whyUnknown explains a factor that the schema does not have.
 func whyUnknown(t term.Term) error {
 	if call, ok := t.(term.FunctionTerm); ok && call.IsSyntax() {
-		return fmt.Errorf("the syntax %s(...) means nothing to this type of model", call.Callee())
+		return modeltype.Unclaimed(call)
 	}
 	return errors.New("the schema does not have it; infer the schema from this formula, with schema.For if the model has its own syntax")
 }

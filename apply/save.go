@@ -1,7 +1,6 @@
 package apply
 
 import (
-	"fmt"
 	"io"
 
 	"github.com/termwise/termwise/frame"
@@ -17,6 +16,9 @@ import (
 func (d *Design) Save(w io.Writer) error {
 	if d == nil || d.predictors == nil {
 		return errEmptyDesign
+	}
+	if err := checkNamesakes(d.formula); err != nil {
+		return err
 	}
 	saved := savedDesign{
 		Convention:  d.formula.Convention().String(),
@@ -131,35 +133,4 @@ func saveFactor(factor term.Concrete) (savedFactor, error) {
 		saved.Groups = saveGroups(factor)
 	}
 	return saved, nil
-}
-
-func saveExpression(t term.Term) (saved savedExpression, err error) {
-	for _, operand := range t.Operands() {
-		arg, err := saveExpression(operand)
-		if err != nil {
-			return saved, err
-		}
-		saved.Args = append(saved.Args, arg)
-	}
-	switch t := t.(type) {
-	case term.VariableTerm:
-		saved.Op, saved.Name, saved.Kind = opVariable, t.Field().Name, t.Field().Kind
-	case term.ConstantTerm:
-		saved.Op, saved.Value = opConstant, t.Value()
-	case term.InteractionTerm:
-		saved.Op = opProduct
-	case term.GroupTerm:
-		saved.Op = opGroup
-	case term.ViewTerm:
-		if _, _, categorical := t.Categorical(); categorical {
-			saved.Op = opCategorical
-		} else if saved.Op, saved.Rows = opShift, t.Shift(); saved.Rows == 0 {
-			return saved.Args[0], nil // only a name, and only the factor's own is kept
-		}
-	case term.FunctionTerm:
-		err = saveCall(&saved, t)
-	default:
-		err = fmt.Errorf("a term of type %T cannot be saved", t)
-	}
-	return saved, err
 }

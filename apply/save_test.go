@@ -68,7 +68,7 @@ func TestDamagedFiles(t *testing.T) {
 		"empty":          "",
 		"truncated":      file[:len(file)/2],
 		"edited":         strings.Replace(file, `"a2"`, `"a3"`, 1),
-		"newer":          strings.Replace(file, `"version":1`, `"version":2`, 1),
+		"newer":          strings.Replace(file, `"version":2`, `"version":3`, 1),
 		"termwise model": strings.Replace(file, "termwise design", "termwise model", 1),
 		"not a saved":    "y,x\n1,2\n",
 	} {

@@ -6,90 +6,138 @@ import (
 	"reflect"
 
 	"github.com/termwise/termwise/internal/file/savefile"
-	"github.com/termwise/termwise/internal/stage/builtin"
+	"github.com/termwise/termwise/internal/idiom/identity"
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 
-func saveCall(saved *savedExpression, call term.FunctionTerm) (err error) {
-	saved.Name = call.Callee()
-	function, transform := call.Function(), call.Transform()
-	if function == nil {
-		return errors.New("it has not learned from data, so there is nothing to save")
+// saveCall returns the saved form of a call, without its arguments.
+func saveCall(call term.FunctionTerm) (savedExpression, error) {
+	switch {
+	case call.Function() == nil:
+		return savedExpression{}, errors.New("it has not learned from data, so there is nothing to save")
+	case call.Transform() != nil:
+		return saveTransform(call)
+	case identity.IsBuiltin(call.Function()):
+		return savedExpression{Op: opFunction, Name: call.Callee()}, nil
 	}
-	if transform == nil {
-		saved.Op = opFunction
-		if saved.Custom = reflect.TypeOf(function) != reflect.TypeOf(builtin.Function(saved.Name, len(saved.Args))); saved.Custom {
-			saved.State, err = parametersOf(function)
+	parameters, err := parametersOf(call.Function())
+	return savedExpression{Op: opFunction, Name: call.Callee(), Custom: true, State: parameters}, err
+}
+
+func saveTransform(call term.FunctionTerm) (savedExpression, error) {
+	description := identity.Describe(call.Transform())
+	state, err := saveState(call.Transform(), call.Function())
+	if err != nil {
+		return savedExpression{}, fmt.Errorf("the state of %s %w", call.Callee(), err)
+	}
+	return savedExpression{
+		Op:         opTransform,
+		Name:       call.Callee(),
+		Custom:     !description.Builtin,
+		State:      state,
+		Parameters: description.Parameters,
+		Fields:     description.Fields,
+	}, nil
+}
+
+// saveState returns what a transform has learned. It loads that back, since a
+// state that lost a field on the way would give wrong columns in silence.
+func saveState(transform term.Transform, learned term.Function) ([]byte, error) {
+	state, err := savefile.Marshal(learned)
+	if err != nil {
+		return nil, fmt.Errorf("cannot be saved: %w", err)
+	}
+	loaded, err := transform.Load(state)
+	if err != nil {
+		return nil, fmt.Errorf("does not load: %w", err)
+	}
+	if !reflect.DeepEqual(loaded, learned) {
+		return nil, errors.New("changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish")
+	}
+	return state, nil
+}
+
+// checkNamesakes fails if two functions of the user's differ and would be saved
+// alike, since a loader would take one for both.
+func checkNamesakes(f term.FormulaTerm) (err error) {
+	first := make(map[string]term.Term)
+	term.Walk(f, func(t term.Term) bool {
+		call, ok := t.(term.FunctionTerm)
+		if !ok || err != nil || call.Transform() != nil || identity.IsBuiltin(call.Function()) {
+			return err == nil
 		}
-		return err
-	}
-	if parameterized, ok := transform.(term.Parameterized); ok {
-		saved.Parameters = parameterized.Parameters()
-	}
-	if loaded, ok := transform.(loadedTransform); ok {
-		transform = loaded.Transform
-	}
-	saved.Op, saved.Custom = opTransform, reflect.TypeOf(transform) != reflect.TypeOf(builtin.Transform(saved.Name))
-	if saved.State, err = savefile.Marshal(function); err != nil {
-		return fmt.Errorf("the state of %s cannot be saved: %w", saved.Name, err)
-	}
-	// A state that lost a field on the way would give wrong columns in silence.
-	if loaded, err := transform.Load(saved.State); err != nil {
-		return fmt.Errorf("the state of %s does not load: %w", saved.Name, err)
-	} else if !reflect.DeepEqual(loaded, function) {
-		return fmt.Errorf("the state of %s changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish", saved.Name)
-	}
-	return nil
+		onAny := onPlaceholders(call.Function(), len(call.Operands()))
+		key := term.Key(onAny)
+		if earlier, found := first[key]; !found {
+			first[key] = onAny
+		} else if term.Err(term.Sum(earlier, onAny)) != nil { // a sum refuses to merge calls that differ
+			err = eval.Blame(call, call, errNamesakes(call.Callee()))
+		}
+		return true
+	})
+	return err
 }
 
-// loadedTransform stands for a saved transform. The one that loaded its state
-// may have other parameters, so it must neither show its own nor learn with them.
-type loadedTransform struct {
-	term.Transform
-	parameters string
+// onPlaceholders returns a call of f that equals any other call of f that it makes.
+func onPlaceholders(f term.Function, arguments int) term.Term {
+	args := make([]term.Term, arguments)
+	for i := range args {
+		args[i] = term.Var("x")
+	}
+	return term.Call(f, args...)
 }
 
-func (t loadedTransform) Parameters() string { return t.parameters }
-
-func (t loadedTransform) NewLearner([]term.Type) (term.Learner, error) {
-	return nil, errors.New("a loaded transform cannot learn again; write the formula anew")
+func errNamesakes(name string) error {
+	return fmt.Errorf("two different functions have the name %q, so a loader could not tell them apart; give each its own", name)
 }
 
 // parametersOf tells a user's function from others of its name. It fails if
 // that cannot be done, since a loader would then take any of them for it.
-func parametersOf(f term.Function) (parameters []byte, err error) {
-	_, isTerm := f.(term.Term)
+func parametersOf(f term.Function) ([]byte, error) {
 	if parameterized, ok := f.(term.Parameterized); ok {
-		parameters, err = savefile.Marshal(parameterized.Parameters())
-	} else if field, found := unsavedField(reflect.ValueOf(f), !isTerm); found {
-		err = fmt.Errorf("the field %s of the function %s would not be saved; implement term.Parameterized", field, f.Name())
-	} else if !isTerm {
-		if parameters, err = savefile.Marshal(f); err != nil {
-			err = fmt.Errorf("the function %s cannot be saved (%w); implement term.Parameterized", f.Name(), err)
+		if parameterized.Parameters() == "" {
+			return nil, nil
 		}
+		return savefile.Marshal(parameterized.Parameters())
 	}
-	if s := string(parameters); s == `""` || s == "{}" {
-		parameters = nil
+	// A function that is also a term has its operands in fields, so it is not made JSON.
+	_, isTerm := f.(term.Term)
+	if field, found := unsavedField(reflect.ValueOf(f), !isTerm); found {
+		return nil, fmt.Errorf("the field %s of the function %s would not be saved; implement term.Parameterized", field, f.Name())
 	}
-	return parameters, err
+	if isTerm {
+		return nil, nil
+	}
+	parameters, err := savefile.Marshal(f)
+	if err != nil {
+		return nil, fmt.Errorf("the function %s cannot be saved (%w); implement term.Parameterized", f.Name(), err)
+	}
+	if text := string(parameters); text == "{}" || text == `""` {
+		return nil, nil
+	}
+	return parameters, nil
 }
 
 // unsavedField finds a field that is set, is not an operand, and is left out
-// of the JSON of v, if any is made.
+// of the JSON of v. Unless asJSON is true, no JSON is made and all are left out.
 func unsavedField(v reflect.Value, asJSON bool) (name string, found bool) {
-	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
+	v = reflect.Indirect(v)
+	if v.Kind() != reflect.Struct {
 		return "", false
 	}
 	for field, value := range v.Fields() {
-		switch {
-		case value.IsZero() || field.Type == reflect.TypeFor[term.Term]() || field.Type == reflect.TypeFor[[]term.Term]():
-		case field.Anonymous && field.Type == reflect.TypeFor[term.Function](): // which lends its methods
-		case !asJSON || !field.IsExported() && !field.Anonymous || field.Tag.Get("json") == "-":
+		isOperand := field.Type == reflect.TypeFor[term.Term]() || field.Type == reflect.TypeFor[[]term.Term]()
+		lendsMethods := field.Anonymous && field.Type == reflect.TypeFor[term.Function]()
+		if value.IsZero() || isOperand || lendsMethods {
+			continue
+		}
+		inJSON := asJSON && (field.IsExported() || field.Anonymous) && field.Tag.Get("json") != "-"
+		if !inJSON {
 			return field.Name, true
-		default:
-			if name, found = unsavedField(value, true); found {
-				return name, true
-			}
+		}
+		if name, found := unsavedField(value, true); found {
+			return name, true
 		}
 	}
 	return "", false

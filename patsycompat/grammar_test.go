@@ -107,7 +107,7 @@ var claimedFormulas = []struct {
 		"y ~ (1 | a/b)":                  "y ~ 1 + (1 | a) + (1 | a:b)",
 		"y ~ (1 | a/b) - (1 | b:a)":      "y ~ 1 + (1 | a)",
 		"y ~ (b*x || a)":                 "y ~ 1 + (1 + b + x + b:x || a)",
-		"y ~ (x > 0 | a) + I(flag|flag)": "y ~ 1 + (1 + x > 0 | a) + I(flag | flag)",
+		"y ~ (x > 0 | a) + I(flag|flag)": "y ~ 1 + (1 + (x > 0) | a) + I(flag | flag)",
 		"y ~ (bs(x, df=4) | C(k))":       "y ~ 1 + (1 + bs(x, df=4) | C(k))",
 		"y ~ . - a + (1 | a)":            "y ~ 1 + . - a + (1 | a)",
 	}},
@@ -203,7 +203,7 @@ func TestUnclaimedSyntaxNamesItsModel(t *testing.T) {
 func TestABarThatIsAnOrPointsToTheModels(t *testing.T) {
 	for _, formula := range []string{"y ~ (k | g)", "y ~ k | g"} {
 		f := parse(formula)
-		if got := term.Name(f); got != "y ~ 1 + k | g" {
+		if got := term.Name(f); got != "y ~ 1 + (k | g)" {
 			t.Errorf("%s is %s", formula, got)
 		}
 		if w := f.Warnings(); len(w) != 1 || !strings.Contains(w[0].Message, "termwise mixed") {

@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -74,21 +73,6 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 	inferred.columns = columns
 	inferred.reading = reading
 	return inferred, nil
-}
-
-// distinct drops repeated factors, and refuses different ones with one name.
-func distinct(factors []term.Term) ([]term.Term, error) {
-	var unique []term.Term
-	seen := make(map[entryKey]term.Term)
-	for _, factor := range factors {
-		key := keyOf(factor)
-		if earlier, repeated := seen[key]; !repeated {
-			seen[key], unique = factor, append(unique, factor)
-		} else if !term.Equal(earlier, factor) {
-			return nil, eval.Blame(factor, factor, errors.New("two different factors have this name; rename one with term.Named"))
-		}
-	}
-	return unique, nil
 }
 
 func checkHints(hinted []string, factors []term.Term, columns []string) error {

@@ -16,41 +16,60 @@ import (
 // *Schema is empty.
 type Schema struct {
 	terms   []term.Concrete
-	index   map[entryKey]int
+	byKey   map[string]int
+	byName  map[string]int // of the calls and views
 	columns []string
 	reading frame.ReadOptions
 }
 
-// entryKey identifies a factor by its name, which a saved design keeps.
-type entryKey struct {
-	name     string
-	variable bool
-}
-
-func keyOf(t term.Term) entryKey {
-	if concrete, ok := t.(term.Concrete); ok {
-		t = concrete.Source()
-	}
-	if _, group := t.(term.GroupTerm); group {
-		return entryKey{name: term.Key(t)}
-	}
-	_, variable := t.(term.VariableTerm)
-	return entryKey{term.Name(t), variable}
-}
-
 // New returns a schema of ready terms. Of two with one name, the later stands.
 func New(terms ...term.Concrete) *Schema {
-	s := &Schema{index: make(map[entryKey]int, len(terms))}
+	s := &Schema{byKey: make(map[string]int, len(terms)), byName: make(map[string]int)}
 	for _, t := range terms {
-		key := keyOf(t)
-		if i, repeated := s.index[key]; repeated {
-			s.terms[i] = t
-		} else if t != nil {
-			s.index[key] = len(s.terms)
-			s.terms = append(s.terms, t)
+		if t != nil {
+			s.put(t)
 		}
 	}
 	return s
+}
+
+// put adds t, in place of the entry that equals it or has its name.
+func (s *Schema) put(t term.Concrete) {
+	i, found := s.find(t)
+	if found {
+		delete(s.byKey, term.Key(s.terms[i]))
+		s.terms[i] = t
+	} else {
+		i = len(s.terms)
+		s.terms = append(s.terms, t)
+	}
+	s.byKey[term.Key(t)] = i
+	if name, ok := computedName(t); ok {
+		s.byName[name] = i
+	}
+}
+
+// find returns the position of the entry that equals t, or else has its name.
+func (s *Schema) find(t term.Term) (int, bool) {
+	if i, found := s.byKey[term.Key(t)]; found {
+		return i, true
+	}
+	name, ok := computedName(t)
+	i, found := s.byName[name]
+	return i, ok && found
+}
+
+// computedName returns the name of a call or a view. Those are the factors that
+// can differ and still have one name.
+func computedName(t term.Term) (string, bool) {
+	if concrete, ok := t.(term.Concrete); ok {
+		t = concrete.Source()
+	}
+	switch t.(type) {
+	case term.VariableTerm, term.GroupTerm:
+		return "", false
+	}
+	return term.Name(t), true
 }
 
 // Lookup returns the concrete form of a factor.
@@ -61,8 +80,11 @@ func (s *Schema) Lookup(factor term.Term) (term.Concrete, bool) {
 	if s == nil {
 		return nil, false
 	}
-	i, found := s.index[keyOf(factor)]
-	if _, concrete := factor.(term.Concrete); !found || !concrete && !term.Equal(factor, s.terms[i]) {
+	i, found := s.byKey[term.Key(factor)]
+	if _, concrete := factor.(term.Concrete); concrete {
+		i, found = s.find(factor)
+	}
+	if !found {
 		return nil, false
 	}
 	return s.terms[i], true

@@ -2,7 +2,6 @@ package term
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/termwise/termwise/frame"
@@ -64,29 +63,19 @@ func (t AuxiliaryTerm) withOperands(operands []Term) Term {
 	if !t.fitsNotation() {
 		t.notation = ""
 	}
-	n, err := newNode(t.Spell(argumentName), t.operands)
+	n, err := newNode(t.render(), t.operands)
 	if err != nil {
 		return Invalid(err)
 	}
-	identity := []string{t.role, spell.List(t.constants, spell.Value)}
+	parts := []string{t.role, spell.List(t.constants, spell.Value)}
 	for _, operand := range t.operands {
-		identity = append(identity, Key(operand))
+		parts = append(parts, Key(operand))
 	}
-	n.key = "a" + digest(identity)
+	n.key = "a" + digest(parts)
 	n.origin = t.origin
+	n.usersCode = n.usersCode || t.spelling != ""
 	t.node = n
 	return t
-}
-
-// checkSame fails if two terms of one key are a user's, and say that they
-// differ. One of them would be lost in silence.
-func checkSame(a, b Term) error {
-	first, _ := builtin(a).(AuxiliaryTerm)
-	second, _ := builtin(b).(AuxiliaryTerm)
-	if first.spelling == "" || second.spelling == "" || first.spelling == second.spelling {
-		return nil
-	}
-	return fmt.Errorf("%s and %s have one role and the same operands; make what differs an operand", first.spelling, second.spelling)
 }
 
 // OffsetRole is the role of an [Offset].

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/contrasts"
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 )
 
@@ -24,10 +23,9 @@ type Concrete interface {
 	concrete()
 }
 
+// sourceOf returns t as the source of a continuous or a categorical term.
 func sourceOf(t Term) (Term, error) {
-	if concrete, ok := t.(Concrete); ok {
-		t = concrete.Source()
-	}
+	t = withoutLearning(t)
 	if err := firstError(t); err != nil {
 		return nil, err
 	}
@@ -56,14 +54,15 @@ type ContinuousTerm struct {
 // NewContinuous returns source as a numeric factor of the given number of columns.
 func NewContinuous(source Term, width int) (ContinuousTerm, error) {
 	source, err := sourceOf(source)
-	if err == nil && width < 1 {
-		err = errorAt(source, errors.New("a numeric factor needs at least one column"))
-	}
 	if err != nil {
 		return ContinuousTerm{}, err
 	}
-	unknown := math.NaN()
-	return ContinuousTerm{source, width, Summary{unknown, unknown, unknown, unknown}}, nil
+	if width < 1 {
+		return ContinuousTerm{}, errorAt(source, errors.New("a numeric factor needs at least one column"))
+	}
+	nan := math.NaN()
+	unknown := Summary{Mean: nan, Variance: nan, Min: nan, Max: nan}
+	return ContinuousTerm{source: source, width: width, summary: unknown}, nil
 }
 
 // Summary returns the statistics that a schema keeps for a plain variable.
@@ -132,17 +131,28 @@ func NewCategorical(source Term, coding contrasts.Coding, levels []frame.Value) 
 		coding = contrasts.Dummy{}
 	}
 	c := &coded{source: source, levels: slices.Clone(levels), coding: coding}
-	if c.matrices[Reduced], err = contrasts.Reduced(coding, c.levels); err == nil {
-		c.matrices[PerLevel], err = contrasts.FullDummy{}.Contrast(c.levels)
-	}
-	c.matrices[Full] = c.matrices[PerLevel]
-	if _, own := coding.(contrasts.FullRanker); own && err == nil {
-		c.matrices[Full], err = contrasts.Full(coding, c.levels)
-	}
-	if err != nil {
-		return CategoricalTerm{}, &diag.Error{Term: Name(source), Origin: OriginOf(source), Err: err}
+	if err := c.makeMatrices(); err != nil {
+		return CategoricalTerm{}, errorAt(source, err)
 	}
 	return CategoricalTerm{coded: c}, nil
+}
+
+// makeMatrices makes the contrast matrix of each rank.
+func (c *coded) makeMatrices() (err error) {
+	c.matrices[Reduced], err = contrasts.Reduced(c.coding, c.levels)
+	if err != nil {
+		return err
+	}
+	c.matrices[PerLevel], err = contrasts.FullDummy{}.Contrast(c.levels)
+	if err != nil {
+		return err
+	}
+	if _, own := c.coding.(contrasts.FullRanker); own {
+		c.matrices[Full], err = contrasts.Full(c.coding, c.levels)
+		return err
+	}
+	c.matrices[Full] = c.matrices[PerLevel]
+	return nil
 }
 
 // shared lets the zero CategoricalTerm act as an invalid term.

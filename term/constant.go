@@ -16,8 +16,8 @@ type ConstantTerm struct {
 
 // Const returns the [ConstantTerm] for a number, which is an integer if it is whole.
 func Const(v float64) Term {
-	const exact = 1 << 53
-	if i, whole := frame.Float(v).Int(); whole && -exact < i && i < exact {
+	const firstInexact = 1 << 53 // from here on, a float may be a rounded integer
+	if i, whole := frame.Float(v).Int(); whole && -firstInexact < i && i < firstInexact {
 		return Literal(frame.Int(i))
 	}
 	return Literal(frame.Float(v))

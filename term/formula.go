@@ -35,19 +35,26 @@ func AsFormula(t Term) FormulaTerm {
 // WithSides returns f with another response and predictors, keeping its
 // convention and warnings.
 func (f FormulaTerm) WithSides(response, predictors Term) FormulaTerm {
-	f.response, f.predictors = nil, Sum(predictors)
-	if response == nil {
-		return f
-	}
-	if f.response = Sum(response); isDeferred(f.response) {
-		f.response = Invalid(errOthersMisplaced)
-	}
-	for _, t := range Terms(f.response) {
-		if !IsMatrix(t) {
-			f.response = invalidAt(t, errors.New("a non-matrix term belongs among the predictors"))
-		}
+	f.predictors = Sum(predictors)
+	f.response = nil
+	if response != nil {
+		f.response = asResponse(response)
 	}
 	return f
+}
+
+// asResponse returns the terms of t, or an invalid term if they cannot be a response.
+func asResponse(t Term) Term {
+	response := Sum(t)
+	if isDeferred(response) {
+		return Invalid(errOthersMisplaced)
+	}
+	for _, t := range Terms(response) {
+		if !IsMatrix(t) {
+			return invalidAt(t, errors.New("a non-matrix term belongs among the predictors"))
+		}
+	}
+	return response
 }
 
 // Response returns the left-hand side, or nil.
@@ -77,15 +84,18 @@ func (f FormulaTerm) WithWarnings(warnings ...diag.Warning) FormulaTerm {
 
 // String shows both sides, a term per line. [Name] gives the formula on one line.
 func (f FormulaTerm) String() string {
+	return "FormulaTerm" + listSide("Response", f.response) + listSide("Predictors", f.predictors)
+}
+
+// listSide lists the terms of one side under a heading, if there is such a side.
+func listSide(heading string, side Term) string {
+	if side == nil {
+		return ""
+	}
 	var b strings.Builder
-	b.WriteString("FormulaTerm")
-	for i, side := range []Term{f.response, f.predictors} {
-		if side != nil {
-			b.WriteString([]string{"\nResponse:", "\nPredictors:"}[i])
-		}
-		for _, t := range Terms(side) {
-			b.WriteString("\n  " + t.String())
-		}
+	b.WriteString("\n" + heading + ":")
+	for _, t := range Terms(side) {
+		b.WriteString("\n  " + t.String())
 	}
 	return b.String()
 }
@@ -114,6 +124,7 @@ func OmitsIntercept(t Term) bool {
 	return said && !present
 }
 
+// interceptOf returns what the terms of t say of the intercept, if they say anything.
 func interceptOf(t Term) (present, said bool) {
 	if terms := Terms(Expand(t, nil)); len(terms) > 0 {
 		return asIntercept(terms[0])

@@ -7,16 +7,21 @@ import (
 	"sync"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/identity"
 )
 
 // Func returns f as a [Function] of one number. It applies to each column of
-// its argument, and is not called on a missing value. It is known by its name
-// alone, so give different functions different names.
+// its argument, and is not called on a missing value.
+//
+// It is known by its name, so give different functions different names. Where
+// one closure would stand for another of its name, as in a sum or a saved
+// design, both are tried on some thousands of numbers. It is an error if they differ.
 func Func(name string, f func(x float64) float64) Function {
 	if f == nil {
 		return nil
 	}
-	return FuncN(name, 1, func(args []float64) float64 { return f(args[0]) })
+	onFirst := func(args []float64) float64 { return f(args[0]) }
+	return &goFunction{name: name, arity: 1, f: onFirst, address: identity.AddressOf(f)}
 }
 
 // FuncN is [Func] for n arguments. Those of several columns must have equally
@@ -25,18 +30,20 @@ func FuncN(name string, n int, f func(args []float64) float64) Function {
 	if f == nil {
 		return nil
 	}
-	return &goFunction{name: name, arity: n, f: f}
+	return &goFunction{name: name, arity: n, f: f, address: identity.AddressOf(f)}
 }
 
 type goFunction struct {
-	name  string
-	arity int
-	f     func([]float64) float64
-	rows  sync.Pool // of *[]float64, so that coding one row allocates nothing
+	name    string
+	arity   int
+	f       func([]float64) float64
+	address uintptr   // of the user's closure
+	rows    sync.Pool // of *[]float64, so that coding one row allocates nothing
 }
 
-func (g *goFunction) Name() string     { return g.name }
-func (*goFunction) Parameters() string { return "" }
+func (g *goFunction) Name() string            { return g.name }
+func (g *goFunction) ClosureAddress() uintptr { return g.address }
+func (*goFunction) Parameters() string        { return "" }
 
 func (g *goFunction) Result(args []Type) (Type, error) {
 	if len(args) != g.arity {
@@ -69,7 +76,9 @@ func (g *goFunction) Eval(dst Block, args []Block) error {
 				row[k] = args[k].Numbers[min(j, args[k].Width-1)][i]
 				missing = missing || math.IsNaN(row[k])
 			}
-			if column[i] = math.NaN(); !missing {
+			if missing {
+				column[i] = math.NaN()
+			} else {
 				column[i] = g.f(row)
 			}
 		}

@@ -2,18 +2,28 @@ package term
 
 import (
 	"errors"
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/termwise/termwise/internal/idiom/identity"
 )
 
 // FunctionTerm is a call on other terms: of a [Function], of a [Transform],
 // or of a model's own syntax.
 type FunctionTerm struct {
 	node
-	callee    string
-	function  Function
+	callee    *callee
+	function  Function // of a transform, what it has learned
 	transform Transform
+}
+
+// callee is what is worked out once of the code that a term calls.
+type callee struct {
+	name        string
+	description identity.Description
+	plain       Function // unless it is a transform or syntax
+	behaviour   behaviour
 }
 
 // Call returns the [FunctionTerm] f(args...).
@@ -25,7 +35,8 @@ func Call(f Function, args ...Term) Term {
 	if f == nil {
 		return Invalid(errors.New("the function is nil"))
 	}
-	return FunctionTerm{callee: f.Name(), function: f}.withOperands(args)
+	c := &callee{name: f.Name(), description: identity.Describe(f), plain: f}
+	return FunctionTerm{callee: c, function: f}.withOperands(args)
 }
 
 // Stateful is [Call] for a transform.
@@ -33,12 +44,15 @@ func Stateful(t Transform, args ...Term) Term {
 	if t == nil {
 		return Invalid(errors.New("the transform is nil"))
 	}
-	return FunctionTerm{callee: t.Name(), transform: t}.withOperands(args)
+	c := &callee{name: t.Name(), description: identity.Describe(t)}
+	return FunctionTerm{callee: c, transform: t}.withOperands(args)
 }
 
 // Syntax returns a call that means nothing until a model type rewrites it;
 // see package traits. Its arguments may be any terms.
-func Syntax(name string, args ...Term) Term { return FunctionTerm{callee: name}.withOperands(args) }
+func Syntax(name string, args ...Term) Term {
+	return FunctionTerm{callee: &callee{name: name}}.withOperands(args)
+}
 
 // withOperands returns t with the given arguments.
 func (t FunctionTerm) withOperands(args []Term) Term {
@@ -48,7 +62,7 @@ func (t FunctionTerm) withOperands(args []Term) Term {
 	args = slices.Clone(args)
 	if !t.IsSyntax() {
 		if len(args) == 0 {
-			return Invalid(errors.New(t.callee + " needs an argument"))
+			return Invalid(errors.New(t.Callee() + " needs an argument"))
 		}
 		for i := range args {
 			args[i] = asArgument(args[i])
@@ -57,22 +71,32 @@ func (t FunctionTerm) withOperands(args []Term) Term {
 			return Invalid(err)
 		}
 	}
-	parameters, identity := t.describeCallee()
-	n, err := newNode(t.render(args, parameters), args, identity)
+	n, err := newNode(t.render(args), args, t.calleeKey())
 	if err != nil {
 		return Invalid(err)
 	}
 	n.origin = t.origin
+	n.usersCode = n.usersCode || !t.IsSyntax() && !t.callee.description.Builtin
 	t.node = n
 	return t
+}
+
+// calleeKey returns the part of the key that does not depend on the arguments.
+func (t FunctionTerm) calleeKey() string {
+	kind := "function"
+	if t.IsSyntax() {
+		kind = "syntax"
+	} else if t.transform != nil {
+		kind = "transform"
+	}
+	d := t.callee.description
+	return digest([]string{kind, t.callee.name, strconv.FormatBool(d.Builtin), d.Parameters, d.Fields})
 }
 
 // asArgument returns t as the operand of a function or a view, which takes
 // its values and not its coding.
 func asArgument(t Term) Term {
-	if concrete, ok := t.(Concrete); ok {
-		t = concrete.Source()
-	}
+	t = withoutLearning(t)
 	switch builtin(t).(type) {
 	case ConstantTerm, VariableTerm, FunctionTerm, ViewTerm:
 		return t
@@ -92,35 +116,18 @@ func asArgument(t Term) Term {
 	return invalidAt(t, errors.New("this term has no values, so it cannot be an argument"))
 }
 
-// describeCallee returns the parameters to show, and a string that tells the
-// callee from others of its name.
-func (t FunctionTerm) describeCallee() (parameters, identity string) {
-	var callee interface{ Name() string } = t.function
-	if t.transform != nil {
-		callee = t.transform
-	}
-	switch callee := callee.(type) {
-	case nil:
-		return "", "syntax"
-	case Parameterized:
-		return callee.Parameters(), fmt.Sprintf("%T", callee)
-	case fmt.Stringer:
-		return "", fmt.Sprintf("%T %v", callee, callee)
-	}
-	return "", fmt.Sprintf("%#v", callee)
-}
-
-func (t FunctionTerm) render(args []Term, parameters string) string {
+// render returns the name that t has with the given arguments.
+func (t FunctionTerm) render(args []Term) string {
 	names := make([]string, len(args))
 	for i, arg := range args {
 		names[i] = argumentName(arg)
 	}
-	operator, infix := t.function.(Operator)
-	if !infix || t.transform != nil {
-		if parameters != "" {
+	operator, isOperator := t.operator()
+	if !isOperator {
+		if parameters := t.callee.description.Parameters; parameters != "" {
 			names = append(names, parameters)
 		}
-		return t.callee + "(" + strings.Join(names, ", ") + ")"
+		return t.Callee() + "(" + strings.Join(names, ", ") + ")"
 	}
 	for i, arg := range args {
 		if needsParentheses(operator, arg, i == 0 && len(args) > 1) {
@@ -128,11 +135,19 @@ func (t FunctionTerm) render(args []Term, parameters string) string {
 		}
 	}
 	if len(args) == 1 {
-		return t.callee + names[0]
+		return t.Callee() + names[0]
 	}
-	return strings.Join(names, " "+t.callee+" ")
+	return strings.Join(names, " "+t.Callee()+" ")
 }
 
+// operator returns the [Operator] that t calls, if it calls one.
+func (t FunctionTerm) operator() (Operator, bool) {
+	operator, ok := t.function.(Operator)
+	return operator, ok && t.transform == nil
+}
+
+// needsParentheses reports whether arg needs them as an operand of outer.
+// leftmost says that it stands before the operator.
 func needsParentheses(outer Operator, arg Term, leftmost bool) bool {
 	switch arg := arg.(type) {
 	case InteractionTerm:
@@ -140,17 +155,26 @@ func needsParentheses(outer Operator, arg Term, leftmost bool) bool {
 	case ConstantTerm:
 		return leftmost && arg.value.Float() < 0
 	case FunctionTerm:
-		inner, infix := arg.function.(Operator)
-		if infix && inner.Precedence() == outer.Precedence() {
-			return !leftmost || !strings.Contains("+-*/", outer.Name())
+		inner, isOperator := arg.operator()
+		if !isOperator {
+			return false
 		}
-		return infix && inner.Precedence() < outer.Precedence()
+		if inner.Precedence() == outer.Precedence() {
+			groupsFromLeft := strings.Contains("+-*/", outer.Name())
+			return !leftmost || !groupsFromLeft
+		}
+		return inner.Precedence() < outer.Precedence()
 	}
 	return false
 }
 
 // Callee returns the name of what is called.
-func (t FunctionTerm) Callee() string { return t.callee }
+func (t FunctionTerm) Callee() string {
+	if t.callee == nil {
+		return ""
+	}
+	return t.callee.name
+}
 
 // Function returns the function that computes the term. It is nil for a
 // transform that has not yet learned, and for [Syntax].
@@ -177,6 +201,7 @@ func (t FunctionTerm) String() string { return lambda(t) }
 // Operands returns the arguments.
 func (t FunctionTerm) Operands() []Term { return slices.Clone(t.operands) }
 
+// lambda shows t as a function of its variables.
 func lambda(t Term) string {
 	var names []string
 	for _, field := range Variables(t) {

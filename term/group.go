@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/limits"
 )
 
 // GroupTerm is a factor that only sorts rows into groups: one for each
@@ -26,26 +27,27 @@ func (t GroupTerm) withOperands(operands []Term) Term {
 	if err := firstError(operands...); err != nil {
 		return Invalid(err)
 	}
-	var factors []Term
-	var keys []string
-	for _, factor := range groupingFactors(operands) {
+	factors := groupingFactors(operands)
+	if len(factors) == 0 {
+		return Invalid(errors.New("a group needs a variable"))
+	}
+	if len(factors) > limits.Degree {
+		return Invalid(&limits.Error{What: "factors in one group", Limit: limits.Degree, Remedy: "combine some of them into one column"})
+	}
+	for _, factor := range factors {
 		if !isFactor(factor) {
 			return invalidAt(factor, errors.New("rows can be grouped only by variables, functions of them, and their interactions"))
 		}
-		if key := Key(factor); !slices.Contains(keys, key) {
-			keys = append(keys, key)
-			factors = append(factors, factor)
-		}
 	}
-	if len(factors) == 0 {
-		return Invalid(errors.New("a group needs a variable"))
+	factors, key, err := distinctFactors(factors)
+	if err != nil {
+		return Invalid(err)
 	}
 	n, err := newNode("group("+join(factors, argumentName, ", ")+")", factors)
 	if err != nil {
 		return Invalid(err)
 	}
-	slices.Sort(keys)
-	n.key = "g" + digest(keys)
+	n.key = "g" + key
 	n.origin = t.origin
 	return GroupTerm{n}
 }

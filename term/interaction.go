@@ -41,7 +41,8 @@ func Subterms(t Term) []Term {
 // counts once, and 1 & a is a.
 func Interact(terms ...Term) Term {
 	return combine(terms, "&", func(terms []Term) Term {
-		if len(terms) <= limits.Degree && !slices.ContainsFunc(terms, func(t Term) bool { return !isFactor(t) }) {
+		onlyFactors := !slices.ContainsFunc(terms, func(t Term) bool { return !isFactor(t) })
+		if onlyFactors && len(terms) <= limits.Degree {
 			return product(terms...) // nothing to distribute over
 		}
 		result := Const(1)
@@ -60,7 +61,8 @@ func Cross(terms ...Term) Term {
 	return combine(terms, "*", func(terms []Term) Term {
 		var s sumBuilder
 		for _, t := range terms {
-			left, right := slices.Clip(s.terms), Sum(t)
+			left := slices.Clip(s.terms)
+			right := Sum(t)
 			s.addAll(right)
 			s.addProducts(left, withoutConstant(right))
 		}
@@ -88,7 +90,8 @@ func Power(t Term, n int) Term {
 		s.addAll(terms[0])
 		base := slices.Clip(s.terms)
 		// Only the terms that the last round added can give new ones.
-		for round, done := 1, 0; round < n && done < len(s.terms); round++ {
+		done := 0
+		for round := 1; round < n && done < len(s.terms); round++ {
 			latest := s.terms[done:]
 			done = len(s.terms)
 			s.addProducts(latest, base)
@@ -97,6 +100,7 @@ func Power(t Term, n int) Term {
 	})
 }
 
+// withoutConstant returns the terms of t, less its 0 or 1.
 func withoutConstant(t Term) []Term { return slices.DeleteFunc(Terms(t), isConstant) }
 
 // addProducts adds the interaction of each left term with each right term.
@@ -132,35 +136,52 @@ func interactable(t Term) Term {
 	return t
 }
 
+// product returns the interaction of terms, none of which is a sum.
 func product(terms ...Term) Term {
-	factors := make([]Term, 0, len(terms)+8)
+	var factors []Term
 	for _, t := range terms {
 		if !isConstant(t) {
 			factors = append(factors, factorsOf(t)...)
 		}
 	}
-	n := node{operands: factors[:0], size: 1}
-	keys := make([]string, 0, len(factors))
-	for _, factor := range factors {
-		if key := Key(factor); !slices.Contains(keys, key) {
-			inner := nodeOf(factor)
-			n.depth, n.size = max(n.depth, inner.depth+1), n.size+inner.size
-			keys, n.operands = append(keys, key), append(n.operands, factor)
-		}
-	}
+	factors, key, err := distinctFactors(factors)
 	switch {
-	case len(keys) == 0:
+	case err != nil:
+		return Invalid(err)
+	case len(factors) == 0:
 		return Const(1)
-	case len(keys) == 1:
+	case len(factors) == 1:
 		return factors[0]
-	case len(keys) > limits.Degree:
+	case len(factors) > limits.Degree:
 		return Invalid(&limits.Error{What: "factors in one interaction", Limit: limits.Degree, Remedy: "multiply numeric variables in a function instead"})
 	}
-	slices.Sort(keys)
-	n.key = "&" + digest(keys)
+	n := node{key: "&" + key, size: 1, operands: factors[:0]}
+	for _, factor := range factors {
+		n.add(factor)
+	}
 	return InteractionTerm{node: n}
 }
 
+// distinctFactors drops the repeats from factors, in place. It also returns a
+// key of the rest that does not depend on their order.
+func distinctFactors(factors []Term) (distinct []Term, key string, err error) {
+	distinct = factors[:0]
+	keys := make([]string, 0, len(factors))
+	for _, factor := range factors {
+		key := Key(factor)
+		earlier := slices.Index(keys, key)
+		if earlier < 0 {
+			keys = append(keys, key)
+			distinct = append(distinct, factor)
+		} else if err := checkSame(distinct[earlier], factor); err != nil {
+			return nil, "", err
+		}
+	}
+	slices.Sort(keys)
+	return distinct, digest(keys), nil
+}
+
+// factorsOf returns the factors of an interaction, or t alone.
 func factorsOf(t Term) []Term {
 	if t, ok := t.(InteractionTerm); ok {
 		return t.operands

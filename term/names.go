@@ -1,13 +1,9 @@
 package term
 
 import (
-	"errors"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/termwise/termwise/internal/idiom/spell"
-	"github.com/termwise/termwise/limits"
 )
 
 // Convention decides how the columns of a formula are named, ordered and promoted.
@@ -30,7 +26,8 @@ func (c Convention) String() string {
 	return "statsmodels"
 }
 
-// Name returns t on one line, as in "y ~ 1 + a & log(x)".
+// Name returns t on one line, as in "y ~ 1 + a & log(x)". Beside other terms, a
+// factor that is arithmetic has parentheses, as in "(x + z) + w".
 func Name(t Term) string {
 	switch t := builtin(t).(type) {
 	case VariableTerm:
@@ -38,14 +35,14 @@ func Name(t Term) string {
 	case Concrete:
 		return Name(t.Source())
 	case InteractionTerm:
-		return join(t.operands, Name, " & ")
+		return join(t.operands, nameInFormula, " & ")
 	case SumTerm, MatrixTerm:
-		return join(t.Operands(), Name, " + ")
+		return join(t.Operands(), nameInFormula, " + ")
 	case FormulaTerm:
 		if t.response == nil {
-			return "~ " + Name(t.predictors)
+			return "~ " + nameInFormula(t.predictors)
 		}
-		return Name(t.response) + " ~ " + Name(t.predictors)
+		return nameInFormula(t.response) + " ~ " + nameInFormula(t.predictors)
 	case interface{ asNode() node }:
 		return t.asNode().name
 	default:
@@ -53,13 +50,31 @@ func Name(t Term) string {
 	}
 }
 
+// nameInFormula is Name beside other terms, where an operator in a factor's
+// name must not be taken for one of the formula's.
+func nameInFormula(t Term) string {
+	name := Name(t)
+	switch withoutLearning(builtin(t)).(type) {
+	case VariableTerm:
+		if spell.HasOperator(name) {
+			return spell.Name(name)
+		}
+	case FunctionTerm, ViewTerm:
+		return spell.Enclosed(name)
+	}
+	return name
+}
+
 // argumentName is Name inside a call, where an odd variable name is quoted.
+// Names of columns are made of it.
 func argumentName(t Term) string {
 	switch t := t.(type) {
 	case VariableTerm:
 		return spell.Name(t.field.Name)
 	case Concrete:
 		return argumentName(t.Source())
+	case InteractionTerm:
+		return StatsModels.TermName(t)
 	}
 	return Name(t)
 }
@@ -72,6 +87,7 @@ func join(terms []Term, show func(Term) string, separator string) string {
 	return strings.Join(parts, separator)
 }
 
+// separator returns what stands between the factors of an interaction.
 func (c Convention) separator() string {
 	if c == Patsy {
 		return ":"
@@ -91,99 +107,4 @@ func (c Convention) TermName(t Term) string {
 		return join(group.operands, Name, ":")
 	}
 	return join(factorsOf(t), Name, c.separator())
-}
-
-// Width returns the number of columns that the matrix terms of t make. Its
-// factors must be concrete.
-func Width(t Term) (int, error) {
-	width := 0
-	err := eachSubterm(t, func(factors []Concrete) {
-		product := 1
-		for _, factor := range factors {
-			product = int(min(int64(product)*int64(min(factor.Width(), limits.Columns+1)), limits.Columns+1))
-		}
-		width = min(width+product, limits.Columns+1)
-	})
-	if err == nil && width > limits.Columns {
-		return 0, &limits.Error{What: "columns in a design", Limit: limits.Columns, Remedy: "use fewer levels or interactions"}
-	}
-	return width, err
-}
-
-// CoefNames returns a name for each of the columns that [Width] counts.
-func (c Convention) CoefNames(t Term) ([]string, error) {
-	width, err := Width(t)
-	if err != nil {
-		return nil, err
-	}
-	all := make([]string, 0, width)
-	err = eachSubterm(t, func(factors []Concrete) {
-		if slices.ContainsFunc(factors, func(f Concrete) bool { return f.Width() == 0 }) {
-			return
-		}
-		names := []string{c.TermName(Const(1))}
-		for i, factor := range factors {
-			earlier := names
-			names = make([]string, 0, len(earlier)*factor.Width())
-			for j := range factor.Width() {
-				own := c.columnName(factor, j)
-				for _, name := range earlier {
-					if i == 0 {
-						names = append(names, own)
-					} else {
-						names = append(names, name+c.separator()+own)
-					}
-				}
-			}
-		}
-		all = append(all, names...)
-	})
-	return all, err
-}
-
-func (c Convention) columnName(factor Concrete, j int) string {
-	name := Name(factor)
-	switch categorical, isCategorical := factor.(CategoricalTerm); {
-	case isCategorical && c == Patsy:
-		return name + categorical.Contrast().Label(j).Suffix
-	case isCategorical:
-		return name + ": " + categorical.Contrast().Label(j).Name
-	case factor.Width() == 1:
-		return name
-	case c == Patsy:
-		return name + "[" + strconv.Itoa(j) + "]"
-	}
-	return name + ": " + strconv.Itoa(j+1)
-}
-
-// eachSubterm visits the factors of each subterm that makes columns. The
-// intercept has no factors.
-func eachSubterm(t Term, visit func([]Concrete)) error {
-	if err := Err(t); err != nil {
-		return err
-	}
-	matrix, _ := CollectMatrix(t)
-	for _, t := range matrix.terms {
-		if present, said := asIntercept(t); said {
-			if present {
-				visit(nil)
-			}
-			continue
-		}
-		for _, subterm := range Subterms(t) {
-			var factors []Concrete
-			for _, factor := range factorsOf(subterm) {
-				if _, isGroup := asGroup(factor); isGroup {
-					return errorAt(factor, errGroupMisplaced)
-				}
-				concrete, ok := factor.(Concrete)
-				if !ok {
-					return errorAt(factor, errors.New("its columns are not known until a schema is applied"))
-				}
-				factors = append(factors, concrete)
-			}
-			visit(factors)
-		}
-	}
-	return nil
 }

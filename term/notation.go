@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -51,6 +52,18 @@ func (t AuxiliaryTerm) Spell(factor func(Term) string) string {
 		return "{"
 	})
 }
+
+// render returns the name of t.
+func (t AuxiliaryTerm) render() string {
+	hasStructure := slices.ContainsFunc(t.operands, func(t Term) bool { return len(innerOperands(t)) > 1 })
+	if t.notation == "" && !hasStructure {
+		return t.Spell(argumentName) // the operands are arguments, as in offset(x + z)
+	}
+	return t.Spell(enclosedName)
+}
+
+// enclosedName is argumentName for a factor that stands among operators.
+func enclosedName(t Term) string { return spell.Enclosed(argumentName(t)) }
 
 // fitsNotation reports whether t has every operand that its notation refers to,
 // and whether that shows all of each group and part that it takes apart. A rewrite can change how many operands those have.

@@ -53,7 +53,7 @@ func combine(operands []Term, operator string, expand func([]Term) Term) Term {
 	}
 	names := make([]string, len(operands))
 	for i, operand := range operands {
-		names[i] = Name(operand)
+		names[i] = nameInFormula(operand)
 		if len(operand.Operands()) > 1 && !isFactor(operand) && IsMatrix(operand) {
 			names[i] = "(" + names[i] + ")"
 		}

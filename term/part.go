@@ -59,7 +59,7 @@ func (t PartTerm) withOperands(terms []Term) Term {
 			}
 		}
 	}
-	n, err := newNode(spellTerms(terms, argumentName), terms)
+	n, err := newNode(spellTerms(terms, enclosedName), terms)
 	if err != nil {
 		return Invalid(err)
 	}

@@ -37,14 +37,17 @@ func Sum(terms ...Term) Term {
 // returns; removing 0 leaves a 1.
 func Remove(t Term, unwanted ...Term) Term {
 	return combine(append([]Term{t}, unwanted...), "-", func(terms []Term) Term {
-		var removed, s sumBuilder
+		var removed sumBuilder
 		for _, t := range terms[1:] {
 			removed.addAll(t)
 		}
-		s.err = removed.err
+		s := sumBuilder{err: removed.err}
 		for _, t := range Terms(terms[0]) {
-			if !removed.has(Key(t)) {
+			i := removed.find(Key(t))
+			if i < 0 {
 				s.add(t)
+			} else if err := checkSame(t, removed.terms[i]); err != nil {
+				return Invalid(err)
 			}
 		}
 		if present, said := asIntercept(removed.constant); said && present {
@@ -75,16 +78,17 @@ var errTooManyTerms = &limits.Error{
 	Remedy: "cross fewer variables, or bound the degree with a power",
 }
 
-// sumBuilder builds a sum.
+// sumBuilder gathers the distinct terms of a sum.
 type sumBuilder struct {
-	constant Term
+	constant Term // the last 0 or 1
 	terms    []Term
-	keys     []string
-	index    map[string]struct{} // of keys, once it pays
+	keys     []string       // of the terms
+	index    map[string]int // of the keys, once there have been enough searches to pay for it
 	searches int
 	err      error
 }
 
+// addAll adds the terms of t.
 func (s *sumBuilder) addAll(t Term) {
 	sum, isSum := t.(SumTerm)
 	if !isSum || len(s.terms) > 0 {
@@ -94,18 +98,23 @@ func (s *sumBuilder) addAll(t Term) {
 		return
 	}
 	// A sum has no repeats, so one that grows a term at a time is copied, not rehashed.
-	terms, keys := sum.terms, sum.keys
-	if len(terms) > 0 && isConstant(terms[0]) {
-		s.constant, terms, keys = terms[0], terms[1:], keys[1:]
+	first := 0
+	if len(sum.terms) > 0 && isConstant(sum.terms[0]) {
+		s.constant = sum.terms[0]
+		first = 1
 	}
-	s.terms, s.keys, s.index = slices.Clip(terms), slices.Clip(keys), nil
+	s.terms = slices.Clip(sum.terms[first:])
+	s.keys = slices.Clip(sum.keys[first:])
+	s.index = nil
 }
 
+// isConstant reports whether t is the 0 or 1 of a sum.
 func isConstant(t Term) bool {
 	_, ok := asIntercept(t)
 	return ok
 }
 
+// add adds one term, unless it is a repeat.
 func (s *sumBuilder) add(t Term) {
 	if s.err != nil {
 		return
@@ -114,54 +123,65 @@ func (s *sumBuilder) add(t Term) {
 		s.constant = t
 		return
 	}
-	if _, ok := t.(ConstantTerm); ok {
-		t = invalidAt(t, errors.New("the only constants that are terms are 1, 0 and -1, for the intercept"))
-	}
-	if _, ok := t.(PartTerm); ok {
-		t = invalidAt(t, errors.New("a part can only be an operand of a non-matrix term"))
-	}
-	if s.err = firstError(t); s.err != nil {
+	s.err = checkSummand(t)
+	if s.err != nil {
 		return
 	}
 	key := Key(t)
-	if s.has(key) {
-		if !IsMatrix(t) {
-			s.err = checkSame(s.terms[slices.Index(s.keys, key)], t)
-		}
+	if earlier := s.find(key); earlier >= 0 {
+		s.err = checkSame(s.terms[earlier], t)
 		return
 	}
 	if len(s.terms) == limits.Terms {
 		s.err = errTooManyTerms
 		return
 	}
-	s.terms, s.keys = append(s.terms, t), append(s.keys, key)
 	if s.index != nil {
-		s.index[key] = struct{}{}
+		s.index[key] = len(s.terms)
 	}
+	s.terms = append(s.terms, t)
+	s.keys = append(s.keys, key)
 }
 
-func (s *sumBuilder) has(key string) bool {
+// checkSummand fails unless t, which is not 0 or 1, can be a term of a sum.
+func checkSummand(t Term) error {
+	switch t.(type) {
+	case ConstantTerm:
+		return errorAt(t, errors.New("the only constants that are terms are 1, 0 and -1, for the intercept"))
+	case PartTerm:
+		return errorAt(t, errors.New("a part can only be an operand of a non-matrix term"))
+	}
+	return firstError(t)
+}
+
+// find returns the position of the term with the given key, or -1.
+func (s *sumBuilder) find(key string) int {
 	const searchesPerIndex = 16
-	if s.searches++; s.index == nil && s.searches <= searchesPerIndex {
-		return slices.Contains(s.keys, key)
+	s.searches++
+	if s.index == nil && s.searches <= searchesPerIndex {
+		return slices.Index(s.keys, key)
 	}
 	if s.index == nil {
-		s.index = make(map[string]struct{}, len(s.keys))
-		for _, key := range s.keys {
-			s.index[key] = struct{}{}
+		s.index = make(map[string]int, len(s.keys))
+		for i, key := range s.keys {
+			s.index[key] = i
 		}
 	}
-	_, found := s.index[key]
-	return found
+	if i, found := s.index[key]; found {
+		return i
+	}
+	return -1
 }
 
+// sum returns the term that has been built.
 func (s *sumBuilder) sum() Term {
 	if s.err != nil {
 		return Invalid(s.err)
 	}
-	sum := SumTerm{s.terms, s.keys}
+	sum := SumTerm{terms: s.terms, keys: s.keys}
 	if s.constant != nil {
-		sum = SumTerm{append([]Term{s.constant}, s.terms...), append([]string{Key(s.constant)}, s.keys...)}
+		sum.terms = append([]Term{s.constant}, s.terms...)
+		sum.keys = append([]string{Key(s.constant)}, s.keys...)
 	}
 	if len(sum.terms) == 1 {
 		return sum.terms[0]

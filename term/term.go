@@ -4,7 +4,8 @@
 // [Cross], [Nest], [Power] and [Remove], and closed by [Formula]. The
 // combinators expand as they go, so every term is a sum of interactions of
 // factors. A factor is a variable, a function of factors ([Call], [Stateful])
-// or a view of one ([C], [Shift], [Named]).
+// or a view of one ([C], [Shift], [Named]). A non-matrix term ([Auxiliary]) hands
+// factors, groups ([Group]) and sub-formulas ([Part]) to the model.
 //
 // Terms are immutable. Combinators return no error, so that they nest: an
 // invalid term carries its error to [Err], or to the first stage that meets it.
@@ -18,7 +19,6 @@ import (
 	"fmt"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/limits"
 )
 
 // Term is a part of a formula.
@@ -104,46 +104,6 @@ func builtin(t Term) Term {
 	return Invalid(fmt.Errorf("a term of type %T must also be a Function, a Transform or a NonMatrix", t))
 }
 
-// node is what a term with operands works out once, when it is made.
-type node struct {
-	name     string
-	key      string
-	operands []Term
-	depth    int // of nesting
-	size     int // as a tree, however much of it is shared
-	origin   diag.Origin
-}
-
-func (n node) asNode() node { return n }
-
-func nodeOf(t Term) node {
-	if t, ok := builtin(t).(interface{ asNode() node }); ok {
-		return t.asNode()
-	}
-	return node{size: 1}
-}
-
-// newNode makes a node whose identity is its name, its operands and details.
-func newNode(name string, operands []Term, details ...string) (node, error) {
-	n := node{name: name, operands: operands, size: 1}
-	for _, operand := range operands {
-		inner := nodeOf(operand)
-		n.depth, n.size = max(n.depth, inner.depth+1), n.size+inner.size
-		details = append(details, Key(operand))
-		if constant, ok := operand.(ConstantTerm); ok {
-			details = append(details, constant.String()) // 0 and -1 share a key
-		}
-	}
-	switch {
-	case n.depth > limits.Nesting:
-		return n, &limits.Error{What: "levels of nesting", Limit: limits.Nesting, Remedy: "compute part of the expression as a column"}
-	case len(name) > limits.FormulaBytes || n.size > limits.FormulaBytes:
-		return n, &limits.Error{What: "bytes in one term", Limit: limits.FormulaBytes, Remedy: "compute part of the expression as a column"}
-	}
-	n.key = digest(append(details, name))
-	return n, nil
-}
-
 // At returns t with the span of formula text that it came from, for errors to
 // underline. Only factors, constants and non-matrix terms keep a span.
 func At(t Term, origin diag.Origin) Term {
@@ -173,16 +133,16 @@ func At(t Term, origin diag.Origin) Term {
 // OriginOf returns the span that t was given by [At], or else the span that
 // covers its operands.
 func OriginOf(t Term) diag.Origin {
-	var origin diag.Origin
 	switch t := t.(type) {
 	case nil:
-		return origin
+		return diag.Origin{}
 	case VariableTerm:
 		return t.origin
 	case ConstantTerm:
 		return t.origin
 	}
-	if origin = nodeOf(t).origin; origin.IsZero() {
+	origin := nodeOf(t).origin
+	if origin.IsZero() {
 		for _, operand := range t.Operands() {
 			origin = diag.Combine(origin, OriginOf(operand))
 		}

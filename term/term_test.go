@@ -84,7 +84,7 @@ func TestQueries(t *testing.T) {
 	f := term.Formula(transform.Log(y), term.Sum(term.Interact(a, transform.Add(b, a)), term.Offset(c), zero))
 	matrix, rest := term.CollectMatrix(f)
 	got := fmt.Sprintln(term.Variables(f), len(term.Factors(f)), term.Degree(f), term.HasResponse(f), term.HasIntercept(f), term.OmitsIntercept(f), term.Name(matrix), rest)
-	if want := "[{y unknown} {a unknown} {b unknown} {c unknown}] 4 2 true false true 0 + a & b + a [offset(c(unknown))]\n"; got != want {
+	if want := "[{y unknown} {a unknown} {b unknown} {c unknown}] 4 2 true false true 0 + a & (b + a) [offset(c(unknown))]\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	if term.HasResponse(term.Formula(zero, a)) || term.HasResponse(a) || !term.HasIntercept(term.Sum(term.Others(), one)) {

@@ -2,13 +2,14 @@ package term
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/codings"
+	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/limits"
 )
@@ -18,27 +19,57 @@ import (
 // variable's order of levels, and follows the hints for it.
 type ViewTerm struct {
 	node
+	naming      naming
 	shift       int
 	categorical bool
-	coding      contrasts.Coding
+	coding      *viewCoding // or nil
 	levels      []frame.Value
+	first       frame.Value
+}
+
+// naming says where the name of a view comes from.
+type naming uint8
+
+const (
+	rendered naming = iota // from the view and its operand
+	spelled                // from a text that follows the operand
+	fixed                  // from the user
+)
+
+// viewCoding is the coding of a view, with what is worked out once of it.
+type viewCoding struct {
+	contrasts.Coding
+	spelling string
+	fields   string
+}
+
+// sameAs reports whether c and other, which are spelled alike, code alike.
+func (c *viewCoding) sameAs(other *viewCoding) bool {
+	if c == other || c == nil || other == nil {
+		return true
+	}
+	bothBuiltin := !codings.Save(c.Coding).Custom && !codings.Save(other.Coding).Custom
+	return bothBuiltin || identity.SameCode(c.Coding, other.Coding)
 }
 
 // Named returns the factor t under another name. Factors with different names
 // are different terms.
-func Named(name string, t Term) Term {
-	if view, ok := t.(ViewTerm); ok && len(view.operands) == 1 {
-		return view.withOperands(name, view.operands[0])
-	}
-	if _, constant := t.(ConstantTerm); !constant && isFactor(t) && Name(t) == name {
-		return t
-	}
-	return ViewTerm{}.withOperands(name, t)
-}
+func Named(name string, t Term) Term { return rename(t, fixed, name) }
 
 // Spelled is [Named] for a name that only spells t, as the text of a formula
-// string does.
-func Spelled(text string, t Term) Term { return Named(text, t) }
+// string does. When [Rewrite] replaces a variable, the text follows, so that
+// np.log(x) becomes np.log(z). After any other change the text is dropped.
+func Spelled(text string, t Term) Term { return rename(t, spelled, text) }
+
+func rename(t Term, how naming, name string) Term {
+	if view, ok := t.(ViewTerm); ok && len(view.operands) == 1 {
+		return view.with(how, name, view.operands[0])
+	}
+	if isFactor(t) && Name(t) == name {
+		return t
+	}
+	return ViewTerm{}.with(how, name, t)
+}
 
 // Shift returns the factor whose value in row i is that of t in row i-rows,
 // and is missing where there is no such row. Rows are counted before any are dropped.
@@ -46,7 +77,7 @@ func Shift(t Term, rows int) Term {
 	if rows < -limits.ShiftRows || rows > limits.ShiftRows {
 		return Invalid(&limits.Error{What: "rows in a lag or a lead", Limit: limits.ShiftRows, Remedy: "shift the column beforehand"})
 	}
-	return ViewTerm{shift: rows}.withOperands("lag("+argumentName(t)+", "+strconv.Itoa(rows)+")", t)
+	return ViewTerm{shift: rows}.rendering(t)
 }
 
 // C returns t as a categorical factor, whatever the kind of its values.
@@ -56,21 +87,48 @@ func C(t Term, coding contrasts.Coding, levels ...frame.Value) Term {
 	if own, ok := coding.(contrasts.Listed); ok && len(levels) == 0 {
 		coding, levels = own.Coding, own.Levels
 	}
-	listed := append([]frame.Value(nil), levels...)
-	parts := []string{argumentName(t)}
-	if spelt, ok := coding.(fmt.Stringer); ok {
-		parts = append(parts, spelt.String())
-	} else if coding != nil {
-		parts = append(parts, strings.TrimSuffix(contrasts.Name(coding), "Coding"))
+	view := ViewTerm{categorical: true}
+	if len(levels) > 0 {
+		view.levels = slices.Clone(levels)
 	}
-	if listed != nil {
-		parts = append(parts, "levels="+spell.List(listed, spell.Value))
+	if coding != nil {
+		view.coding = &viewCoding{Coding: coding, spelling: codings.Spell(coding), fields: codings.Fields(coding)}
 	}
-	return ViewTerm{categorical: true, coding: coding, levels: listed}.withOperands("C("+strings.Join(parts, ", ")+")", t)
+	return view.rendering(t)
 }
 
-// withOperands returns t with the given name and operand.
-func (t ViewTerm) withOperands(name string, operand Term) Term {
+// Relevel returns t as a categorical factor whose levels start with first,
+// the rest keeping their order.
+func Relevel(t Term, first frame.Value) Term {
+	if first.IsMissing() {
+		return Invalid(errors.New("a missing value cannot be the first level"))
+	}
+	return ViewTerm{categorical: true, first: first}.rendering(t)
+}
+
+// rendering returns t on the given operand, under the name that describes it.
+func (t ViewTerm) rendering(operand Term) Term {
+	args := []string{argumentName(operand)}
+	callee := "C"
+	switch {
+	case !t.categorical:
+		callee = "lag"
+		args = append(args, strconv.Itoa(t.shift))
+	case !t.first.IsMissing():
+		callee = "relevel"
+		args = append(args, "ref="+spell.Value(t.first))
+	}
+	if t.coding != nil {
+		args = append(args, t.coding.spelling)
+	}
+	if t.levels != nil {
+		args = append(args, "levels="+spell.List(t.levels, spell.Value))
+	}
+	return t.with(rendered, callee+"("+strings.Join(args, ", ")+")", operand)
+}
+
+// with returns t with the given name and operand.
+func (t ViewTerm) with(how naming, name string, operand Term) Term {
 	if err := firstError(operand); err != nil {
 		return Invalid(err)
 	}
@@ -81,26 +139,67 @@ func (t ViewTerm) withOperands(name string, operand Term) Term {
 	if name == "" {
 		return invalidAt(operand, errors.New("a term's name cannot be empty"))
 	}
-	coding := fmt.Sprintf("%#v", t.coding)
-	if spelt, ok := t.coding.(fmt.Stringer); ok {
-		coding = spelt.String()
-	}
-	n, err := newNode(name, []Term{operand}, fmt.Sprint("view", t.shift, t.categorical), coding, spell.List(t.levels, spell.Value))
+	n, err := newNode(name, []Term{operand}, t.viewKey())
 	if err != nil {
 		return Invalid(err)
 	}
 	n.origin = t.origin
+	n.usersCode = n.usersCode || t.coding != nil
 	t.node = n
+	t.naming = how
 	return t
+}
+
+// viewKey returns the part of the key that depends on neither the name nor the operand.
+func (t ViewTerm) viewKey() string {
+	parts := []string{"view", strconv.Itoa(t.shift), strconv.FormatBool(t.categorical), spell.List(t.levels, spell.Value), spell.Value(t.first)}
+	if t.coding != nil {
+		parts = append(parts, t.coding.spelling, t.coding.fields)
+	}
+	return digest(parts)
+}
+
+// withOperand returns t on another operand, with its name brought up to date.
+func (t ViewTerm) withOperand(operand Term) Term {
+	if err := firstError(operand); err != nil {
+		return Invalid(err)
+	}
+	if t.naming == rendered {
+		return t.rendering(operand)
+	}
+	name, kept := t.name, true
+	if t.naming == spelled {
+		name, kept = respell(t.name, t.operands[0], withoutLearning(operand))
+	}
+	onlyNames := t.shift == 0 && !t.categorical
+	switch {
+	case onlyNames && kept:
+		return At(rename(withoutLearning(operand), t.naming, name), t.origin)
+	case onlyNames:
+		return At(rename(withoutLearning(operand), spelled, Name(operand)), t.origin)
+	case kept:
+		return t.with(t.naming, name, operand)
+	}
+	return t.rendering(operand)
 }
 
 // Shift returns how many rows back the view looks.
 func (t ViewTerm) Shift() int { return t.shift }
 
-// Categorical returns the arguments of [C], and whether t was made by it.
+// Categorical returns the arguments of [C], and whether t was made by it or by [Relevel].
 func (t ViewTerm) Categorical() (coding contrasts.Coding, levels []frame.Value, ok bool) {
-	return t.coding, slices.Clone(t.levels), t.categorical
+	if t.coding != nil {
+		coding = t.coding.Coding
+	}
+	return coding, slices.Clone(t.levels), t.categorical
 }
+
+// First returns the level that [Relevel] puts first. For any other view it is missing.
+func (t ViewTerm) First() frame.Value { return t.first }
+
+// IsNamed reports whether t has its name from [Named], so that it keeps it
+// whatever becomes of its operand.
+func (t ViewTerm) IsNamed() bool { return t.naming == fixed }
 
 // String shows the view as a function of its variables: "(k)->C(k)".
 func (t ViewTerm) String() string { return lambda(t) }

@@ -17,7 +17,7 @@ func Walk(t Term, visit func(Term) bool) {
 
 // Rewrite returns t with every part replaced by what replace makes of it,
 // operands first. The parts are put together again by the combinators, so the
-// result is expanded.
+// result is expanded, and the names of calls and views follow their operands.
 //
 // It does not look inside a [Concrete] term. A term of your own type arrives
 // as the [FunctionTerm] or [AuxiliaryTerm] that it acts as.
@@ -36,6 +36,7 @@ func Rewrite(t Term, replace func(Term) Term) Term {
 	return replace(rebuild(t, operands))
 }
 
+// rebuild returns t with other operands.
 func rebuild(t Term, operands []Term) Term {
 	switch t := t.(type) {
 	case FormulaTerm:
@@ -48,7 +49,7 @@ func rebuild(t Term, operands []Term) Term {
 	case FunctionTerm:
 		return t.withOperands(operands)
 	case ViewTerm:
-		return t.withOperands(t.name, operands[0])
+		return t.withOperand(operands[0])
 	case AuxiliaryTerm:
 		return t.withOperands(operands)
 	case PartTerm:
@@ -95,6 +96,7 @@ func Factors(t Term) []Term {
 	return factors
 }
 
+// isFactor reports whether t is a variable, a call, a view or a group, concrete or not.
 func isFactor(t Term) bool {
 	switch builtin(t).(type) {
 	case VariableTerm, FunctionTerm, ViewTerm, GroupTerm, Concrete:

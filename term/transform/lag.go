@@ -12,5 +12,5 @@ func Lead(x term.Term, rows int) term.Term { return shifted("lead", x, rows, -ro
 
 func shifted(name string, x term.Term, rows, back int) term.Term {
 	call := term.Syntax(name, x, term.Const(float64(rows)))
-	return term.Named(term.Name(call), term.Shift(x, back))
+	return term.Spelled(term.Name(call), term.Shift(x, back))
 }

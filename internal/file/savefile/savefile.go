@@ -1,10 +1,9 @@
-// Package savefile reads and writes the envelope of a saved design or model:
-// its format, its version, and a checksum of its content.
+// Package savefile reads and writes the envelope of a saved formula, design or
+// model: its format, its version, and a checksum of its content.
 package savefile
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,12 +17,13 @@ import (
 )
 
 // Version is the newest version of the formats.
-const Version = 1
+const Version = 2
 
 // The formats.
 const (
-	Design = "termwise design"
-	Model  = "termwise model"
+	Formula = "termwise formula"
+	Design  = "termwise design"
+	Model   = "termwise model"
 )
 
 type envelope struct {
@@ -41,30 +41,28 @@ func Write[T any](w io.Writer, format string, content T) error {
 	if err != nil {
 		return err
 	}
-	file, err := Marshal(envelope{format, Version, checksum(body), body})
-	if err != nil {
-		return err
-	}
-	if len(file) >= limits.SavedBytes {
+	// The envelope is printed, since encoding it would check the body once more.
+	file := fmt.Appendf(nil, `{"format":%q,"version":%d,"sha256":%q,"content":%s}`+"\n", format, Version, checksum(body), body)
+	if len(file) > limits.SavedBytes {
 		return errTooLarge
 	}
-	_, err = w.Write(append(file, '\n'))
+	_, err = w.Write(file)
 	return err
 }
 
-// Marshal is json.Marshal without the escapes for HTML, which obscure formulas.
+// Marshal returns v as JSON in the plain form, without the escapes for HTML
+// that obscure formulas.
 func Marshal[T any](v T) ([]byte, error) {
-	var b bytes.Buffer
-	encoder := json.NewEncoder(&b)
-	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(v)
-	return bytes.TrimSuffix(b.Bytes(), []byte("\n")), err
+	encoded, err := json.Marshal(v)
+	if err != nil {
+		return nil, err
+	}
+	return plain(encoded), nil
 }
 
-func checksum(compact []byte) string { return fmt.Sprintf("%x", sha256.Sum256(compact)) }
-
-// Read reads what Write wrote. White space and byte-order marks, which editors
-// and shells change, do not count as edits.
+// Read reads what Write wrote. Editors, shells and other JSON encoders change
+// white space, byte-order marks and the escapes in strings, so those do not
+// count as edits. Any raw JSON in the content comes in the plain form.
 func Read[T any](r io.Reader, format string) (content T, err error) {
 	decoded := transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 	data, err := io.ReadAll(io.LimitReader(decoded, limits.SavedBytes+1))
@@ -74,28 +72,42 @@ func Read[T any](r io.Reader, format string) (content T, err error) {
 	if len(data) > limits.SavedBytes {
 		return content, errTooLarge
 	}
-	var e envelope
-	var compact bytes.Buffer
-	switch err := json.Unmarshal(data, &e); {
-	case len(bytes.TrimSpace(data)) == 0:
-		return content, errors.New("the file is empty")
-	case err != nil && bytes.Contains(data[:min(len(data), 64)], []byte(`"format"`)):
-		return content, fmt.Errorf("the file is truncated or damaged: %w", err)
-	case err != nil || !strings.HasPrefix(e.Format, "termwise "):
-		return content, fmt.Errorf("this is not a saved %s, or it is truncated", format)
-	case e.Format != format:
-		return content, fmt.Errorf("this is a %.40q, not a %q", e.Format, format)
-	case e.Version > Version:
-		return content, fmt.Errorf("the file has format version %d, which is newer than the %d that this termwise reads; upgrade termwise", e.Version, Version)
-	case e.Version < 1 || json.Compact(&compact, e.Content) != nil || checksum(compact.Bytes()) != e.SHA256:
-		return content, errors.New("the file has been edited or damaged: its checksum does not match")
+	body, err := open(data, format)
+	if err != nil {
+		return content, err
 	}
-	decoder := json.NewDecoder(&compact)
+	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&content); err != nil {
 		return content, Invalid(err)
 	}
 	return content, nil
+}
+
+// open checks the envelope, and returns its content in the plain form.
+func open(data []byte, format string) ([]byte, error) {
+	var e envelope
+	err := json.Unmarshal(data, &e)
+	const head = 64 // bytes, in which a saved file names its format
+	looksSaved := bytes.Contains(data[:min(len(data), head)], []byte(`"format"`))
+	switch {
+	case len(bytes.TrimSpace(data)) == 0:
+		return nil, errors.New("the file is empty")
+	case err != nil && looksSaved:
+		return nil, fmt.Errorf("the file is truncated or damaged: %w", err)
+	case err != nil || !strings.HasPrefix(e.Format, "termwise "):
+		return nil, fmt.Errorf("this is not a saved %s, or it is truncated", format)
+	case e.Format != format:
+		return nil, fmt.Errorf("this is a %.40q, not a %q", e.Format, format)
+	case e.Version > Version:
+		return nil, fmt.Errorf("the file has format version %d, which is newer than the %d that this termwise reads; upgrade termwise", e.Version, Version)
+	}
+	body := plain(e.Content)
+	intact := e.Version >= 1 && checksum(body) == e.SHA256 || e.Version == 1 && intactInVersion1(e.Content, e.SHA256)
+	if !intact {
+		return nil, errors.New("the file has been edited or damaged: its checksum does not match")
+	}
+	return body, nil
 }
 
 // Invalid reports content that termwise cannot have written.

@@ -9,9 +9,12 @@ package eval
 import (
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/identity"
+	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/term"
 )
@@ -21,7 +24,7 @@ type Program struct {
 	fields        []frame.Field
 	fieldIndex    map[string]int
 	steps         []step
-	stepIndex     map[string]int
+	stepIndex     map[stepKey][]int
 	before, after int // rows that shifts reach to
 	width         int // of all steps together
 }
@@ -72,33 +75,39 @@ func (p *Program) AddArguments(call, factor term.Term) ([]int, []term.Type, erro
 	return p.addArguments(call, factor, 0)
 }
 
+// add compiles t so that row i takes its value from row i+offset.
 func (p *Program) add(t, factor term.Term, offset int) (int, error) {
 	s := step{offset: offset, source: t, factor: factor}
-	var identity string
 	switch t := t.(type) {
 	case term.VariableTerm:
-		s.op, s.field = opColumn, p.field(t.Field(), frame.KindFloat)
-		s.result, identity = TypeOf(p.fields[s.field].Kind), t.Field().Name
+		s.op = opColumn
+		s.field = p.field(t.Field(), frame.KindFloat)
+		s.result = TypeOf(p.fields[s.field].Kind)
 	case term.ConstantTerm:
-		s.op, s.value, s.offset = opLiteral, t.Value(), 0
-		s.result, identity = TypeOf(t.Value().Kind()), t.String()
+		s.op = opLiteral
+		s.value = t.Value()
+		s.offset = 0
+		s.result = TypeOf(t.Value().Kind())
 	case term.ViewTerm:
-		arg, err := p.add(t.Operands()[0], factor, offset-t.Shift())
+		s.offset -= t.Shift()
+		arg, err := p.add(t.Operands()[0], factor, s.offset)
 		if err != nil || t.Shift() == 0 {
 			return arg, err
 		}
-		s.op, s.args, s.result, s.offset = opShift, []int{arg}, p.Type(arg), offset-t.Shift()
-		p.before, p.after = max(p.before, -s.offset), max(p.after, s.offset)
+		s.op = opShift
+		s.args = []int{arg}
+		s.result = p.Type(arg)
+		p.before = max(p.before, -s.offset)
+		p.after = max(p.after, s.offset)
 	case term.InteractionTerm:
-		s.op, s.function = opCall, product{}
+		s.op = opCall
+		s.function = product{}
 	case term.FunctionTerm:
 		if t.Function() == nil {
 			return 0, Blame(t, factor, undefined(t))
 		}
-		s.op, s.function, identity = opCall, t.Function(), term.Key(t)
-		if t.Transform() != nil { // the same call may have learned from different data
-			identity += fmt.Sprintf("%#v", t.Function())
-		}
+		s.op = opCall
+		s.function = t.Function()
 	default:
 		return 0, Blame(t, factor, errors.New("this term has no values"))
 	}
@@ -107,33 +116,43 @@ func (p *Program) add(t, factor term.Term, offset int) (int, error) {
 			return 0, err
 		}
 	}
-	return p.intern(s, fmt.Sprint(s.op, s.offset, s.args)+identity), nil
+	return p.intern(s), nil
 }
 
+// undefined explains a call that has no function.
 func undefined(call term.FunctionTerm) error {
 	if call.Transform() != nil {
 		return errors.New("the transform has not learned from data; infer a schema for it")
 	}
-	return fmt.Errorf("the syntax %s(...) means nothing to this type of model", call.Callee())
+	return modeltype.Unclaimed(call)
 }
 
+// resolveCall compiles the arguments of a call, and finds the type of its result.
 func (p *Program) resolveCall(s *step) error {
 	args, types, err := p.addArguments(s.source, s.factor, s.offset)
 	if err != nil {
 		return err
 	}
-	result, err := s.function.Result(types)
-	switch {
-	case err != nil:
-	case result.Kind < frame.KindFloat || result.Kind > frame.KindText || result.Width < 1 || result.Width > 1 && !result.Kind.IsNumber():
-		err = fmt.Errorf("a function cannot give %d columns of kind %v", result.Width, result.Kind)
-	case result.Width > limits.BasisColumns:
-		err = &limits.Error{What: "columns from one function", Limit: limits.BasisColumns, Remedy: "use a smaller basis"}
+	s.args = args
+	s.result, err = s.function.Result(types)
+	if err == nil {
+		err = checkResult(s.result)
 	}
 	if err != nil {
 		return Blame(s.source, s.factor, err)
 	}
-	s.args, s.result = args, result
+	return nil
+}
+
+// checkResult refuses a type that no function may give.
+func checkResult(result term.Type) error {
+	knownKind := frame.KindFloat <= result.Kind && result.Kind <= frame.KindText
+	switch {
+	case !knownKind || result.Width < 1 || result.Width > 1 && !result.Kind.IsNumber():
+		return fmt.Errorf("a function cannot give %d columns of kind %v", result.Width, result.Kind)
+	case result.Width > limits.BasisColumns:
+		return &limits.Error{What: "columns from one function", Limit: limits.BasisColumns, Remedy: "use a smaller basis"}
+	}
 	return nil
 }
 
@@ -146,25 +165,57 @@ func (p *Program) addArguments(call, factor term.Term, offset int) (steps []int,
 		if err != nil {
 			return nil, nil, err
 		}
-		steps, types = append(steps, s), append(types, p.Type(s))
+		steps = append(steps, s)
+		types = append(types, p.Type(s))
 	}
 	return steps, types, nil
 }
 
-func (p *Program) intern(s step, identity string) int {
-	i, known := p.stepIndex[identity]
-	if !known {
-		if p.stepIndex == nil {
-			p.stepIndex = make(map[string]int)
-		}
-		i = len(p.steps)
-		p.stepIndex[identity] = i
-		p.steps = append(p.steps, s)
-		p.width += s.result.Width
-	}
-	return i
+// stepKey is the same for steps that compute the same, if their functions do.
+type stepKey struct {
+	op     operation
+	offset int
+	args   string
+	value  frame.Value
+	term   string // its key, unless the rest says all
 }
 
+// intern returns an earlier step that computes what s does, or else adds s.
+func (p *Program) intern(s step) int {
+	key := stepKey{op: s.op, offset: s.offset, args: fmt.Sprint(s.args), value: s.value}
+	switch s.source.(type) {
+	case term.VariableTerm, term.FunctionTerm:
+		key.term = term.Key(s.source)
+	}
+	for _, i := range p.stepIndex[key] {
+		if sameFunction(p.steps[i], s) {
+			return i
+		}
+	}
+	if p.stepIndex == nil {
+		p.stepIndex = make(map[stepKey][]int)
+	}
+	p.stepIndex[key] = append(p.stepIndex[key], len(p.steps))
+	p.steps = append(p.steps, s)
+	p.width += s.result.Width
+	return len(p.steps) - 1
+}
+
+// sameFunction reports whether two steps of one key are sure to compute the
+// same. Equal terms need not: a transform may have learned from other data, and
+// two closures may have one name.
+func sameFunction(a, b step) bool {
+	call, isCall := a.source.(term.FunctionTerm)
+	switch {
+	case !isCall:
+		return true
+	case call.Transform() != nil:
+		return reflect.DeepEqual(a.function, b.function)
+	}
+	return identity.SameCode(a.function, b.function)
+}
+
+// field returns the index of a column, which it adds if it is new.
 func (p *Program) field(f frame.Field, byDefault frame.Kind) int {
 	i, known := p.fieldIndex[f.Name]
 	if !known {
@@ -196,7 +247,8 @@ func TypeOf(kind frame.Kind) term.Type {
 func Blame(part, factor term.Term, err error) *diag.Error {
 	blamed := &diag.Error{Term: term.Name(factor), Origin: term.OriginOf(part), Err: err}
 	if located, ok := err.(*diag.Error); ok {
-		blamed.Row, blamed.Err = located.Row, located.Err
+		blamed.Row = located.Row
+		blamed.Err = located.Err
 	}
 	if fields := term.Variables(part); len(fields) == 1 {
 		blamed.Column = fields[0].Name

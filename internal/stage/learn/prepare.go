@@ -1,14 +1,17 @@
 package learn
 
 import (
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/traits"
 )
 
-// Prepare returns t with "." and the model's own syntax replaced.
+// Prepare returns t with "." and the model's own syntax replaced, and with its
+// code if it was read from JSON.
 func Prepare(t term.Term, columns []string, model traits.Model) (term.Term, error) {
+	t = builtin.Restore(t)
 	prepared := modeltype.Rewrite(term.Expand(t, columns), model)
 	if err := term.Err(prepared); err != nil {
 		return nil, err
