@@ -38,12 +38,14 @@ func checkNames(t *testing.T, l *apply.Layout, want string) {
 	}
 }
 
+// absorbing is a model that accounts for the intercept itself.
 type absorbing struct{ traits.Statistical }
 
 func (absorbing) DropIntercept() bool { return true }
 
 func TestTraitsAndPromotion(t *testing.T) {
-	zero, one, usual := term.Const(0), term.Const(1), traits.Statistical{}
+	zero, one := term.Const(0), term.Const(1)
+	usual := traits.Statistical{}
 	for _, c := range []struct {
 		t     term.Term
 		model traits.Model
@@ -75,7 +77,8 @@ func TestSecondSchemaRecodesOneVariable(t *testing.T) {
 	for _, d := range []*apply.Design{first, reload(first)} {
 		second := check.Must(apply.Schema(d.Formula(), recoding, traits.Statistical{}))
 		checkNames(t, second.Predictors(), "Intercept | b[T.b2] | a[S.a2]:b[b1] | a[S.a2]:b[b2] | center(x)")
-		before, after := check.Must(modelcols.Build(first, demo().Slice(0, 1))), check.Must(modelcols.Build(second, demo().Slice(0, 1)))
+		before := check.Must(modelcols.Build(first, demo().Slice(0, 1)))
+		after := check.Must(modelcols.Build(second, demo().Slice(0, 1)))
 		check.Close(t, "first row", after.Predictors.RawRowView(0), []float64{1, 0, -1, 0, before.Predictors.At(0, 4)}, 0)
 	}
 }
@@ -83,10 +86,18 @@ func TestSecondSchemaRecodesOneVariable(t *testing.T) {
 func TestLayoutMapsTermsToColumnsAndBack(t *testing.T) {
 	l := reload(design(parse("y ~ poly(x, 2):a + a:b"), traits.Statistical{})).Predictors()
 	column := l.Column(7)
-	got := fmt.Sprintln(l, l.Assign(), check.Must(l.Find("a:b")), check.Must(l.Find("b[T.b2]")),
-		check.Must(l.Span(term.Interact(a, transform.Poly(x, 2)))), check.Must(l.Index("poly(x, 2)[1]:a[a2]")), column.Term, column.Factors[1], column.Indexes)
-	if want := "1 + a:b + poly(x, 2):a [0 1 1 1 2 2 2 2] {1 4} {1 2} {4 8} 7 2 a(DummyCoding:2→2) [1 1]\n"; got != want {
-		t.Errorf("got %q, want %q", got, want)
+	for _, c := range []struct{ what, got, want string }{
+		{"the terms", l.String(), "1 + a:b + poly(x, 2):a"},
+		{"each column's term", fmt.Sprint(l.Assign()), "[0 1 1 1 2 2 2 2]"},
+		{"a term by name", fmt.Sprint(check.Must(l.Find("a:b"))), "{1 4}"},
+		{"a column by name", fmt.Sprint(check.Must(l.Find("b[T.b2]"))), "{1 2}"},
+		{"a term built in Go", fmt.Sprint(check.Must(l.Span(term.Interact(a, transform.Poly(x, 2))))), "{4 8}"},
+		{"a column's index", fmt.Sprint(check.Must(l.Index("poly(x, 2)[1]:a[a2]"))), "7"},
+		{"the last column", fmt.Sprint(column.Term, column.Factors[1], column.Indexes), "2 a(DummyCoding:2→2) [1 1]"},
+	} {
+		if c.got != c.want {
+			t.Errorf("%s: got %q, want %q", c.what, c.got, c.want)
+		}
 	}
 	_, err := l.Find("a:c")
 	check.Mentions(t, err, `"a:b"`)
@@ -109,10 +120,15 @@ func TestNamesAreDistinct(t *testing.T) {
 
 func TestLevelWarnings(t *testing.T) {
 	for other, want := range map[string]diag.WarningKind{
-		"newyork": diag.SimilarLevels, "New York.": diag.SimilarLevels, "Ｎew York\u200b": diag.SimilarLevels, "New York": diag.OneLevel, "New York+": "",
+		"newyork":        diag.SimilarLevels,
+		"New York.":      diag.SimilarLevels,
+		"Ｎew York\u200b": diag.SimilarLevels,
+		"New York":       diag.OneLevel,
+		"New York+":      "",
 	} {
+		data := check.Must(frame.New(frame.Strings("a", []string{"New York", other})))
 		var got diag.WarningKind
-		for _, w := range check.Must(modelcols.Learn(a, check.Must(frame.New(frame.Strings("a", []string{"New York", other}))))).Warnings() {
+		for _, w := range check.Must(modelcols.Learn(a, data)).Warnings() {
 			got += w.Kind
 		}
 		if got != want {
@@ -140,10 +156,12 @@ func TestErrors(t *testing.T) {
 	}
 }
 
+// byPointer has a trait only through a pointer.
 type byPointer struct{}
 
 func (*byPointer) DropIntercept() bool { return true }
 
+// mistyped has a trait's method with the wrong result.
 type mistyped struct{}
 
 func (mistyped) Promotion() bool { return true }
@@ -152,7 +170,12 @@ func TestWhatServesAsAModel(t *testing.T) {
 	if got := design(parse("0 + a"), traits.FullRank).Predictors().Names(); !slices.Equal(got, []string{"a[a1]", "a[a2]"}) {
 		t.Errorf("a rule of promotion gives %v", got)
 	}
-	for word, model := range map[string]traits.Model{"string": "ols", "Frame": demo(), "pointer receiver": byPointer{}, "func() traits.Promotion": mistyped{}} {
+	for word, model := range map[string]traits.Model{
+		"string":                  "ols",
+		"Frame":                   demo(),
+		"pointer receiver":        byPointer{},
+		"func() traits.Promotion": mistyped{},
+	} {
 		_, err := apply.Schema(term.Const(1), nil, model)
 		check.Mentions(t, err, word)
 	}

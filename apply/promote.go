@@ -90,11 +90,13 @@ type subset uint64
 type splitTerm struct {
 	factors     []term.Term
 	categorical subset
-	byID        []numbered
+	byID        []numbered // the factors, in the order of their numbers
 }
 
+// numbered is a factor's number in the promoter, and its position in a term.
 type numbered struct{ id, position int }
 
+// split numbers the factors of t.
 func (p *promoter) split(t term.Term) splitTerm {
 	s := splitTerm{factors: term.Factors(t)}
 	for position, factor := range s.factors {
@@ -116,6 +118,7 @@ func (s splitTerm) has(piece subset, position int) bool {
 	return (piece|^s.categorical)>>position&1 == 1
 }
 
+// key appends to buffer the numbers of the factors in a piece, which identify it in any term.
 func (s splitTerm) key(buffer []byte, piece subset) []byte {
 	for _, factor := range s.byID {
 		if s.has(piece, factor.position) {
@@ -157,7 +160,8 @@ func (p *promoter) claim(s splitTerm) ([]subset, error) {
 	for next := 0; next < len(pieces); next++ {
 		for factor := range pieces[next].each {
 			smaller := pieces[next] &^ factor
-			if key = s.key(key[:0], smaller); !p.spanned[string(key)] {
+			key = s.key(key[:0], smaller)
+			if !p.spanned[string(key)] {
 				p.spanned[string(key)] = true
 				pieces = append(pieces, smaller)
 			}
@@ -200,8 +204,12 @@ func merge(ordered []subset, all subset) map[subset]subset {
 	for len(waiting) > 0 {
 		piece := heap.Pop(&waiting).(subset)
 		full, left := promoted[piece]
+		if !left {
+			continue
+		}
 		for extra := range (all &^ piece).each {
-			if larger, exists := promoted[piece|extra]; !left || !exists || larger != full {
+			// Two pieces merge only if the same factors are in full rank in both.
+			if fullInLarger, exists := promoted[piece|extra]; !exists || fullInLarger != full {
 				continue
 			}
 			delete(promoted, piece)
@@ -218,6 +226,7 @@ func merge(ordered []subset, all subset) map[subset]subset {
 	return promoted
 }
 
+// pieceHeap yields the earliest piece first.
 type pieceHeap []subset
 
 func (h pieceHeap) Len() int           { return len(h) }
@@ -231,6 +240,7 @@ func (h *pieceHeap) Pop() any {
 	return last
 }
 
+// subterm returns the interaction of the factors in a piece, with those in full promoted.
 func (p *promoter) subterm(s splitTerm, piece, full subset) term.Term {
 	var factors []term.Term
 	for position, factor := range s.factors {

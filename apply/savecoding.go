@@ -2,6 +2,7 @@ package apply
 
 import (
 	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -22,21 +23,31 @@ func pattern(name string, base int) contrasts.Coding {
 	return nil
 }
 
+// saveCoding returns the coding of a factor in reduced rank.
 func saveCoding(factor term.CategoricalTerm) *savedCoding {
 	saved := &savedCoding{Name: contrasts.Name(factor.Coding())}
-	reduced, full := factor.Contrast(), factor.WithRank(term.Full).Contrast()
-	levels, base := factor.Levels(), baseOf(reduced)
+	base := baseOf(factor.Contrast())
 	for _, name := range []string{"dummy", "effects"} {
-		if like, err := term.NewCategorical(factor, pattern(name, base), levels); err == nil &&
-			sameMatrix(like.Contrast(), reduced) && sameMatrix(like.WithRank(term.Full).Contrast(), full) {
-			saved.Pattern, saved.Base = name, base
+		if isCodedBy(factor, pattern(name, base)) {
+			saved.Pattern = name
+			saved.Base = base
 			return saved
 		}
 	}
-	if saved.Reduced = saveMatrix(reduced); !sameMatrix(full, factor.WithRank(term.PerLevel).Contrast()) {
+	saved.Reduced = saveMatrix(factor.Contrast())
+	full := factor.WithRank(term.Full).Contrast()
+	if !sameMatrix(full, factor.WithRank(term.PerLevel).Contrast()) {
 		saved.Full = saveMatrix(full)
 	}
 	return saved
+}
+
+// isCodedBy reports whether coding gives the factor's matrices, in reduced and in full rank.
+func isCodedBy(factor term.CategoricalTerm, coding contrasts.Coding) bool {
+	recoded, err := term.NewCategorical(factor, coding, factor.Levels())
+	return err == nil &&
+		sameMatrix(recoded.Contrast(), factor.Contrast()) &&
+		sameMatrix(recoded.WithRank(term.Full).Contrast(), factor.WithRank(term.Full).Contrast())
 }
 
 // baseOf returns the first level that has no 1 on the diagonal.
@@ -49,6 +60,7 @@ func baseOf(m *contrasts.Matrix) int {
 	return base
 }
 
+// sameMatrix compares cells and labels, in time that follows the cells which are not zero.
 func sameMatrix(a, b *contrasts.Matrix) bool {
 	levels, width := a.Dims()
 	if otherLevels, otherWidth := b.Dims(); levels != otherLevels || width != otherWidth {
@@ -71,11 +83,13 @@ func saveMatrix(m *contrasts.Matrix) *savedMatrix {
 	levels, width := m.Dims()
 	saved := &savedMatrix{Columns: make([][]int, levels), Values: make([][]float64, levels)}
 	for j := range width {
-		saved.Names, saved.Suffixes = append(saved.Names, m.Label(j).Name), append(saved.Suffixes, m.Label(j).Suffix)
+		saved.Names = append(saved.Names, m.Label(j).Name)
+		saved.Suffixes = append(saved.Suffixes, m.Label(j).Suffix)
 	}
 	for i := range levels {
 		m.DoRowNonZero(i, func(i, j int, v float64) {
-			saved.Columns[i], saved.Values[i] = append(saved.Columns[i], j), append(saved.Values[i], v)
+			saved.Columns[i] = append(saved.Columns[i], j)
+			saved.Values[i] = append(saved.Values[i], v)
 		})
 	}
 	return saved
@@ -101,11 +115,8 @@ func (c loadedCoding) FullContrast(levels []frame.Value) (*contrasts.Matrix, err
 }
 
 func (m *savedMatrix) load() (*contrasts.Matrix, error) {
-	consistent := m != nil && len(m.Names) == len(m.Suffixes) && len(m.Columns) == len(m.Values)
-	for i := 0; consistent && i < len(m.Columns); i++ {
-		consistent = len(m.Columns[i]) == len(m.Values[i])
-	}
-	if !consistent {
+	sameLength := func(columns []int, values []float64) bool { return len(columns) == len(values) }
+	if m == nil || len(m.Names) != len(m.Suffixes) || !slices.EqualFunc(m.Columns, m.Values, sameLength) {
 		return nil, errors.New("a contrast matrix is missing or ragged")
 	}
 	labels := make([]contrasts.Label, len(m.Names))

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/termwise/termwise/diag"
@@ -12,6 +11,7 @@ import (
 	"github.com/termwise/termwise/internal/stage/learn"
 	"github.com/termwise/termwise/internal/stage/steady"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
 )
 
 // Infer learns the factors of a formula, or of any other term, from data.
@@ -43,27 +43,16 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 		return nil, err
 	}
 	columns := slices.Clone(data.Names())
-	var factors []term.Term
-	for _, t := range terms {
-		if t, err = learn.Prepare(t, columns, s.model); err != nil {
-			return nil, err
-		}
-		factors = append(factors, learn.Factors(t)...)
-	}
-	if factors, err = distinct(factors); err != nil {
+	factors, err := factorsOf(terms, columns, s.model)
+	if err != nil {
 		return nil, err
 	}
 	if err := checkHints(s.hinted, factors, columns); err != nil {
 		return nil, err
 	}
-	want, err := eval.Wanted(factors, columns)
+	want, err := wantedFields(factors, columns, s.hints)
 	if err != nil {
 		return nil, err
-	}
-	for i, field := range want {
-		if levels := s.hints[field.Name].Levels; field.Kind == frame.KindUnknown && len(levels) > 0 && levels[0].Kind().IsText() {
-			want[i].Kind = frame.KindText
-		}
 	}
 	concrete, err := run(learn.Config{Factors: factors, Hints: s.hints, AllRows: s.allRows}, data, want)
 	if err != nil {
@@ -75,14 +64,29 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 	return inferred, nil
 }
 
+// factorsOf returns the distinct factors of the terms, once "." and the model's syntax are replaced.
+func factorsOf(terms []term.Term, columns []string, model traits.Model) ([]term.Term, error) {
+	var factors []term.Term
+	for _, t := range terms {
+		prepared, err := learn.Prepare(t, columns, model)
+		if err != nil {
+			return nil, err
+		}
+		factors = append(factors, learn.Factors(prepared)...)
+	}
+	return distinct(factors)
+}
+
+// checkHints refuses a hint that names neither a column nor a factor.
 func checkHints(hinted []string, factors []term.Term, columns []string) error {
 	if len(hinted) == 0 {
 		return nil
 	}
-	names, known := slices.Clone(columns), make(map[string]bool)
+	names := slices.Clone(columns)
 	for _, factor := range factors {
 		names = append(names, term.Name(factor))
 	}
+	known := make(map[string]bool)
 	for _, name := range names {
 		known[name] = true
 	}
@@ -94,66 +98,18 @@ func checkHints(hinted []string, factors []term.Term, columns []string) error {
 	return nil
 }
 
-// run makes the passes. The first chunk gives the kinds that they are planned by.
-func run(config learn.Config, data frame.Source, want []frame.Field) ([]term.Concrete, error) {
-	next, stop := iter.Pull2(data.Chunks(want))
-	defer stop()
-	first, err := firstRows(next)
+// wantedFields returns the columns to ask the source for. One whose hinted
+// levels are text is asked for as text, whatever its cells look like.
+func wantedFields(factors []term.Term, columns []string, hints map[string]learn.Hint) ([]frame.Field, error) {
+	want, err := eval.Wanted(factors, columns)
 	if err != nil {
 		return nil, err
 	}
-	fields := make([]frame.Field, len(want))
 	for i, field := range want {
-		column, err := first.Column(field.Name)
-		if err != nil {
-			return nil, err
-		}
-		fields[i] = frame.Field{Name: field.Name, Kind: column.Kind()}
-	}
-	learner, src := learn.New(config, fields), data
-	if _, whole := data.(*frame.Frame); !whole {
-		src = resumed{data, first, next}
-	}
-	for ; ; src = data {
-		pass, err := learner.NextPass()
-		if err != nil {
-			return nil, err
-		}
-		if pass == nil {
-			return learner.Concrete()
-		}
-		if err := pass.Scan(src); err != nil {
-			return nil, err
-		}
-		if err := learner.Advance(pass); err != nil {
-			return nil, err
+		levels := hints[field.Name].Levels
+		if field.Kind == frame.KindUnknown && len(levels) > 0 && levels[0].Kind().IsText() {
+			want[i].Kind = frame.KindText
 		}
 	}
-}
-
-type pull = func() (*frame.Frame, error, bool)
-
-func firstRows(next pull) (*frame.Frame, error) {
-	for chunk, err, more := next(); more; chunk, err, more = next() {
-		if err != nil || chunk.Len() > 0 {
-			return chunk, err
-		}
-	}
-	return nil, fmt.Errorf("%w: the table is empty", diag.ErrNoRows)
-}
-
-// resumed goes on with a pass whose first chunk has been taken.
-type resumed struct {
-	frame.Source
-	first *frame.Frame
-	next  pull
-}
-
-func (r resumed) Chunks([]frame.Field) iter.Seq2[*frame.Frame, error] {
-	return func(yield func(*frame.Frame, error) bool) {
-		chunk, err, more := r.first, error(nil), true
-		for more && yield(chunk, err) {
-			chunk, err, more = r.next()
-		}
-	}
+	return want, nil
 }

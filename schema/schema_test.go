@@ -43,7 +43,8 @@ func TestLevels(t *testing.T) {
 		{frame.Ints("g", []int{1, 1, 2, 2}), schema.Contrasts("g", contrasts.Listed{Coding: contrasts.Helmert{}, Levels: frame.Values(2, 1)}), "[2 1]"},
 	} {
 		for _, rows := range []int{4, 1} {
-			if got := levelsOf(check.Must(schema.Infer(term.Sum(g, x), reference.Chunked(table(gap, c.column), rows), c.hint)), g); got != c.want {
+			data := reference.Chunked(table(gap, c.column), rows)
+			if got := levelsOf(check.Must(schema.Infer(term.Sum(g, x), data, c.hint)), g); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 		}
@@ -74,6 +75,7 @@ func TestSummary(t *testing.T) {
 	check.Close(t, "summary", []float64{s.Mean, s.Variance, s.Min, s.Max}, []float64{1e9 + 3, 7, 1e9 + 1, 1e9 + 6}, 1e-15)
 }
 
+// counting is a source that counts its passes.
 type counting struct {
 	frame.Source
 	passes int
@@ -95,7 +97,8 @@ func TestFewestPasses(t *testing.T) {
 		"center(center(center(x)))":                3,
 	} {
 		src := &counting{Source: reference.Chunked(reference.Table(), 7)}
-		if check.Must(schema.Infer(check.Must(patsycompat.Parse(formula)), src)); src.passes != want {
+		check.Must(schema.Infer(check.Must(patsycompat.Parse(formula)), src))
+		if src.passes != want {
 			t.Errorf("%s took %d passes, want %d", formula, src.passes, want)
 		}
 	}

@@ -56,23 +56,41 @@ type scaled struct {
 	by float64
 }
 
+// declared has no parameters, and says so as the built-in functions do.
+type declared struct{ term.Function }
+
+func (declared) Parameters() string { return "" }
+
 func TestEqual(t *testing.T) {
 	log := term.Func("log", math.Log)
 	continuous := check.Must(term.NewContinuous(a, 1))
 	for _, pair := range [][2]term.Term{
-		{term.Interact(a, b), term.Interact(b, a)}, {term.Sum(a, b), term.Sum(b, a)}, {zero, term.Const(-1)},
-		{one, term.InterceptTerm{Present: true}}, {a, continuous}, {term.Call(log, a), term.Call(log, continuous)},
-		{a, term.At(a, diag.Origin{Code: "a", End: 1})}, {term.Formula(y, a), term.Formula(y, a).WithConvention(term.Patsy)},
+		{term.Interact(a, b), term.Interact(b, a)},
+		{term.Sum(a, b), term.Sum(b, a)},
+		{zero, term.Const(-1)},
+		{one, term.InterceptTerm{Present: true}},
+		{a, continuous},
+		{term.Call(log, a), term.Call(log, continuous)},
+		{term.Call(log, a), term.Call(term.Func("log", math.Log), a)},
+		{a, term.At(a, diag.Origin{Code: "a", End: 1})},
+		{term.Formula(y, a), term.Formula(y, a).WithConvention(term.Patsy)},
 	} {
 		if !term.Equal(pair[0], pair[1]) {
 			t.Errorf("%v differs from %v", pair[0], pair[1])
 		}
 	}
 	for _, pair := range [][2]term.Term{
-		{term.Var("a & b"), term.Interact(a, b)}, {term.Var("1"), one}, {term.Var("log(a)"), transform.Log(a)},
-		{term.Call(log, a), transform.Log(a)}, {term.Call(scaled{log, 1}, a), term.Call(scaled{log, 2}, a)},
-		{transform.Add(a, zero), transform.Add(a, term.Const(-1))}, {term.Formula(y, a), term.Formula(a, y)},
-		{term.Named("z", term.Shift(a, 1)), term.Named("z", term.Shift(a, 2))}, {term.C(a, nil), term.C(a, contrasts.Helmert{})},
+		{term.Var("a & b"), term.Interact(a, b)},
+		{term.Var("1"), one},
+		{term.Var("log(a)"), transform.Log(a)},
+		{term.Call(log, a), transform.Log(a)},
+		{term.Call(declared{log}, a), transform.Log(a)},
+		{term.Call(scaled{log, 1}, a), term.Call(scaled{log, 2}, a)},
+		{transform.Add(a, zero), transform.Add(a, term.Const(-1))},
+		{term.Formula(y, a), term.Formula(a, y)},
+		{term.Named("z", term.Shift(a, 1)), term.Named("z", term.Shift(a, 2))},
+		{term.Named("z", term.C(a, nil)), term.Named("z", term.C(a, contrasts.Helmert{}))},
+		{term.Named("z", term.Relevel(a, frame.Int(1))), term.Named("z", term.Relevel(a, frame.Int(2)))},
 	} {
 		if term.Equal(pair[0], pair[1]) {
 			t.Errorf("%v equals %v", pair[0], pair[1])
@@ -83,9 +101,17 @@ func TestEqual(t *testing.T) {
 func TestQueries(t *testing.T) {
 	f := term.Formula(transform.Log(y), term.Sum(term.Interact(a, transform.Add(b, a)), term.Offset(c), zero))
 	matrix, rest := term.CollectMatrix(f)
-	got := fmt.Sprintln(term.Variables(f), len(term.Factors(f)), term.Degree(f), term.HasResponse(f), term.HasIntercept(f), term.OmitsIntercept(f), term.Name(matrix), rest)
-	if want := "[{y unknown} {a unknown} {b unknown} {c unknown}] 4 2 true false true 0 + a & (b + a) [offset(c(unknown))]\n"; got != want {
-		t.Errorf("got %q, want %q", got, want)
+	for _, c := range []struct{ what, got, want string }{
+		{"variables", fmt.Sprint(term.Variables(f)), "[{y unknown} {a unknown} {b unknown} {c unknown}]"},
+		{"factors and degree", fmt.Sprint(len(term.Factors(f)), term.Degree(f)), "4 2"},
+		{"response", fmt.Sprint(term.HasResponse(f)), "true"},
+		{"intercept had and omitted", fmt.Sprint(term.HasIntercept(f), term.OmitsIntercept(f)), "false true"},
+		{"matrix terms", term.Name(matrix), "0 + a & (b + a)"},
+		{"other terms", fmt.Sprint(rest), "[offset(c(unknown))]"},
+	} {
+		if c.got != c.want {
+			t.Errorf("%s: got %q, want %q", c.what, c.got, c.want)
+		}
 	}
 	if term.HasResponse(term.Formula(zero, a)) || term.HasResponse(a) || !term.HasIntercept(term.Sum(term.Others(), one)) {
 		t.Error("0 is no response, and the intercept is known before the columns are")
@@ -112,6 +138,7 @@ func TestConcreteTerms(t *testing.T) {
 	check.Mentions(t, err, "term a", "schema")
 }
 
+// roleless is a term that is neither a function, a transform nor a non-matrix term.
 type roleless struct{}
 
 func (roleless) String() string        { return "roleless" }
@@ -120,7 +147,8 @@ func (roleless) Operands() []term.Term { return nil }
 func TestInvalidTermsCarryTheirErrors(t *testing.T) {
 	deep, doubled := a, a
 	for range limits.Nesting + 1 {
-		deep, doubled = transform.Abs(deep), term.Named("t", transform.Mul(doubled, doubled))
+		deep = transform.Abs(deep)
+		doubled = term.Named("t", transform.Mul(doubled, doubled))
 	}
 	for word, invalid := range map[string]term.Term{
 		"1, 0 and -1":          term.Const(2),

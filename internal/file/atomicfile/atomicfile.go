@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -21,16 +20,13 @@ func Write(path string, write func(io.Writer) error) error {
 	}
 	existing, err := os.Stat(path)
 	if err == nil && !existing.Mode().IsRegular() { // a device or a pipe cannot be replaced
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		return errors.Join(write(f), f.Close())
+		return writeInPlace(path, write)
 	}
 	temporary := filepath.Join(filepath.Dir(path), ".termwise-"+rand.Text()+".tmp")
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if failure := (*fs.PathError)(nil); errors.As(err, &failure) {
-		return fmt.Errorf("cannot write %s: %w", path, failure.Err)
+	if err != nil {
+		// The cause is given without the temporary name, which the user never chose.
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(temporary) // which does nothing after the rename
 	defer f.Close()
@@ -47,4 +43,12 @@ func Write(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return os.Rename(temporary, path)
+}
+
+func writeInPlace(path string, write func(io.Writer) error) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(f), f.Close())
 }

@@ -152,5 +152,3 @@ func (r *reader) text() string {
 	r.failed = true
 	return ""
 }
-
-var unescaper = strings.NewReplacer(`\\`, `\`, `\'`, `'`, `\n`, "\n", `\r`, "\r", `\t`, "\t")

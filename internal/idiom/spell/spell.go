@@ -28,11 +28,16 @@ func Name(name string) string {
 	return "`" + strings.ReplaceAll(name, "`", "``") + "`"
 }
 
+var (
+	escaper   = strings.NewReplacer(`\`, `\\`, `'`, `\'`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
+	unescaper = strings.NewReplacer(`\\`, `\`, `\'`, `'`, `\n`, "\n", `\r`, "\r", `\t`, "\t")
+)
+
 // Value returns v as a literal.
 func Value(v frame.Value) string {
 	switch text := v.String(); {
 	case v.Kind() == frame.KindText:
-		return "'" + strings.NewReplacer(`\`, `\\`, `'`, `\'`, "\n", `\n`, "\r", `\r`, "\t", `\t`).Replace(text) + "'"
+		return "'" + escaper.Replace(text) + "'"
 	case v.IsMissing():
 		return "np.nan"
 	case strings.HasSuffix(text, "inf"):
@@ -44,7 +49,8 @@ func Value(v frame.Value) string {
 
 // Number returns v as a literal, without a decimal point if it is whole.
 func Number(v float64) string {
-	if i, whole := frame.Float(v).Int(); whole && -1e15 < v && v < 1e15 {
+	const firstLong = 1e15 // from here on, it is left to a float's spelling
+	if i, whole := frame.Float(v).Int(); whole && -firstLong < v && v < firstLong {
 		return strconv.FormatInt(i, 10)
 	}
 	return Value(frame.Float(v))
