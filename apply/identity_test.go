@@ -204,3 +204,13 @@ func TestArithmeticHasParenthesesInFormulasButNotInNames(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestEqualTermsKeepWhatEachHasLearned(t *testing.T) {
+	var designs []*apply.Design
+	for row := range 2 {
+		designs = append(designs, reload(check.Must(modelcols.Learn(parse("0 + center(x)"), twoRows().Slice(row, row+1)))))
+	}
+	columns := check.Must(modelcols.BuildAll(designs, twoRows()))
+	check.Close(t, "centred at 2", columns[0].Predictors.RawMatrix().Data, []float64{0, 1}, 0)
+	check.Close(t, "centred at 3", columns[1].Predictors.RawMatrix().Data, []float64{-1, 0}, 0)
+}

@@ -3,6 +3,7 @@ package apply_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -14,6 +15,8 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/file/savefile"
+	"github.com/termwise/termwise/internal/machine/parallel"
 	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/internal/testkit/reference"
@@ -138,4 +141,54 @@ func TestFormulasThatJSONCannotHold(t *testing.T) {
 	var f term.FormulaTerm
 	check.Mentions(t, json.Unmarshal(saved(design(a, nil)), &f), `not a "termwise formula"`)
 	check.Mentions(t, json.Unmarshal([]byte(`"y ~ x"`), &f), "not a saved termwise formula")
+}
+
+// version2Formula is the formula of testdata/v2.formula and testdata/v2.design,
+// which are never rewritten.
+func version2Formula() term.FormulaTerm {
+	w, k := term.Var("w"), term.Var("k")
+	parsed := parse("y ~ C(a, Sum) + np.log(lead(w)) + bs(z, df=4) + I(-x > 0)")
+	return parsed.WithSides(y, term.Sum(parsed.Predictors(),
+		term.Named("squares", transform.Square(w)),
+		random(term.Interact(a, x), term.Group(k, b)),
+		instrumented(x, term.C(k, contrasts.Helmert{}, frame.Values(10, 5, 2, 1)...)),
+	))
+}
+
+func TestVersion2AlwaysLoads(t *testing.T) {
+	var f term.FormulaTerm
+	check.Must(0, json.Unmarshal(check.Must(os.ReadFile("testdata/v2.formula")), &f))
+	loaded := check.Must(apply.Load(bytes.NewReader(check.Must(os.ReadFile("testdata/v2.design")))))
+	if !term.Equal(f, version2Formula()) || !term.Equal(loaded.Formula(), version2Formula()) {
+		t.Errorf("got %s and %v", term.Name(f), loaded)
+	}
+	got := check.Must(modelcols.Build(loaded, reference.Table()))
+	want := check.Must(modelcols.Build(check.Must(modelcols.Learn(f, reference.Table())), reference.Table()))
+	check.Close(t, "predictors", got.Predictors.RawMatrix().Data, want.Predictors.RawMatrix().Data, 1e-13)
+	check.Close(t, "instruments", got.Parts(1)[1].RawMatrix().Data, want.Parts(1)[1].RawMatrix().Data, 0)
+	if !slices.Equal(got.Auxiliary[0].Factors[1].Codes, want.Auxiliary[0].Factors[1].Codes) {
+		t.Error("the groups have other codes")
+	}
+}
+
+// FuzzUnmarshalFormula is FuzzLoad for a formula.
+func FuzzUnmarshalFormula(f *testing.F) {
+	for _, formula := range []term.FormulaTerm{
+		version2Formula(),
+		parse("y ~ (. - x)**1 + a/b + C(k, Hypothesis([[1, -1, 0, 0]], ['h'])) + scale(x, ddof=1) + te(cr(x, 2), cc(t, 3), constraints='center')"),
+		term.AsFormula(term.Sum(transform.By(transform.Quantile(x, 0.3), a), transform.Cut(x, []float64{-9, 0, 9}), transform.In(a, frame.Text("top")))),
+	} {
+		f.Add(contentOf(check.Must(json.Marshal(formula)), savefile.Formula), []byte{0, 0, 0})
+	}
+	data := reference.Table()
+	f.Fuzz(func(t *testing.T, content, edits []byte) {
+		var file bytes.Buffer
+		var formula term.FormulaTerm
+		if savefile.Write(&file, savefile.Formula, json.RawMessage(check.EditJSON(content, edits))) != nil || json.Unmarshal(file.Bytes(), &formula) != nil {
+			return
+		}
+		if _, err := modelcols.Learn(formula, data); errors.Is(err, parallel.ErrPanic) {
+			t.Fatal(err)
+		}
+	})
 }

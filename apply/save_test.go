@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/file/savefile"
@@ -21,6 +22,7 @@ import (
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/schema"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
 	"github.com/termwise/termwise/traits"
@@ -60,6 +62,19 @@ func TestLoadedDesignExplainsItsOwnParameters(t *testing.T) {
 	if got := reload(d).Explain(); got != d.Explain() || !strings.Contains(got, "bs(x, df=6) learned") {
 		t.Errorf("got\n%s\nwant\n%s", got, d.Explain())
 	}
+}
+
+// ownFullRank is dummy coding, but for its full-rank form.
+type ownFullRank struct{ contrasts.Dummy }
+
+func (ownFullRank) FullContrast(levels []frame.Value) (*contrasts.Matrix, error) {
+	return contrasts.Explicit{Rows: [][]float64{{1, 0}, {1, 5}}}.Contrast(levels)
+}
+
+func TestACodingKeepsItsOwnFullRankForm(t *testing.T) {
+	loaded := reload(design(parse("0 + a"), traits.Statistical{}, schema.Contrasts("a", ownFullRank{})))
+	data := check.Must(frame.New(frame.Strings("a", []string{"a1", "a2"})))
+	check.Close(t, "columns", cells(loaded, data), []float64{1, 0, 1, 5}, 0)
 }
 
 func TestDamagedFiles(t *testing.T) {
@@ -138,6 +153,11 @@ func TestUsersCodeIsNeverSwappedInSilence(t *testing.T) {
 	}
 }
 
+// contentOf returns what is inside the envelope of a file.
+func contentOf(file []byte, format string) []byte {
+	return check.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), format))
+}
+
 // FuzzLoad gives the loader any content under a valid checksum. What loads
 // must work, or fail with an error.
 func FuzzLoad(f *testing.F) {
@@ -145,9 +165,9 @@ func FuzzLoad(f *testing.F) {
 		"y ~ a:b + C(k, Helmert):center(x) + offset(w)", "bs(x, 4) + lag(a) + I(-x > mean(z))", "ns(z, 2) + poly(x, 2) + indicators(a)",
 		"te(cr(x, 2), cc(t, 2), constraints='center') + where(flag, a, 'none')",
 	} {
-		file := saved(check.Must(modelcols.Learn(parse(formula), reference.Table())))
-		f.Add([]byte(check.Must(savefile.Read[json.RawMessage](bytes.NewReader(file), savefile.Design))), []byte{0, 0, 0})
+		f.Add(contentOf(saved(check.Must(modelcols.Learn(parse(formula), reference.Table()))), savefile.Design), []byte{0, 0, 0})
 	}
+	f.Add(contentOf(check.Must(os.ReadFile("testdata/v2.design")), savefile.Design), []byte{0, 0, 0})
 	data := reference.New()
 	f.Fuzz(func(t *testing.T, content, edits []byte) {
 		content = check.EditJSON(content, edits)
