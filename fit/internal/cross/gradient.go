@@ -1,8 +1,6 @@
 package cross
 
-import (
-	"github.com/termwise/termwise/fit/internal/doubled"
-)
+import "github.com/termwise/termwise/fit/internal/doubled"
 
 // Gradient accumulates XᵀWr and rᵀWr, for the residuals r = y - offset - Xβ.
 // Near the solution both r and XᵀWr are almost all cancellation, so they are
@@ -89,8 +87,9 @@ func (g *Gradient) add(x Sparse, y, offset, weight, coef []float64, work *scratc
 	}
 	for i := range len(x.Starts) - 1 {
 		columns, values := x.cells(i)
+		residual := doubled.Number{Hi: weighted.Hi[i], Lo: weighted.Lo[i]}
 		for k, j := range columns {
-			g.Sums.AddAt(int(j), weighted.At(i).Scaled(values[k]))
+			g.Sums.AddAt(int(j), residual.Scaled(values[k]))
 		}
 	}
 }

@@ -115,3 +115,19 @@ func TestLongSumsKeepTheirDigits(t *testing.T) {
 		checkWithin(t, "the sum", sum.At(i), times(Number{Hi: 0.9 * terms}, x.At(i)), 1e-26*terms)
 	}
 }
+
+func BenchmarkKernels(b *testing.B) {
+	const n = 1000
+	x, y := NewVector(n), NewVector(n)
+	for name, f := range map[string]func(){
+		"Dot":       func() { Dot(x, y) },
+		"AddScaled": func() { y.AddScaled(Number{Hi: 2}, x) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				f()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/element")
+		})
+	}
+}

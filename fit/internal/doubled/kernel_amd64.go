@@ -4,31 +4,19 @@ package doubled
 
 import "github.com/termwise/termwise/fit/internal/simd"
 
-// The assembly takes whole registers, and leaves the last few elements to the
-// portable kernels.
-
-func addScaled(v Vector, a Number, x Vector) {
-	n, whole := x.Len(), 0
-	if simd.AVX2 && n >= Lanes {
-		whole = n - n%Lanes
-		addScaledAVX2(&v, a.Hi, a.Lo, &x, whole)
+func addScaled(hi, lo []float64, a Number, xHi, xLo []float64) {
+	if !simd.AVX2 {
+		addScaledGo(hi, lo, a, xHi, xLo)
+		return
 	}
-	if whole < n {
-		addScaledGo(v.Slice(whole, n), a, x.Slice(whole, n))
-	}
+	addScaledAVX2(hi, lo, a.Hi, a.Lo, xHi, xLo)
 }
 
-func dot(x, y Vector) Number {
-	n := x.Len()
-	if !simd.AVX2 || n < Lanes {
-		return dotGo(x, y)
+func dot(xHi, xLo, yHi, yLo []float64) Number {
+	if !simd.AVX2 {
+		return dotGo(xHi, xLo, yHi, yLo)
 	}
-	whole := n - n%Lanes
-	sum := Sum(dotAVX2(&x, &y, whole))
-	if whole < n {
-		sum = sum.Plus(dotGo(x.Slice(whole, n), y.Slice(whole, n)))
-	}
-	return sum
+	return Sum(dotAVX2(xHi, xLo, yHi, yLo))
 }
 
 func addSparseProduct(v Vector, starts, columns []int32, values, z []float64, width int) {
@@ -47,7 +35,7 @@ func addSparseProduct(v Vector, starts, columns []int32, values, z []float64, wi
 func addSparseProductAVX2(v *Vector, starts, columns []int32, values, z []float64, width int) (ok bool)
 
 //go:noescape
-func addScaledAVX2(v *Vector, aHi, aLo float64, x *Vector, n int)
+func addScaledAVX2(hi, lo []float64, aHi, aLo float64, xHi, xLo []float64)
 
 //go:noescape
-func dotAVX2(x, y *Vector, n int) (hi, lo float64)
+func dotAVX2(xHi, xLo, yHi, yLo []float64) (hi, lo float64)

@@ -1,22 +1,34 @@
 //go:build !purego
 
-// Each kernel does what its namesake in vector.go does. Where there is an n,
-// it takes the first n elements, and n is a positive multiple of 4.
+// Each kernel does what its namesake in vector.go does, in four lanes.
 
 #include "go_asm.h"
 #include "textflag.h"
 
 GLOBL zeros<>(SB), RODATA|NOPTR, $32
 
-// OPEN loads the two pointers of the Vector at AX, and the step of the low one.
-// Low parts that are nil are read from one register of zeros, with a step of 0.
-#define OPEN(hi, lo, step) \
-	MOVQ    Vector_Hi(AX), hi; \
-	MOVQ    Vector_Lo(AX), lo; \
-	MOVQ    $32, step;         \
-	LEAQ    zeros<>(SB), AX;   \
-	TESTQ   lo, lo;            \
-	CMOVQEQ lo, step;          \
+// The vector that starts at element 3-k of laneMask selects the first k lanes.
+DATA  laneMask<>+0(SB)/8, $-1
+DATA  laneMask<>+8(SB)/8, $-1
+DATA  laneMask<>+16(SB)/8, $-1
+GLOBL laneMask<>(SB), RODATA|NOPTR, $56
+
+// MASK_REST leaves a mask in Y12 for the elements from AX up to BX, which are
+// fewer than 4. If there are none, it jumps to done.
+#define MASK_REST \
+	MOVQ    AX, CX;                \
+	SUBQ    BX, CX;                \
+	JEQ     done;                  \
+	LEAQ    laneMask<>+24(SB), BX; \
+	VMOVUPD (BX)(CX*8), Y12
+
+// OPEN_LOW sets the step of a pointer to low parts. Those that are nil are read
+// from one register of zeros, with a step of 0. It overwrites AX.
+#define OPEN_LOW(lo, step) \
+	MOVQ    $32, step;       \
+	LEAQ    zeros<>(SB), AX; \
+	TESTQ   lo, lo;          \
+	CMOVQEQ lo, step;        \
 	CMOVQEQ AX, lo
 
 // PRODUCT sets Y2 + Y3 to (Y8 + Y9)·(Y10 + Y11).
@@ -47,17 +59,20 @@ GLOBL zeros<>(SB), RODATA|NOPTR, $32
 	VSUBPD Y0, Y2, Y0; \
 	VSUBPD Y0, Y1, Y1
 
-// func addScaledAVX2(v *Vector, aHi, aLo float64, x *Vector, n int)
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-40
-	MOVQ         v+0(FP), AX
-	MOVQ         Vector_Hi(AX), DI
-	MOVQ         Vector_Lo(AX), DX
-	VBROADCASTSD aHi+8(FP), Y8
-	VBROADCASTSD aLo+16(FP), Y9
-	MOVQ         x+24(FP), AX
-	OPEN(SI, R8, R9)
-	MOVQ         n+32(FP), CX
+// func addScaledAVX2(hi, lo []float64, aHi, aLo float64, xHi, xLo []float64)
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-112
+	MOVQ         hi_base+0(FP), DI
+	MOVQ         hi_len+8(FP), BX
+	MOVQ         lo_base+24(FP), DX
+	VBROADCASTSD aHi+48(FP), Y8
+	VBROADCASTSD aLo+56(FP), Y9
+	MOVQ         xHi_base+64(FP), SI
+	MOVQ         xLo_base+88(FP), R8
+	OPEN_LOW(R8, R9)
+	MOVQ         BX, CX
+	ANDQ         $-4, CX
 	XORQ         AX, AX
+	JMP          test
 
 loop:
 	VMOVUPD (SI)(AX*8), Y10
@@ -71,21 +86,40 @@ loop:
 	VMOVUPD Y1, (DX)(AX*8)
 	ADDQ    R9, R8
 	ADDQ    $4, AX
-	CMPQ    AX, CX
-	JLT     loop
+
+test:
+	CMPQ       AX, CX
+	JLT        loop
+	MASK_REST
+	VMASKMOVPD (SI)(AX*8), Y12, Y10
+	VMASKMOVPD (R8), Y12, Y11
+	VMASKMOVPD (DI)(AX*8), Y12, Y0
+	VMASKMOVPD (DX)(AX*8), Y12, Y1
+	PRODUCT
+	ACCUMULATE
+	NORMALIZE
+	VMASKMOVPD Y2, Y12, (DI)(AX*8)
+	VMASKMOVPD Y1, Y12, (DX)(AX*8)
+
+done:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(x, y *Vector, n int) (hi, lo float64)
-TEXT ·dotAVX2(SB), NOSPLIT, $0-40
-	MOVQ   x+0(FP), AX
-	OPEN(SI, R8, R9)
-	MOVQ   y+8(FP), AX
-	OPEN(DI, R10, R11)
-	MOVQ   n+16(FP), CX
+// func dotAVX2(xHi, xLo, yHi, yLo []float64) (hi, lo float64)
+TEXT ·dotAVX2(SB), NOSPLIT, $0-112
+	MOVQ   xHi_base+0(FP), SI
+	MOVQ   xHi_len+8(FP), BX
+	MOVQ   xLo_base+24(FP), R8
+	MOVQ   yHi_base+48(FP), DI
+	MOVQ   yLo_base+72(FP), R10
+	OPEN_LOW(R8, R9)
+	OPEN_LOW(R10, R11)
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
+	MOVQ   BX, CX
+	ANDQ   $-4, CX
 	XORQ   AX, AX
+	JMP    test
 
 loop:
 	VMOVUPD (SI)(AX*8), Y8
@@ -97,9 +131,19 @@ loop:
 	ADDQ    R9, R8
 	ADDQ    R11, R10
 	ADDQ    $4, AX
-	CMPQ    AX, CX
-	JLT     loop
 
+test:
+	CMPQ       AX, CX
+	JLT        loop
+	MASK_REST
+	VMASKMOVPD (SI)(AX*8), Y12, Y8
+	VMASKMOVPD (R8), Y12, Y9
+	VMASKMOVPD (DI)(AX*8), Y12, Y10
+	VMASKMOVPD (R10), Y12, Y11
+	PRODUCT
+	ACCUMULATE
+
+done:
 	// Add the upper two lanes to the lower two, then the second to the first.
 	VEXTRACTF128 $1, Y0, X2
 	VEXTRACTF128 $1, Y1, X3
@@ -107,8 +151,8 @@ loop:
 	VPERMILPD    $1, X0, X2
 	VPERMILPD    $1, X1, X3
 	ACCUMULATE
-	VMOVSD       X0, hi+24(FP)
-	VMOVSD       X1, lo+32(FP)
+	VMOVSD       X0, hi+96(FP)
+	VMOVSD       X1, lo+104(FP)
 	VZEROUPPER
 	RET
 

@@ -2,9 +2,9 @@
 
 package doubled
 
-func addScaled(v Vector, a Number, x Vector) { addScaledGo(v, a, x) }
+func addScaled(hi, lo []float64, a Number, xHi, xLo []float64) { addScaledGo(hi, lo, a, xHi, xLo) }
 
-func dot(x, y Vector) Number { return dotGo(x, y) }
+func dot(xHi, xLo, yHi, yLo []float64) Number { return dotGo(xHi, xLo, yHi, yLo) }
 
 func addSparseProduct(v Vector, starts, columns []int32, values, z []float64, width int) {
 	addSparseProductGo(v, starts, columns, values, z, width)

@@ -9,8 +9,9 @@ const Lanes = 4
 
 // NewVector returns a vector of n zeros.
 func NewVector(n int) Vector {
-	both := make([]float64, 2*n)
-	return Vector{Hi: both[:n:n], Lo: both[n:]}
+	padded := (n + Lanes - 1) / Lanes * Lanes // so that both parts are aligned
+	both := make([]float64, 2*padded)
+	return Vector{Hi: both[:n:n], Lo: both[padded:][:n:n]}
 }
 
 // Plain returns x as a vector that can only be read.
@@ -21,24 +22,21 @@ func (v Vector) Len() int { return len(v.Hi) }
 
 // At returns element i.
 func (v Vector) At(i int) Number {
-	if v.Lo == nil {
-		return Number{Hi: v.Hi[i]}
-	}
-	return Number{v.Hi[i], v.Lo[i]}
+	return Number{v.Hi[i], low(v.Lo, i)}
 }
 
 // Set sets element i.
 func (v Vector) Set(i int, a Number) { v.Hi[i], v.Lo[i] = a.Hi, a.Lo }
 
 // AddAt adds a to element i.
-func (v Vector) AddAt(i int, a Number) { v.Set(i, Number{v.Hi[i], v.Lo[i]}.Plus(a)) }
+func (v Vector) AddAt(i int, a Number) {
+	sum := Number{v.Hi[i], v.Lo[i]}.Plus(a)
+	v.Hi[i], v.Lo[i] = sum.Hi, sum.Lo
+}
 
 // Slice returns a view of the elements from start up to, but not including, end.
 func (v Vector) Slice(start, end int) Vector {
-	if v.Lo == nil {
-		return Plain(v.Hi[start:end])
-	}
-	return Vector{v.Hi[start:end], v.Lo[start:end]}
+	return Vector{v.Hi[start:end], span(v.Lo, start, end)}
 }
 
 // Add adds x to v, over the length of x.
@@ -46,14 +44,16 @@ func (v Vector) Add(x Vector) { v.AddScaled(Number{Hi: 1}, x) }
 
 // AddScaled adds a·x to v, over the length of x.
 func (v Vector) AddScaled(a Number, x Vector) {
-	n := x.Len()
-	addScaled(Vector{v.Hi[:n], v.Lo[:n]}, a, x.Slice(0, n))
+	n := len(x.Hi)
+	addScaled(v.Hi[:n], v.Lo[:n], a, x.Hi, span(x.Lo, 0, n))
 }
 
 // AddScaledAt adds a·x[k] to element at[k] of v, for each k.
 func (v Vector) AddScaledAt(a float64, x []float64, at []int32) {
+	hi, lo := v.Hi, v.Lo
 	for k, i := range at {
-		v.AddAt(int(i), Product(a, x[k]))
+		sum := Number{hi[i], lo[i]}.Plus(Product(a, x[k]))
+		hi[i], lo[i] = sum.Hi, sum.Lo
 	}
 }
 
@@ -67,16 +67,34 @@ func (v Vector) AddSparseProduct(starts, columns []int32, values, z []float64, w
 // Dot returns xᵀy, over the length of x. Its error grows with the square of the
 // length at worst, and is under 1e-26 of the terms for a few thousand of them.
 func Dot(x, y Vector) Number {
-	n := x.Len()
-	return dot(x.Slice(0, n), y.Slice(0, n))
+	n := len(x.Hi)
+	return dot(x.Hi, span(x.Lo, 0, n), y.Hi[:n], span(y.Lo, 0, n))
 }
 
-func addScaledGo(v Vector, a Number, x Vector) {
-	for i := range x.Hi {
-		element := x.At(i)
-		product := Product(a.Hi, element.Hi)
-		product.Lo += a.Hi*element.Lo + a.Lo*element.Hi
-		v.AddAt(i, product)
+// The kernels take the parts of a vector apart, which keeps them in registers.
+
+// span returns some low parts, which may be nil.
+func span(lo []float64, start, end int) []float64 {
+	if lo == nil {
+		return nil
+	}
+	return lo[start:end]
+}
+
+// low returns one of some low parts, which may be nil.
+func low(lo []float64, i int) float64 {
+	if i < len(lo) {
+		return lo[i]
+	}
+	return 0
+}
+
+func addScaledGo(hi, lo []float64, a Number, xHi, xLo []float64) {
+	for i, x := range xHi {
+		product := Product(a.Hi, x)
+		product.Lo += a.Hi*low(xLo, i) + a.Lo*x
+		sum := Number{hi[i], lo[i]}.Plus(product)
+		hi[i], lo[i] = sum.Hi, sum.Lo
 	}
 }
 
@@ -96,14 +114,13 @@ func addSparseProductGo(v Vector, starts, columns []int32, values, z []float64, 
 
 // dotGo is Ogita, Rump and Oishi's Dot2: it gathers the errors of the products
 // and of the sums in one plain sum.
-func dotGo(x, y Vector) Number {
+func dotGo(xHi, xLo, yHi, yLo []float64) Number {
 	var hi, lo float64
-	for i := range x.Hi {
-		a, b := x.At(i), y.At(i)
-		product := Product(a.Hi, b.Hi)
+	for i, x := range xHi {
+		product := Product(x, yHi[i])
 		sum := Sum(hi, product.Hi)
 		hi = sum.Hi
-		lo += sum.Lo + (product.Lo + (a.Hi*b.Lo + a.Lo*b.Hi))
+		lo += sum.Lo + (product.Lo + (x*low(yLo, i) + low(xLo, i)*yHi[i]))
 	}
 	return Sum(hi, lo)
 }

@@ -48,9 +48,17 @@ func (t *Triangle) index(i, j int) int {
 
 // column copies column j of R, down to the diagonal, to dst.
 func (t *Triangle) column(dst []float64, j int) {
-	for top := 0; top <= j; top += panelCols {
-		copy(dst[top:min(top+panelCols, j+1)], t.r[t.index(top, j):])
+	last := j - j%panelCols
+	for top := 0; top < last; top += panelCols {
+		moveStrip(dst[top:], t.r[t.index(top, j):])
 	}
+	copy(dst[last:j+1], t.r[t.index(last, j):])
+}
+
+// moveStrip copies the part of a column that is in one strip, faster than copy can.
+func moveStrip(dst, src []float64) {
+	strip := [panelCols]float64(src)
+	*(*[panelCols]float64)(dst) = strip
 }
 
 // SetColumn sets column j of R, down to the diagonal. Column p is that of y.
@@ -58,9 +66,11 @@ func (t *Triangle) SetColumn(j int, values []float64) {
 	if len(values) != j+1 {
 		panic(badShape)
 	}
-	for top := 0; top <= j; top += panelCols {
-		copy(t.r[t.index(top, j):], values[top:min(top+panelCols, j+1)])
+	last := j - j%panelCols
+	for top := 0; top < last; top += panelCols {
+		moveStrip(t.r[t.index(top, j):], values[top:])
 	}
+	copy(t.r[t.index(last, j):], values[last:])
 }
 
 // Factor returns R as a new square matrix, with zeros below the diagonal. Its
