@@ -4,14 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/internal/text/display"
 )
 
 // shape is what every form of a design matrix has.
@@ -44,6 +42,7 @@ func (s shape) check(i, j int) {
 	}
 }
 
+// dense is what [Matrix] and [Matrix32] share.
 type dense[T float64 | float32] struct {
 	shape
 	data []T
@@ -91,7 +90,10 @@ func NewMatrix(values mat.Matrix, names ...string) (*Matrix, error) {
 		return nil, err
 	}
 	m := &Matrix{dense[float64]{shape{layout: layout, rows: rows}, make([]float64, rows*width)}}
-	for i := 0; i < rows && width > 0; i++ {
+	if width == 0 { // gonum would panic
+		return m, nil
+	}
+	for i := range rows {
 		mat.Row(m.RawRowView(i), i, values)
 	}
 	return m, nil
@@ -132,33 +134,3 @@ func (m *Matrix32) RawMatrix32() blas32.General {
 
 // String is as for [Matrix].
 func (m *Matrix32) String() string { return describe(m, m.shape) }
-
-func describe(m mat.Matrix, s shape) string {
-	const most = 30
-	rows, width := s.Dims()
-	table := [][]string{s.Names()[:min(width, most)]}
-	for i := range min(rows, most) {
-		row := make([]string, min(width, most))
-		for j := range row {
-			row[j] = display.Number(m.At(i, j))
-		}
-		table = append(table, row)
-	}
-	var b strings.Builder
-	fmt.Fprintf(&b, "%d×%d design matrix", rows, width)
-	if rows > most || width > most {
-		fmt.Fprintf(&b, ", of which the first %d×%d", min(rows, most), min(width, most))
-	}
-	if width > 0 {
-		b.WriteString("\n" + display.Table(table, 0) + "Terms:")
-	}
-	for i, name := range s.layout.TermNames() {
-		if i == most {
-			b.WriteString(" ...")
-			break
-		}
-		span, _ := s.layout.Find(name)
-		fmt.Fprintf(&b, " %s [%d:%d]", display.Safe(name), span.Start, span.End)
-	}
-	return b.String()
-}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -33,6 +32,7 @@ func learn(formula string, data frame.Source) *apply.Design {
 	return check.Must(patsycompat.IncrDBuilder(formula, data))
 }
 
+// csv reads a table whose lines are separated by spaces.
 func csv(text string) *frame.Frame {
 	return check.Must(csvframe.Read(strings.NewReader(strings.ReplaceAll(text, " ", "\n"))))
 }
@@ -57,7 +57,10 @@ func TestPolicies(t *testing.T) {
 func TestNewData(t *testing.T) {
 	design := learn("C(k) + g + x", csv("k,g,x 1,low,1 2,high,2"))
 	for data, want := range map[string][]float64{
-		"k,g,x 2.0,low,0.5": {1, 1, 1, 0.5}, "k,g,x": nil, "k,g,x 1,NA,1": nil, "k,g,x 1,unseen,NA": nil,
+		"k,g,x 2.0,low,0.5": {1, 1, 1, 0.5},
+		"k,g,x":             nil,
+		"k,g,x 1,NA,1":      nil,
+		"k,g,x 1,unseen,NA": nil,
 	} {
 		check.Close(t, data, check.Must(modelcols.Build(design, csv(data))).Predictors.RawMatrix().Data, want, 0)
 	}
@@ -79,17 +82,22 @@ func TestDesignsShareAMask(t *testing.T) {
 	data := csv("g,x,z a,1,NA b,NA,2 c,3,3 d,4,4")
 	terms := []term.Term{term.Sum(term.Var("g"), term.Var("x")), term.Var("z")}
 	sch := check.Must(schema.InferAll(terms, data))
-	both := check.Must(modelcols.BuildAll([]*apply.Design{check.Must(apply.Schema(terms[0], sch, nil)), check.Must(apply.Schema(terms[1], sch, nil))}, data))
-	check.Close(t, "both", slices.Concat(both[0].Predictors.RawMatrix().Data, both[1].Predictors.RawMatrix().Data), []float64{0, 3, 1, 4, 3, 4}, 0)
+	first := check.Must(apply.Schema(terms[0], sch, nil))
+	second := check.Must(apply.Schema(terms[1], sch, nil))
+	both := check.Must(modelcols.BuildAll([]*apply.Design{first, second}, data))
+	check.Close(t, "g + x", both[0].Predictors.RawMatrix().Data, []float64{0, 3, 1, 4}, 0)
+	check.Close(t, "z", both[1].Predictors.RawMatrix().Data, []float64{3, 4}, 0)
 
-	early, late := learn("0 + center(x)", data.Slice(0, 1)), learn("0 + center(x)", data.Slice(2, 3))
+	early := learn("0 + center(x)", data.Slice(0, 1))
+	late := learn("0 + center(x)", data.Slice(2, 3))
 	both = check.Must(modelcols.BuildAll([]*apply.Design{early, late}, data.Slice(3, 4)))
 	check.Close(t, "each its own mean", []float64{both[0].Predictors.At(0, 0), both[1].Predictors.At(0, 0)}, []float64{3, 1}, 0)
 }
 
 func TestEitherSideAlone(t *testing.T) {
 	design := learn("log(y) ~ x", csv("y,x 1,5"))
-	left, right := check.Must(modelcols.Build(design.WithoutPredictors(), csv("y 1"))), check.Must(modelcols.Build(design.WithoutResponse(), csv("x 7")))
+	left := check.Must(modelcols.Build(design.WithoutPredictors(), csv("y 1")))
+	right := check.Must(modelcols.Build(design.WithoutResponse(), csv("x 7")))
 	check.Close(t, "sides", slices.Concat(left.Response.RawRowView(0), left.Predictors.RawRowView(0), right.Predictors.RawRowView(0)), []float64{0, 1, 7}, 0)
 	if right.Response != nil {
 		t.Error("there is a response")
@@ -115,32 +123,34 @@ func (s *columnSums) Merge(other *columnSums) error {
 func TestEveryFormOnALargeTable(t *testing.T) {
 	const rows = 150_000
 	random := rand.New(rand.NewPCG(7, 8))
-	xs, codes := make([]float64, rows), make([]int32, rows)
+	xs := make([]float64, rows)
+	codes := make([]int32, rows)
 	var want, wantResponse []float64
 	sums := make([]float64, 6)
 	for i := range xs {
-		xs[i], codes[i] = float64(random.IntN(9)), int32(random.IntN(4)-1)
+		xs[i] = float64(random.IntN(9))
+		codes[i] = int32(random.IntN(4) - 1)
 		if i > 0 && codes[i] >= 0 {
 			contrast := [][]float64{{1, 0}, {0, 1}, {-1, -1}}[codes[i]]
 			row := []float64{1, contrast[0], contrast[1], xs[i-1], xs[i-1] * contrast[0], xs[i-1] * contrast[1]}
-			want, wantResponse = append(want, row...), append(wantResponse, xs[i])
+			want = append(want, row...)
+			wantResponse = append(wantResponse, xs[i])
 			floats.Add(sums, row)
 		}
 	}
 	data := check.Must(frame.New(frame.Floats("x", xs), frame.Factor("g", codes, []string{"a", "b", "c"})))
 	design := learn("x ~ C(g, Sum)*lag(x) + offset(x)", data)
 
-	// Memory that is free but not zero, for the outputs to be allocated from.
-	runtime.KeepAlive(slices.Repeat([]float64{nan}, 10_000_000))
-	runtime.GC()
 	dense := check.Must(modelcols.BuildTo(slices.Repeat([]float64{nan}, rows*6), design, data))
 	check.Close(t, "response", dense.Response.RawMatrix().Data, wantResponse, 0)
 	check.Close(t, "offset", dense.Offset(), wantResponse, 0)
 	csr := check.Must(modelcols.BuildCSR(design, data)).Predictors
 	for name, m := range map[string]mat.Matrix{
-		"buffered": dense.Predictors, "dense": check.Must(modelcols.Build(design, data)).Predictors,
-		"float32": check.Must(modelcols.BuildTo32(nil, design, data)).Predictors,
-		"CSR":     csr, "CSC": check.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
+		"buffered": dense.Predictors,
+		"dense":    check.Must(modelcols.Build(design, data)).Predictors,
+		"float32":  check.Must(modelcols.BuildTo32(nil, design, data)).Predictors,
+		"CSR":      csr,
+		"CSC":      check.Must(modelcols.BuildCSC(design, reference.Chunked(data, 40_000))).Predictors,
 	} {
 		check.Close(t, name, mat.DenseCopyOf(m).RawMatrix().Data, want, 0)
 	}
@@ -205,19 +215,25 @@ func TestEncoder(t *testing.T) {
 	var wg sync.WaitGroup
 	for i := range 8 {
 		wg.Go(func() {
-			dst, x := make([]float64, 4), float64(i)
+			dst := make([]float64, 4)
+			x := float64(i)
 			encoded, err := e.Encode(dst, []frame.Value{frame.Text("b"), frame.Float(x), frame.Int(4)})
 			check.Close(t, fmt.Sprint("row, with the error ", err), append(dst, encoded.Offset), []float64{1, -1, x - 2, 2 - x, 8}, 0)
 		})
 	}
 	wg.Wait()
-	dst, row := make([]float64, 4), []frame.Value{frame.Text("a"), {}, frame.Float(0)}
+	dst := make([]float64, 4)
+	row := []frame.Value{frame.Text("a"), {}, frame.Float(0)}
 	check.NoAllocations(t, func() { check.Must(e.Encode(dst, row)) })
 	if !check.Must(e.Encode(dst, row)).Incomplete {
 		t.Error("a row with a missing value passes for complete")
 	}
 	check.Close(t, "missing", dst, []float64{1, 1, nan, nan}, 0)
-	for word, row := range map[string][]frame.Value{"reads 3": row[:2], `level "c"`: {frame.Text("c"), row[2], row[2]}, "learned as": frame.Values(1, 2, 3)} {
+	for word, row := range map[string][]frame.Value{
+		"reads 3":    row[:2],
+		`level "c"`:  {frame.Text("c"), row[2], row[2]},
+		"learned as": frame.Values(1, 2, 3),
+	} {
 		_, err := e.Encode(dst, row)
 		check.Mentions(t, err, word)
 	}

@@ -29,11 +29,13 @@ func Ordered[R any](n, workers int, task func(worker, i int) (R, error), collect
 	return q.err
 }
 
+// outcome is what a task has returned.
 type outcome[R any] struct {
 	result R
 	err    error
 }
 
+// queue is the state of one call of Ordered.
 type queue[R any] struct {
 	total   int
 	window  int // bounds the results that wait for an earlier one
@@ -41,13 +43,14 @@ type queue[R any] struct {
 	collect func(i int, result R) error
 
 	mu        sync.Mutex
-	moved     sync.Cond
+	moved     sync.Cond // is signalled when collected grows
 	started   int
 	collected int
 	ready     map[int]outcome[R]
 	err       error
 }
 
+// work runs tasks until none is left or one has failed. It holds the lock except while it calls out.
 func (q *queue[R]) work(worker int) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

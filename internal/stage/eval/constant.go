@@ -24,6 +24,7 @@ func Constant(t term.Term) (frame.Value, error) {
 	return valueAt(m.Block(step), 0), nil
 }
 
+// valueAt returns row i of a block of one column.
 func valueAt(block *term.Block, i int) frame.Value {
 	switch {
 	case block.Kind != frame.KindText:

@@ -19,11 +19,14 @@ func (product) Result(args []term.Type) (term.Type, error) {
 		if arg.Kind == frame.KindText {
 			return term.Type{}, errors.New("an interaction inside a function needs numbers; code the text first, with transform.Indicators")
 		}
+		// The caller refuses any width beyond the limit, so this need not overflow to say by how much.
 		width = min(width*arg.Width, limits.BasisColumns+1)
 	}
 	return term.Type{Kind: frame.KindFloat, Width: width}, nil
 }
 
+// Eval multiplies a column of each argument. The first argument's varies fastest,
+// so the digits of j, in the mixed base of the widths, say which they are.
 func (product) Eval(dst term.Block, args []term.Block) error {
 	for j, column := range dst.Numbers {
 		copy(column, args[0].Numbers[j%args[0].Width])

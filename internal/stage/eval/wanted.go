@@ -9,22 +9,27 @@ import (
 // Wanted returns the fields that the terms read, or an error that points at
 // the first which is not among the columns.
 func Wanted(terms []term.Term, columns []string) (want []frame.Field, err error) {
-	unasked := make(map[string]bool, len(columns))
+	wanted := make(map[string]bool, len(columns)) // has a key for every column
 	for _, name := range columns {
-		unasked[name] = true
+		wanted[name] = false
+	}
+	visit := func(t term.Term) bool {
+		variable, isVariable := t.(term.VariableTerm)
+		if !isVariable || err != nil {
+			return err == nil
+		}
+		field := variable.Field()
+		switch already, exists := wanted[field.Name]; {
+		case !exists:
+			err = &diag.Error{Origin: term.OriginOf(t), Err: diag.Unknown("column", field.Name, columns)}
+		case !already:
+			wanted[field.Name] = true
+			want = append(want, field)
+		}
+		return true
 	}
 	for _, t := range terms {
-		term.Walk(t, func(t term.Term) bool {
-			if variable, ok := t.(term.VariableTerm); ok && err == nil {
-				field := variable.Field()
-				if first, known := unasked[field.Name]; !known {
-					err = &diag.Error{Origin: term.OriginOf(t), Err: diag.Unknown("column", field.Name, columns)}
-				} else if first {
-					unasked[field.Name], want = false, append(want, field)
-				}
-			}
-			return err == nil
-		})
+		term.Walk(t, visit)
 	}
 	return want, err
 }

@@ -11,6 +11,7 @@ import (
 // are free: dummy and effects coding need no more, and the levels cost as much.
 type contrastBudget struct{ cells int }
 
+// spend counts the contrast matrix of t, if it has one, and fails once the budget is spent.
 func (b *contrastBudget) spend(t term.Concrete) error {
 	categorical, ok := t.(term.CategoricalTerm)
 	if !ok {
@@ -21,11 +22,13 @@ func (b *contrastBudget) spend(t term.Concrete) error {
 	for i := range levels {
 		categorical.Contrast().DoRowNonZero(i, func(int, int, float64) { cells++ })
 	}
-	if b.cells += max(0, cells-2*levels); b.cells <= limits.ContrastCells {
+	b.cells += max(0, cells-2*levels)
+	if b.cells <= limits.ContrastCells {
 		return nil
 	}
 	return eval.Blame(t.Source(), t, &limits.Error{
-		What: "non-zero cells in all the contrast matrices", Limit: limits.ContrastCells,
+		What:   "non-zero cells in all the contrast matrices",
+		Limit:  limits.ContrastCells,
 		Remedy: "code the factors that have many levels by dummy or effects coding",
 	})
 }

@@ -21,47 +21,67 @@ func (m *Moments) Add(values []float64) {
 		return
 	}
 	part := summarize(values)
-	if math.IsNaN(part.Mean) {
-		var room [1024]float64
-		for block := range slices.Chunk(values, len(room)) {
-			if present := slices.DeleteFunc(append(room[:0], block...), math.IsNaN); len(present) > 0 {
-				m.Merge(summarize(present))
-			}
-		}
+	if !math.IsNaN(part.Mean) {
+		m.Merge(part)
 		return
 	}
-	m.Merge(part)
+	var room [1024]float64
+	for block := range slices.Chunk(values, len(room)) {
+		present := slices.DeleteFunc(append(room[:0], block...), math.IsNaN)
+		if len(present) > 0 {
+			m.Merge(summarize(present))
+		}
+	}
 }
 
-// summarize sums deviations from the first value. Since that is one of the
-// values, what cancels afterwards is at most their number times what is left.
-// Its two sums of each kind let the processor overlap the additions.
+// summarize is the shifted-data algorithm: it sums deviations from the first
+// value. Since that is one of the values, what cancels afterwards is at most
+// their number times what is left.
 func summarize(values []float64) Moments {
-	origin, low, high := values[0], values[0], values[0]
+	origin := values[0]
+	low, high := origin, origin
+	// Two sums of each kind let the processor overlap the additions. If the
+	// count is odd, the value left out is the origin, whose deviation is 0.
 	var sum0, sum1, squares0, squares1 float64
 	for i := len(values) % 2; i+1 < len(values); i += 2 {
 		a, b := values[i], values[i+1]
 		if a < low || a > high || b < low || b > high {
-			low, high = min(low, a, b), max(high, a, b)
+			low = min(low, a, b)
+			high = max(high, a, b)
 		}
-		a, b = a-origin, b-origin
-		sum0, sum1, squares0, squares1 = sum0+a, sum1+b, squares0+a*a, squares1+b*b
+		a -= origin
+		b -= origin
+		sum0 += a
+		sum1 += b
+		squares0 += a * a
+		squares1 += b * b
 	}
-	count, sum := float64(len(values)), sum0+sum1
-	return Moments{count, origin + sum/count, max(0, squares0+squares1-sum/count*sum), low, high}
+	count := float64(len(values))
+	sum := sum0 + sum1
+	return Moments{
+		Count:   count,
+		Mean:    origin + sum/count,
+		Squares: max(0, squares0+squares1-sum/count*sum),
+		Min:     low,
+		Max:     high,
+	}
 }
 
-// Merge takes in the numbers that other summarizes.
+// Merge takes in the numbers that other summarizes, by the pairwise update of
+// Chan, Golub and LeVeque.
 func (m *Moments) Merge(other Moments) {
 	switch {
 	case other.Count == 0:
 	case m.Count == 0:
 		*m = other
 	default:
-		count, gap := m.Count+other.Count, other.Mean-m.Mean
+		count := m.Count + other.Count
+		gap := other.Mean - m.Mean
 		m.Squares += other.Squares + gap*gap*(m.Count*other.Count/count)
 		m.Mean += gap * (other.Count / count)
-		m.Count, m.Min, m.Max = count, min(m.Min, other.Min), max(m.Max, other.Max)
+		m.Count = count
+		m.Min = min(m.Min, other.Min)
+		m.Max = max(m.Max, other.Max)
 	}
 }
 
