@@ -17,11 +17,12 @@ import (
 // the wrong kind, or one that is never read, fails the parse with its span.
 // None counts as no argument.
 type Args struct {
-	p        *parser
-	call     *expression
-	keywords []string // of the parameters read so far
-	read     map[*expression]bool
-	absent   string // the first required parameter that has no argument
+	p         *parser
+	call      *expression
+	keywords  []string // of the parameters read so far
+	positions int      // how many of those may be given by position
+	read      map[*expression]bool
+	absent    string // the first required parameter that has no argument
 }
 
 // bind runs build on the arguments of a call, and refuses those that it leaves.
@@ -32,11 +33,12 @@ func bind[T any](p *parser, call *expression, build func(*Args) T) T {
 		switch {
 		case a.read[arg]:
 		case arg.keyword == "":
-			p.fail(arg.span, fmt.Errorf("%s takes no more than %d arguments", call.name, len(a.keywords)))
+			p.fail(arg.span, fmt.Errorf("%s takes no more than %d arguments", call.name, a.positions))
 		case slices.Contains(a.keywords, arg.keyword):
 			p.fail(arg.span, fmt.Errorf("%s is given %s twice", call.name, arg.keyword))
 		default:
-			p.fail(span{arg.span.first - 2, arg.span.first - 1}, fmt.Errorf("%s: %w", call.name, diag.Unknown("keyword", arg.keyword, a.keywords)))
+			keyword := span{arg.span.first - 2, arg.span.first - 1}
+			p.fail(keyword, fmt.Errorf("%s: %w", call.name, diag.Unknown("keyword", arg.keyword, a.keywords)))
 		}
 	}
 	if a.absent != "" {
@@ -45,31 +47,78 @@ func bind[T any](p *parser, call *expression, build func(*Args) T) T {
 	return result
 }
 
+// hasPositional reports whether an argument without a keyword is left.
+func (a *Args) hasPositional() bool {
+	return a.positions < len(a.call.operands) && a.call.operands[a.positions].keyword == ""
+}
+
 // next returns the argument for the next parameter, or nil.
 func (a *Args) next(keyword string) *expression {
-	args, i := a.call.operands, len(a.keywords)
+	positional := a.hasPositional()
+	a.positions++
+	if !positional {
+		return a.byKeyword(keyword)
+	}
 	a.keywords = append(a.keywords, keyword)
-	if i >= len(args) || args[i].keyword != "" {
-		if i = slices.IndexFunc(args, func(e *expression) bool { return e.keyword == keyword }); i < 0 {
-			return nil
+	return a.take(a.call.operands[a.positions-1])
+}
+
+// byKeyword returns the argument for a parameter that has no position, or nil.
+func (a *Args) byKeyword(keyword string) *expression {
+	a.keywords = append(a.keywords, keyword)
+	for _, arg := range a.call.operands {
+		if arg.keyword == keyword {
+			return a.take(arg)
 		}
 	}
-	if a.read[args[i]] = true; args[i].kind == nameExpression && args[i].name == "None" {
+	return nil
+}
+
+// take marks an argument as read, and returns it unless it is None.
+func (a *Args) take(arg *expression) *expression {
+	a.read[arg] = true
+	if arg.isName("None") {
 		return nil
 	}
-	return args[i]
+	return arg
 }
 
 // required is next, with a placeholder if there is no argument. The error
 // waits, since a misspelt keyword is the likelier cause and the better message.
 func (a *Args) required(keyword string) *expression {
-	if e := a.next(keyword); e != nil {
-		return e
+	if arg := a.next(keyword); arg != nil {
+		return arg
 	}
 	if a.absent == "" {
 		a.absent = keyword
 	}
-	return &expression{value: frame.Int(1), span: a.call.span}
+	return &expression{kind: literalExpression, value: frame.Int(1), span: a.call.span}
+}
+
+// rest returns all the remaining arguments without a keyword.
+func (a *Args) rest() []*expression {
+	var args []*expression
+	for a.hasPositional() {
+		args = append(args, a.required("x"))
+	}
+	return args
+}
+
+// optional converts an argument, or returns the default if there is none.
+func optional[T any](arg *expression, byDefault T, convert func(*expression) T) T {
+	if arg == nil {
+		return byDefault
+	}
+	return convert(arg)
+}
+
+// convertAll converts each of the expressions. It does not return nil.
+func convertAll[T any](expressions []*expression, convert func(*expression) T) []T {
+	converted := make([]T, len(expressions))
+	for i, e := range expressions {
+		converted[i] = convert(e)
+	}
+	return converted
 }
 
 // Term reads a required column, or any expression.
@@ -77,18 +126,10 @@ func (a *Args) Term(keyword string) term.Term { return a.p.term(a.required(keywo
 
 // Terms reads all the remaining arguments without a keyword, as for [Args.Term].
 func (a *Args) Terms() []term.Term {
-	var terms []term.Term
-	for args := a.call.operands; len(a.keywords) < len(args) && args[len(a.keywords)].keyword == ""; {
-		terms = append(terms, a.Term("x"))
+	if !a.hasPositional() {
+		return nil
 	}
-	return terms
-}
-
-func optional[T any](e *expression, byDefault T, convert func(*expression) T) T {
-	if e == nil {
-		return byDefault
-	}
-	return convert(e)
+	return convertAll(a.rest(), a.p.term)
 }
 
 // Float reads a number.
@@ -101,17 +142,9 @@ func (a *Args) Int(keyword string, byDefault int) int {
 	return optional(a.next(keyword), byDefault, a.p.integer)
 }
 
-// Bool reads True or False.
+// Bool reads True or False, which may be spelt as in R.
 func (a *Args) Bool(keyword string, byDefault bool) bool {
-	return optional(a.next(keyword), byDefault, func(e *expression) bool {
-		if e.kind != nameExpression || a.p.env.Constants[e.name].Kind() != frame.KindUnknown || e.name == "True" || e.name == "False" {
-			if v := a.p.value(e).Float(); v == 0 || v == 1 {
-				return v == 1
-			}
-		}
-		a.p.fail(e.span, errors.New("expected True or False"))
-		return false
-	})
+	return optional(a.next(keyword), byDefault, a.p.boolean)
 }
 
 // Text reads a string.
@@ -119,18 +152,27 @@ func (a *Args) Text(keyword, byDefault string) string {
 	return optional(a.next(keyword), byDefault, a.p.text)
 }
 
-func (p *parser) text(e *expression) string {
-	v := p.value(e)
-	if v.Kind() != frame.KindText {
-		p.fail(e.span, errors.New("expected text in quotes"))
-	}
-	return v.String()
-}
-
 // Floats reads a list of numbers, and returns nil if there is no argument.
 func (a *Args) Floats(keyword string) []float64 { return optional(a.next(keyword), nil, a.p.numbers) }
 
 // Values reads a list of constants, and returns nil if there is no argument.
 func (a *Args) Values(keyword string) []frame.Value {
-	return optional(a.next(keyword), nil, func(e *expression) []frame.Value { return listOf(a.p, e, a.p.value) })
+	return optional(a.next(keyword), nil, a.p.values)
+}
+
+// groups reads by=, which names a column or several: id, [a, b], c(a, b) or a:b.
+func (a *Args) groups() []term.Term { return optional(a.byKeyword("by"), nil, a.p.grouping) }
+
+func (p *parser) grouping(e *expression) []term.Term {
+	if !e.isList() && !e.isOperator(":") {
+		t := p.term(e)
+		if p.err == nil && len(term.Variables(t)) == 0 {
+			p.fail(e.span, errors.New("expected a column, without quotes"))
+		}
+		return []term.Term{t}
+	}
+	if len(e.operands) == 0 {
+		p.fail(e.span, errors.New("the list of columns is empty"))
+	}
+	return slices.Concat(convertAll(e.operands, p.grouping)...)
 }

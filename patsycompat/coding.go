@@ -2,6 +2,7 @@ package patsycompat
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/termwise/termwise/contrasts"
@@ -20,17 +21,17 @@ func builtinCodings() map[string]func(*Args) contrasts.Coding {
 		"FullDummy": func(*Args) contrasts.Coding { return contrasts.FullDummy{} },
 		"Poly":      func(a *Args) contrasts.Coding { return contrasts.Poly{Scores: a.Floats("scores")} },
 		"ContrastMatrix": func(a *Args) contrasts.Coding {
-			return contrasts.Explicit{Rows: a.p.matrix(a.required("matrix")), Labels: suffixes(a)}
+			return contrasts.Explicit{Rows: a.p.matrix(a.required("matrix")), Labels: columnSuffixes(a)}
 		},
 		"Hypothesis": func(a *Args) contrasts.Coding {
-			return contrasts.Hypothesis{Rows: a.p.matrix(a.required("matrix")), Labels: suffixes(a)}
+			return contrasts.Hypothesis{Rows: a.p.matrix(a.required("matrix")), Labels: columnSuffixes(a)}
 		},
 	}
 }
 
 // coding returns an expression as a coding: a name, a call, or a matrix.
 func (p *parser) coding(e *expression) contrasts.Coding {
-	if isList(e) || e.numpy && e.kind == callExpression {
+	if e.kind == listExpression || e.kind == callExpression && e.numpy {
 		return contrasts.Explicit{Rows: p.matrix(e)}
 	}
 	build := builtinCodings()[e.name]
@@ -40,20 +41,25 @@ func (p *parser) coding(e *expression) contrasts.Coding {
 	switch {
 	case e.kind != nameExpression && e.kind != callExpression:
 		p.fail(e.span, errors.New("expected a coding, such as Sum or Treatment('level'), or a matrix"))
-	case build == nil:
-		p.fail(e.span, diag.Unknown("coding", e.name, append(names(builtinCodings()), names(p.env.Codings)...)))
-	default:
+	case build != nil:
 		return bind(p, e, build)
+	case foreignCodings[e.name] != "":
+		p.fail(e.span, fmt.Errorf("%w; here it is written %s", diag.Unknown("coding", e.name, nil), foreignCodings[e.name]))
+	default:
+		p.fail(e.span, diag.Unknown("coding", e.name, append(names(builtinCodings()), names(p.env.Codings)...)))
 	}
 	return nil
 }
 
-func suffixes(a *Args) []contrasts.Label {
-	return optional(a.next("column_suffixes"), nil, func(e *expression) []contrasts.Label {
-		return listOf(a.p, e, func(e *expression) contrasts.Label {
-			suffix := a.p.text(e)
-			return contrasts.Label{Name: strings.Trim(suffix, "[]"), Suffix: suffix}
-		})
+// columnSuffixes reads the labels of a matrix's columns, and returns nil if there are none.
+func columnSuffixes(a *Args) []contrasts.Label {
+	suffixes := a.next("column_suffixes")
+	if suffixes == nil {
+		return nil
+	}
+	return convertAll(a.p.list(suffixes), func(e *expression) contrasts.Label {
+		suffix := a.p.text(e)
+		return contrasts.Label{Name: strings.Trim(suffix, "[]"), Suffix: suffix}
 	})
 }
 

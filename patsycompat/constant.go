@@ -9,9 +9,30 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// value returns an expression that uses no column, such as 2*np.pi.
-func (p *parser) value(e *expression) frame.Value {
+// This file evaluates the expressions that use no column, such as 2*np.pi.
+
+// rConstants holds the names that R gives to constants and that may also be
+// columns. They are constants only where a column cannot stand.
+var rConstants = map[string]frame.Value{
+	"TRUE":  frame.Bool(true),
+	"FALSE": frame.Bool(false),
+	"T":     frame.Bool(true),
+	"F":     frame.Bool(false),
+	"Inf":   frame.Float(math.Inf(1)),
+	"pi":    frame.Float(math.Pi),
+}
+
+// constantTerm returns an expression as a term, where only a constant may stand.
+func (p *parser) constantTerm(e *expression) term.Term {
+	wasDue := p.constantDue
+	p.constantDue = true
 	t := p.term(e)
+	p.constantDue = wasDue
+	return t
+}
+
+func (p *parser) value(e *expression) frame.Value {
+	t := p.constantTerm(e)
 	if constant, ok := t.(term.ConstantTerm); ok || p.err != nil {
 		return constant.Value()
 	}
@@ -34,90 +55,30 @@ func (p *parser) number(e *expression) float64 {
 	return v.Float()
 }
 
+// integer clamps the value to 32 bits, which is far beyond any limit.
 func (p *parser) integer(e *expression) int {
 	i, whole := p.value(e).Int()
 	if !whole {
 		p.fail(e.span, errors.New("expected a whole number"))
 	}
-	return int(min(max(i, math.MinInt32), math.MaxInt32)) // far beyond any limit
+	return int(min(max(i, math.MinInt32), math.MaxInt32))
 }
 
-// list returns the items of a list, a tuple, a list of the environment, or a
-// call that makes one.
-func (p *parser) list(e *expression) []*expression {
-	var values []frame.Value
-	switch {
-	case e.kind == listExpression:
-		return e.operands
-	case e.kind == nameExpression && !e.numpy && p.env.Lists[e.name] != nil:
-		values = p.env.Lists[e.name]
-	case e.kind == callExpression && (e.name == "list" || e.name == "array" || e.name == "asarray"):
-		return bind(p, e, func(a *Args) []*expression { return p.list(a.required("object")) })
-	case e.kind == callExpression && (e.name == "range" || e.name == "arange"):
-		values = bind(p, e, arange)
-	case e.kind == callExpression && e.name == "linspace":
-		values = bind(p, e, linspace)
-	default:
-		p.fail(e.span, errors.New("expected a list, such as [1, 2, 3]"))
-	}
-	items := make([]*expression, len(values))
-	for i, v := range values {
-		items[i] = &expression{value: v, span: e.span}
-	}
-	return items
-}
-
-func isList(e *expression) bool { return e.kind == listExpression }
-
-// listOf converts each item of a list. An empty list is not nil.
-func listOf[T any](p *parser, e *expression, convert func(*expression) T) []T {
-	converted := []T{}
-	for _, item := range p.list(e) {
-		converted = append(converted, convert(item))
-	}
-	return converted
-}
-
-func (p *parser) numbers(e *expression) []float64 { return listOf(p, e, p.number) }
-
-func (p *parser) matrix(e *expression) [][]float64 { return listOf(p, e, p.numbers) }
-
-// arange is range([start,] stop[, step]).
-func arange(a *Args) []frame.Value {
-	bounds := []frame.Value{frame.Int(0), a.p.value(a.required("start")), frame.Int(1)}
-	if stop := a.next("stop"); stop != nil {
-		bounds[0], bounds[1] = bounds[1], a.p.value(stop)
-	}
-	if step := a.next("step"); step != nil {
-		bounds[2] = a.p.value(step)
-	}
-	kind := frame.ColumnOf("", frame.KindInt, bounds).Kind()
-	start, step := bounds[0].Float(), bounds[2].Float()
-	return a.sequence(math.Ceil((bounds[1].Float()-start)/step), func(i float64) frame.Value {
-		return eval.AsKind(frame.Float(start+i*step), kind)
-	})
-}
-
-// linspace is linspace(start, stop, num=50).
-func linspace(a *Args) []frame.Value {
-	start, stop, n := a.p.number(a.required("start")), a.p.number(a.required("stop")), float64(a.Int("num", 50))
-	return a.sequence(n, func(i float64) frame.Value {
-		if i > 0 && i == n-1 {
-			return frame.Float(stop)
+// boolean also accepts 0 and 1, as Python does.
+func (p *parser) boolean(e *expression) bool {
+	if _, isColumn := p.constantTerm(e).(term.VariableTerm); !isColumn {
+		if v := p.value(e).Float(); v == 0 || v == 1 {
+			return v == 1
 		}
-		return frame.Float(start + i*((stop-start)/max(n-1, 1)))
-	})
+	}
+	p.fail(e.span, errors.New("expected True or False"))
+	return false
 }
 
-func (a *Args) sequence(n float64, item func(i float64) frame.Value) []frame.Value {
-	if math.IsNaN(n) {
-		a.p.fail(a.call.span, errors.New("expected numbers, and a step other than zero"))
-		return nil
+func (p *parser) text(e *expression) string {
+	v := p.value(e)
+	if v.Kind() != frame.KindText {
+		p.fail(e.span, errors.New("expected text in quotes"))
 	}
-	a.p.spend(a.call.span, int(min(max(n, 0), 1<<30)))
-	var values []frame.Value
-	for i := 0.0; i < n && a.p.err == nil; i++ {
-		values = append(values, item(i))
-	}
-	return values
+	return v.String()
 }

@@ -22,7 +22,8 @@ func Balanced(levels map[string]int, repeat int) (*frame.Frame, error) {
 	if repeat < 1 {
 		return nil, errors.New("repeat must be at least 1")
 	}
-	columnNames, rows := slices.Sorted(maps.Keys(levels)), float64(repeat)
+	columnNames := slices.Sorted(maps.Keys(levels))
+	rows := float64(repeat) // A float cannot overflow before it is checked.
 	for _, name := range columnNames {
 		if levels[name] < 1 {
 			return nil, fmt.Errorf("the column %q needs at least one level", name)
@@ -36,7 +37,7 @@ func Balanced(levels map[string]int, repeat int) (*frame.Frame, error) {
 		return frame.Blank(repeat), nil
 	}
 	var columns []frame.Column
-	run := int(rows) / repeat
+	run := int(rows) / repeat // the consecutive rows that have one level
 	for _, name := range columnNames {
 		run /= levels[name]
 		values := make([]string, int(rows))
@@ -58,18 +59,20 @@ func DemoData(levels, minRows int, columnNames ...string) (*frame.Frame, error) 
 		switch {
 		case name >= "a" && name < "o":
 			factors[name] = levels
-		case name >= "p" && name < "{":
+		case name >= "p" && name < "{": // The brace follows z.
 			numeric = append(numeric, name)
 		default:
 			return nil, fmt.Errorf("the name %q must start with a to n for a factor, or p to z for a number", name)
 		}
 	}
 	crossed := math.Pow(float64(max(levels, 1)), float64(len(factors)))
-	table, err := Balanced(factors, int(math.Ceil(float64(max(minRows, 1))/crossed)))
+	repeat := math.Ceil(float64(max(minRows, 1)) / crossed)
+	table, err := Balanced(factors, int(repeat))
 	if err != nil || len(numeric) == 0 {
 		return table, err
 	}
-	columns, normal := table.Columns(), numpyNormals()
+	columns := table.Columns()
+	normal := numpyNormals()
 	for _, name := range slices.Sorted(slices.Values(numeric)) {
 		values := make([]float64, table.Len())
 		for i := range values {
@@ -85,11 +88,12 @@ func DemoData(levels, minRows int, columnNames ...string) (*frame.Frame, error) 
 func numpyNormals() func() float64 {
 	source := prng.NewMT19937()
 	source.Seed(0)
+	// uniform puts 53 random bits in [-1, 1).
 	uniform := func() float64 {
 		bits := uint64(source.Uint32()>>5)<<26 | uint64(source.Uint32()>>6)
 		return float64(bits)/(1<<52) - 1
 	}
-	var ready []float64
+	var ready []float64 // The method makes two at a time.
 	return func() float64 {
 		for len(ready) == 0 {
 			u, v := uniform(), uniform()

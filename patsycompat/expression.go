@@ -2,7 +2,7 @@ package patsycompat
 
 import (
 	"errors"
-	"slices"
+	"fmt"
 
 	"github.com/termwise/termwise/frame"
 )
@@ -12,11 +12,11 @@ import (
 type expression struct {
 	kind     expressionKind
 	span     span
-	name     string // of a variable, function or operator
-	numpy    bool   // whether the name follows "np."
-	value    frame.Value
-	operands []*expression // or a call's arguments, or a list's items
-	keyword  string        // if it is an argument given by one
+	name     string        // of a variable, function or operator
+	numpy    bool          // whether the name follows "np."
+	value    frame.Value   // of a literal
+	operands []*expression // of an operator, or a call's arguments, or a list's items
+	keyword  string        // that it is given by, if it is an argument
 }
 
 type expressionKind uint8
@@ -31,11 +31,28 @@ const (
 	responseExpression // a responseToken
 )
 
-// binaryLevels lists the operators from the loosest binding to the tightest, as in Python.
-var binaryLevels = [][]string{{"|"}, {"&"}, {"+", "-"}, {"*", "/", "//", "%"}}
+// isName reports whether e is the given bare name.
+func (e *expression) isName(name string) bool {
+	return e.kind == nameExpression && !e.numpy && e.name == name
+}
+
+// isOperator reports whether e applies the given operator.
+func (e *expression) isOperator(name string) bool {
+	return e.kind == operatorExpression && e.name == name
+}
+
+// isList reports whether e is written as a list, in Python's way or in R's.
+func (e *expression) isList() bool {
+	return e.kind == listExpression || e.kind == callExpression && e.name == "c"
+}
+
+// binaryLevels lists the operators from the loosest binding to the tightest.
+// The first four levels are Python's, and the last two are R's.
+var binaryLevels = [][]string{{"|"}, {"&"}, {"+", "-"}, {"*", "/", "//", "%"}, {"%in%"}, {":"}}
 
 var comparisons = []string{"==", "!=", "<", "<=", ">", ">="}
 
+// operator returns the operation that was read since the token first.
 func (p *parser) operator(first int, name string, operands ...*expression) *expression {
 	return &expression{kind: operatorExpression, span: p.since(first), name: name, operands: operands}
 }
@@ -44,7 +61,8 @@ func (p *parser) operator(first int, name string, operands ...*expression) *expr
 func (p *parser) expression() *expression {
 	first := p.at
 	e := p.binary(0)
-	if operator := p.peek(); p.take(comparisons...) {
+	if operator := p.peek(); operator.is(comparisons...) {
+		p.at++
 		right := p.binary(0)
 		e = p.operator(first, operator.text, e, right)
 	}
@@ -60,16 +78,23 @@ func (p *parser) binary(level int) *expression {
 	if level == len(binaryLevels) {
 		return p.unary()
 	}
-	first, depth := p.at, p.depth
+	first := p.at
+	depth := p.depth
 	e := p.binary(level + 1)
-	for operator, chained := p.peek(), false; p.take(binaryLevels[level]...); operator, chained = p.peek(), true {
+	previous := ""
+	for p.peek().is(binaryLevels[level]...) {
+		operator := p.peek().text
+		p.at++
 		right := p.binary(level + 1)
-		if chained && operator.is("+") && e.name == "+" { // so that a long sum does not nest
-			e.operands, e.span = append(e.operands, right), p.since(first)
-			continue
+		if operator == "+" && previous == "+" {
+			// A run of additions is one operation, so that a long sum does not nest.
+			e.operands = append(e.operands, right)
+			e.span = p.since(first)
+		} else {
+			p.nest()
+			e = p.operator(first, operator, e, right)
 		}
-		p.nest()
-		e = p.operator(first, operator.text, e, right)
+		previous = operator
 	}
 	p.depth = depth
 	return e
@@ -78,8 +103,9 @@ func (p *parser) binary(level int) *expression {
 // unary = ("+" | "-" | "~") unary | primary [ ("**" | "^") unary ] .
 func (p *parser) unary() *expression {
 	defer p.nest()()
-	first, operator := p.at, p.peek()
-	if p.take("+", "-", "~") {
+	first := p.at
+	if operator := p.peek(); operator.is("+", "-", "~") {
+		p.at++
 		operand := p.unary()
 		return p.operator(first, operator.text, operand)
 	}
@@ -93,23 +119,25 @@ func (p *parser) unary() *expression {
 
 // primary = literal | quoted | reference | "(" items ")" | "[" items "]" .
 func (p *parser) primary() *expression {
-	first, next := p.at, p.peek()
-	e := &expression{value: next.value}
-	switch {
+	first := p.at
+	e := new(expression)
+	switch next := p.peek(); {
 	case next.kind == numberToken || next.kind == stringToken:
 		p.at++
+		e = &expression{kind: literalExpression, value: next.value}
 	case next.kind == quotedToken:
-		e.kind, e.name = columnExpression, next.value.String()
 		p.at++
+		e = &expression{kind: columnExpression, name: next.value.String()}
 	case next.kind == responseToken:
-		e.kind = responseExpression
 		p.at++
+		e = &expression{kind: responseExpression}
 	case next.kind == nameToken:
 		e = p.reference()
 	case p.take("["):
-		e.kind, e.operands = listExpression, p.items(first, "]", false)
+		e = &expression{kind: listExpression, operands: p.items(first, "]", p.expression)}
 	case p.take("("):
-		e.kind, e.operands = listExpression, p.items(first, ")", false)
+		e = &expression{kind: listExpression, operands: p.items(first, ")", p.expression)}
+		// As in Python, (x) is x, and (x,) is a list.
 		if len(e.operands) == 1 && !p.tokens[p.at-2].is(",") {
 			e = e.operands[0]
 		}
@@ -120,38 +148,55 @@ func (p *parser) primary() *expression {
 	return e
 }
 
-// reference = [ ("np" | "numpy") "." ] name [ "(" items ")" ] .
+// reference = [ ("np" | "numpy") "." ] name [ arguments ] .
 func (p *parser) reference() *expression {
 	e := &expression{kind: nameExpression, name: p.peek().text}
 	p.at++
-	if (e.name == "np" || e.name == "numpy") && p.peek().is(".") && p.tokens[p.at+1].kind == nameToken {
-		e.name, e.numpy = p.tokens[p.at+1].text, true
+	if isNumpy(e.name) && p.peek().is(".") && p.tokens[p.at+1].kind == nameToken {
+		e.name = p.tokens[p.at+1].text
+		e.numpy = true
 		p.at += 2
 	}
-	if open := p.at; p.take("(") {
-		e.kind, e.operands = callExpression, p.items(open, ")", true)
+	if p.peek().is("(") {
+		e.kind = callExpression
+		e.operands = p.arguments()
 	}
 	return e
 }
 
-// items = [ item { "," item } [ "," ] ] .
-// item  = [ name "=" ] expression .
-func (p *parser) items(open int, closer string, keywords bool) []*expression {
+// arguments = "(" items ")" , where an item is [ name "=" ] expression .
+func (p *parser) arguments() []*expression {
+	open := p.at
+	p.at++
+	keywords := make(map[string]bool)
+	return p.items(open, ")", func() *expression {
+		if !p.atKeyword() {
+			arg := p.expression()
+			if len(keywords) > 0 {
+				p.fail(arg.span, errors.New("an argument without a keyword cannot follow one with a keyword"))
+			}
+			return arg
+		}
+		keyword := p.peek().text
+		if keywords[keyword] {
+			p.fail(p.here(), fmt.Errorf("the keyword %s is repeated", keyword))
+		}
+		keywords[keyword] = true
+		p.at += 2
+		arg := p.expression()
+		arg.keyword = keyword
+		return arg
+	})
+}
+
+// items = [ item { "," item } [ "," ] ] . It takes the closer of the bracket at the token open.
+func (p *parser) items(open int, closer string, item func() *expression) []*expression {
 	var items []*expression
-	for more := true; more && p.err == nil && !p.peek().is(closer); more = p.take(",") {
-		first, keyword := p.at, ""
-		if keywords && p.peek().kind == nameToken && p.tokens[p.at+1].is("=") {
-			keyword = p.peek().text
-			p.at += 2
+	for p.err == nil && !p.peek().is(closer) {
+		items = append(items, item())
+		if !p.take(",") {
+			break
 		}
-		item := p.expression()
-		switch item.keyword = keyword; {
-		case keyword == "" && len(items) > 0 && items[len(items)-1].keyword != "":
-			p.fail(item.span, errors.New("an argument without a keyword cannot follow one with a keyword"))
-		case keyword != "" && slices.ContainsFunc(items[max(0, len(items)-64):], func(e *expression) bool { return e.keyword == keyword }):
-			p.fail(span{first, first + 1}, errors.New("the keyword "+keyword+" is repeated"))
-		}
-		items = append(items, item)
 	}
 	p.close(open, closer)
 	return items

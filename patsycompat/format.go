@@ -1,6 +1,7 @@
 package patsycompat
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -22,23 +23,25 @@ func (env Env) Format(t term.Term) (string, error) {
 		return "", err
 	}
 	f := term.AsFormula(t)
-	w := formatter{env: env, spelt: make(map[spelling]string)}
-	text := w.side(f.Predictors())
+	left := formatter{env: env, inResponse: true, spelt: make(map[spelling]string)}
+	right := formatter{env: env, spelt: make(map[spelling]string)}
+	text := right.side(f.Predictors())
 	if term.HasResponse(f) {
-		text = w.side(f.Response()) + " ~ " + text
+		text = left.side(f.Response()) + " ~ " + text
 	}
-	if w.err != nil {
-		return "", w.err
+	if err := cmp.Or(left.err, right.err); err != nil {
+		return "", err
 	}
 	return text, nil
 }
 
-// formatter writes the algebra of terms itself. It writes a factor by its name,
-// and reads that back to be sure that it means the same.
+// formatter writes one side of a formula. It writes a factor by its name, and
+// reads that back to be sure that it means the same.
 type formatter struct {
-	env   Env
-	spelt map[spelling]string // the factors that have been read back
-	err   error               // the first
+	env        Env
+	inResponse bool
+	spelt      map[spelling]string // the factors that have been read back
+	err        error               // the first
 }
 
 // spelling identifies a factor as it is written.
@@ -200,12 +203,18 @@ func (w *formatter) syntax(call term.FunctionTerm) string {
 
 // readsAs reports whether text is parsed as t. The names of factors may differ.
 func (w *formatter) readsAs(text string, t term.Term) bool {
-	f, err := w.env.Parse("0 + " + text)
-	if err != nil || term.HasResponse(f) {
+	formula := "0 + " + text
+	want := term.Formula(nil, term.Sum(term.Const(0), t))
+	if w.inResponse {
+		formula = text + " ~ 0"
+		want = term.Formula(t, term.Const(0))
+	}
+	f, err := w.env.Parse(formula)
+	if err != nil {
 		return false
 	}
-	read := w.meaning(f.Predictors())
-	return term.Err(read) == nil && term.Equal(read, w.meaning(term.Sum(term.Const(0), t)))
+	read := w.meaning(f)
+	return term.Err(read) == nil && term.Equal(read, w.meaning(want))
 }
 
 // meaning returns t with the model's syntax replaced, and its factors unnamed.

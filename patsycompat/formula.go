@@ -374,6 +374,14 @@ func (p *parser) factor(end int) term.Term {
 		return term.Sum()
 	}
 	p.checkBar(e)
+	if p.isResponseList(e) {
+		return p.check(e.span, p.responseList(e))
+	}
+	return p.namedColumn(e)
+}
+
+// namedColumn is named, for a term that must vary with the data.
+func (p *parser) namedColumn(e *expression) term.Term {
 	t := p.named(e)
 	if term.IsMatrix(t) && len(term.Variables(t)) == 0 {
 		p.fail(e.span, errors.New("this term uses no column; to quote a column's name, use backticks or Q(...)"))

@@ -2,44 +2,95 @@ package patsycompat
 
 import (
 	"errors"
-	"fmt"
+	"maps"
+	"sync"
 
-	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/stage/builtin"
 	"github.com/termwise/termwise/term"
-	"github.com/termwise/termwise/term/spline"
 	"github.com/termwise/termwise/term/transform"
 )
 
-// aliases maps numpy's and patsy's other names to those in the tables.
-var aliases = map[string]string{
-	"absolute": "abs", "fabs": "abs", "around": "round", "rint": "round", "fix": "trunc",
-	"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2",
-	"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "deg2rad": "radians", "rad2deg": "degrees",
+// builder makes the term of a call from its arguments.
+type builder = func(*Args) term.Term
+
+// builtins holds the result of builtinFunctions. It is filled on first use,
+// since the builders refer back to it when they read their arguments.
+var builtins struct {
+	once      sync.Once
+	functions map[string]builder
+}
+
+// builtinFunctions returns every function of the language, by each of its
+// names. The map must not be modified.
+func builtinFunctions() map[string]builder {
+	builtins.once.Do(func() { builtins.functions = makeFunctions() })
+	return builtins.functions
+}
+
+func makeFunctions() map[string]builder {
+	all := make(map[string]builder)
+	for name, construct := range builtin.Unary {
+		all[name] = unary(construct)
+	}
+	for name, construct := range builtin.Binary {
+		all[name] = binary(construct)
+	}
+	for name, operator := range operatorNames {
+		all[name] = binary(builtin.Infix[operator])
+	}
+	maps.Copy(all, patsyFunctions())
+	maps.Copy(all, splineFunctions())
+	maps.Copy(all, rFunctions())
+	for _, name := range learnedByGroup {
+		all[name] = byGroup(all[name])
+	}
+	for alias, name := range aliases {
+		all[alias] = all[name]
+	}
+	return all
+}
+
+// operatorNames gives the operator behind each of numpy's names for one.
+var operatorNames = map[string]string{
 	"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "true_divide": "/", "floor_divide": "//",
 	"mod": "%", "remainder": "%", "power": "^", "pow": "^", "float_power": "^",
 	"equal": "==", "not_equal": "!=", "less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">=",
-	"amin": "min", "amax": "max", "nanmin": "min", "nanmax": "max", "nanmean": "mean", "nanmedian": "median",
-	"nansum": "sum", "nanstd": "std", "nanvar": "var", "nanquantile": "quantile", "nanpercentile": "percentile",
-	"scale": "standardize",
 }
 
-// functions returns the built-ins that take more than plain terms.
-func functions() map[string]func(*Args) term.Term {
-	truth := func(t term.Term) term.Term { return transform.NotEqual(t, term.Const(0)) }
-	return map[string]func(*Args) term.Term{
+// aliases gives the function behind each other name that numpy, patsy or R has for one.
+var aliases = map[string]string{
+	"absolute": "abs", "fabs": "abs", "around": "round", "rint": "round", "fix": "trunc", "ceiling": "ceil",
+	"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2",
+	"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh", "deg2rad": "radians", "rad2deg": "degrees",
+	"amin": "min", "amax": "max", "nanmin": "min", "nanmax": "max", "nanmean": "mean", "nanmedian": "median",
+	"nansum": "sum", "nanstd": "std", "nanvar": "var", "nanquantile": "quantile", "nanpercentile": "percentile",
+	"scale": "standardize", "pmin": "minimum", "pmax": "maximum", "is.na": "isnan",
+}
+
+// learnedByGroup lists the transforms that take by=.
+var learnedByGroup = []string{"center", "standardize", "mean", "median", "sum", "min", "max", "std", "sd", "var", "quantile", "percentile"}
+
+// patsyFunctions returns the functions of patsy, numpy and our own that take more than plain terms.
+func patsyFunctions() map[string]builder {
+	isTrue := func(t term.Term) term.Term { return transform.NotEqual(t, term.Const(0)) }
+	logical := func(operator func(a, b term.Term) term.Term) builder {
+		return binary(func(a, b term.Term) term.Term { return operator(isTrue(a), isTrue(b)) })
+	}
+	return map[string]builder{
 		"I":      func(a *Args) term.Term { return a.Term("x") },
 		"Q":      func(a *Args) term.Term { return term.Var(a.p.text(a.required("name"))) },
 		"C":      categorical,
 		"offset": func(a *Args) term.Term { return term.Offset(a.p.named(a.required("x"))) },
 
-		"negative":    func(a *Args) term.Term { return transform.Neg(a.Term("x")) },
+		"negative":    unary(transform.Neg),
 		"reciprocal":  func(a *Args) term.Term { return transform.Div(term.Const(1), a.Term("x")) },
-		"logical_not": func(a *Args) term.Term { return transform.Not(truth(a.Term("x"))) },
-		"logical_and": func(a *Args) term.Term { return transform.And(truth(a.Term("x1")), truth(a.Term("x2"))) },
-		"logical_or":  func(a *Args) term.Term { return transform.Or(truth(a.Term("x1")), truth(a.Term("x2"))) },
-		"logical_xor": func(a *Args) term.Term { return transform.NotEqual(truth(a.Term("x1")), truth(a.Term("x2"))) },
+		"logical_not": func(a *Args) term.Term { return transform.Not(isTrue(a.Term("x"))) },
+		"logical_and": logical(transform.And),
+		"logical_or":  logical(transform.Or),
+		"logical_xor": logical(transform.NotEqual),
 		"round":       func(a *Args) term.Term { return transform.Round(a.Term("x"), a.Int("decimals", 0)) },
-		"where":       func(a *Args) term.Term { return transform.Where(a.Term("condition"), a.Term("x"), a.Term("y")) },
+		"where":       choice("condition", "x", "y"),
+		"isin":        isIn,
 		"clip":        clip,
 
 		"standardize": standardize,
@@ -51,42 +102,84 @@ func functions() map[string]func(*Args) term.Term {
 		"lag":         func(a *Args) term.Term { return transform.Lag(a.Term("x"), a.Int("n", 1)) },
 		"lead":        func(a *Args) term.Term { return transform.Lead(a.Term("x"), a.Int("n", 1)) },
 
-		"bs": splineOf(spline.BS, "df", "knots", "degree", "include_intercept", "lower_bound", "upper_bound", "extrapolation"),
-		"ns": splineOf(spline.NS, "df", "knots", "include_intercept", "lower_bound", "upper_bound"),
-		"cr": splineOf(spline.CR, "df", "knots", "lower_bound", "upper_bound", "constraints"),
-		"cc": splineOf(spline.CC, "df", "knots", "lower_bound", "upper_bound", "constraints"),
-		"te": func(a *Args) term.Term { return spline.TE(a.Terms(), splineOption(a, "constraints")) },
+		"date":    dated(transform.Date),
+		"year":    dated(transform.Year),
+		"month":   dated(transform.Month),
+		"weekday": dated(transform.Weekday),
+		"hour":    dated(transform.Hour),
 	}
 }
 
+func unary(construct func(x term.Term) term.Term) builder {
+	return func(a *Args) term.Term { return construct(a.Term("x")) }
+}
+
+func binary(construct func(x1, x2 term.Term) term.Term) builder {
+	return func(a *Args) term.Term { return construct(a.Term("x1"), a.Term("x2")) }
+}
+
+func dated(construct func(x term.Term, format string) term.Term) builder {
+	return func(a *Args) term.Term { return construct(a.Term("x"), a.Text("format", "")) }
+}
+
+// byGroup adds the keyword by= to a transform.
+func byGroup(build builder) builder {
+	return func(a *Args) term.Term {
+		t := build(a)
+		if groups := a.groups(); groups != nil {
+			return transform.By(t, groups...)
+		}
+		return t
+	}
+}
+
+// choice is where, with the given keywords.
+func choice(condition, ifTrue, ifFalse string) builder {
+	return func(a *Args) term.Term {
+		return transform.Where(a.Term(condition), a.p.truthOrTerm(a.required(ifTrue)), a.p.truthOrTerm(a.required(ifFalse)))
+	}
+}
+
+func isIn(a *Args) term.Term {
+	x := a.Term("element")
+	values := a.p.vector(a.required("test_elements"))
+	return transform.In(x, convertAll(values, a.p.value)...)
+}
+
+var errNoLevels = errors.New("the list of levels is empty")
+
 func categorical(a *Args) term.Term {
-	x, coding, levels := a.Term("data"), optional(a.next("contrast"), nil, a.p.coding), a.Values("levels")
+	x := a.Term("data")
+	coding := optional(a.next("contrast"), nil, a.p.coding)
+	levels := a.Values("levels")
 	if levels != nil && len(levels) == 0 {
-		return term.Invalid(errors.New("the list of levels is empty"))
+		return term.Invalid(errNoLevels)
 	}
 	return term.C(x, coding, levels...)
 }
 
 func clip(a *Args) term.Term {
-	x, low, high := a.Term("a"), a.next("a_min"), a.next("a_max")
+	x := a.Term("a")
+	low := optional(a.next("a_min"), nil, a.p.term)
+	high := optional(a.next("a_max"), nil, a.p.term)
 	switch {
 	case low != nil && high != nil:
-		return transform.Clip(x, a.p.term(low), a.p.term(high))
+		return transform.Clip(x, low, high)
 	case low != nil:
-		return transform.Maximum(x, a.p.term(low))
+		return transform.Maximum(x, low)
 	case high != nil:
-		return transform.Minimum(x, a.p.term(high))
+		return transform.Minimum(x, high)
 	}
 	return term.Invalid(errors.New("clip needs a_min or a_max"))
 }
 
-// ddof takes only a keyword, since numpy's second parameter is an axis.
+// ddof refuses an argument by position, since numpy's second parameter is an axis.
 func ddof(a *Args) transform.Option {
-	e := a.next("ddof")
-	if e != nil && e.keyword == "" {
-		a.p.fail(e.span, errors.New("write ddof= before this argument"))
+	arg := a.next("ddof")
+	if arg != nil && arg.keyword == "" {
+		a.p.fail(arg.span, errors.New("write ddof= before this argument"))
 	}
-	return transform.DDOF(optional(e, 0, a.p.integer))
+	return transform.DDOF(optional(arg, 0, a.p.integer))
 }
 
 func standardize(a *Args) term.Term {
@@ -98,59 +191,15 @@ func standardize(a *Args) term.Term {
 	if !a.Bool("rescale", true) {
 		opts = append(opts, transform.NoRescale())
 	}
-	return transform.Standardize(x, append(opts, transform.DDOF(a.Int("ddof", 0)))...)
+	opts = append(opts, transform.DDOF(a.Int("ddof", 0)))
+	return transform.Standardize(x, opts...)
 }
 
 func poly(a *Args) term.Term {
-	x, degree := a.Term("x"), a.Int("degree", 1)
+	x := a.Term("x")
+	degree := a.Int("degree", 1)
 	if a.Bool("raw", false) {
 		return transform.RawPoly(x, degree)
 	}
 	return transform.Poly(x, degree)
-}
-
-func splineOf(construct func(term.Term, ...spline.Option) term.Term, keywords ...string) func(*Args) term.Term {
-	return func(a *Args) term.Term {
-		x, opts := a.Term("x"), make([]spline.Option, len(keywords))
-		for i, keyword := range keywords {
-			opts[i] = splineOption(a, keyword)
-		}
-		return construct(x, opts...)
-	}
-}
-
-// splineOption reads one parameter of a spline, and returns nil for its default.
-func splineOption(a *Args, keyword string) spline.Option {
-	if keyword == "include_intercept" {
-		if a.Bool(keyword, false) {
-			return spline.IncludeIntercept()
-		}
-		return nil
-	}
-	p, e := a.p, a.next(keyword)
-	switch {
-	case e == nil:
-		return nil
-	case keyword == "df":
-		return spline.DF(p.integer(e))
-	case keyword == "degree":
-		return spline.Degree(p.integer(e))
-	case keyword == "knots":
-		return spline.Knots(p.numbers(e)...)
-	case keyword == "lower_bound":
-		return spline.LowerBound(p.number(e))
-	case keyword == "upper_bound":
-		return spline.UpperBound(p.number(e))
-	case keyword == "extrapolation":
-		return spline.Extrapolate(spline.Extrapolation(p.text(e)))
-	case e.kind == literalExpression || p.env.Constants[e.name].Kind() == frame.KindText:
-		if text := p.value(e).String(); text != "center" {
-			p.fail(e.span, fmt.Errorf("constraints is 'center' or a matrix, not %q", text))
-		}
-		return spline.Centered()
-	}
-	if rows := p.list(e); len(rows) > 0 && !isList(rows[0]) {
-		return spline.Constraints(p.numbers(e))
-	}
-	return spline.Constraints(p.matrix(e)...)
 }

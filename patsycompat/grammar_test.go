@@ -239,3 +239,41 @@ func TestErrorsInClaimedSyntax(t *testing.T) {
 		checkUnderlines(t, absorbEnv, marked, word)
 	}
 }
+
+// FuzzClaimedSyntax holds that no string causes a panic under a model's syntax,
+// also as an update, and that what prints reads back as the same formula.
+func FuzzClaimedSyntax(f *testing.F) {
+	for i, model := range claimedFormulas {
+		for formula := range model.printed {
+			f.Add(uint8(i), formula)
+		}
+	}
+	f.Add(uint8(0), "log(.) ~ .^2 - (1 | a)")
+	old := parse("y ~ x + offset(w)")
+	f.Fuzz(func(t *testing.T, model uint8, formula string) {
+		env := claimedFormulas[int(model)%len(claimedFormulas)].env
+		if updated, err := env.Update(old, formula); err == nil && term.Err(updated) != nil {
+			t.Fatal(term.Err(updated))
+		}
+		parsed, err := env.Parse(formula)
+		if err != nil {
+			return
+		}
+		text, err := env.Format(parsed)
+		if err != nil {
+			return
+		}
+		again, err := env.Parse(text)
+		if err != nil {
+			t.Fatalf("%q does not parse: %v", text, err)
+		}
+		if twice, err := env.Format(again); twice != text {
+			t.Fatalf("%q is printed again as %q and %v", text, twice, err)
+		}
+		columns := []string{"y", "a", "x", "unused"}
+		got, gotErr := env.Format(term.Expand(again, columns))
+		if want, err := env.Format(term.Expand(parsed, columns)); err == nil && got != want {
+			t.Fatalf("%q expands to %q and %v, want %q", text, got, gotErr, want)
+		}
+	})
+}

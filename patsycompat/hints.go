@@ -6,7 +6,7 @@ package patsycompat
 // strayCharacters gives the remedy for a character that starts no token.
 var strayCharacters = map[rune]string{
 	'$': "columns come from the one table that is given, so write x for data$x, and put a name that has a $ in backticks",
-	'!': "for the negation of a condition, use ~",
+	'!': "negate a condition with ~, as in I(~(x > 0))",
 }
 
 // strayTokens gives the remedy for a token that stands where an operator should be.
@@ -16,6 +16,7 @@ var strayTokens = map[string]string{
 	"||":  "use |",
 	"not": "use ~",
 	"in":  "use %in%",
+	"%":   "R's %% is written %, and its %/% is written //",
 	"if":  "use where(condition, a, b)",
 	"=":   "to compare, use ==",
 	"[":   "indexing is not part of the language",
@@ -23,15 +24,28 @@ var strayTokens = map[string]string{
 
 // foreignFunctions gives the remedy for a function that the language lacks.
 var foreignFunctions = map[string]string{
-	"factor":      "here it is written C(x)",
-	"ordered":     "here it is written C(x, Poly)",
-	"relevel":     "here it is written C(x, Treatment('level'))",
-	"ifelse":      "here it is written where(condition, a, b)",
-	"cbind":       "here it is written successes + failures",
-	"interaction": "here it is written a:b",
-	"sd":          "here it is written std(x, ddof=1)",
-	"pmin":        "here it is written minimum(a, b)",
-	"pmax":        "here it is written maximum(a, b)",
-	"c":           "here it is written [1, 2]",
-	"s":           "here it is written cr(x, df=5)",
+	"Error":        "error strata are not part of the language; for Error(block), write the random effect (1 | block), and use mixed.Parse or termwise mixed",
+	"interaction":  "the interaction of factors is written a:b",
+	"paste":        "+ joins text, as in C(a + ' ' + b)",
+	"as.character": "to take values as levels, write factor(x)",
+	"as.integer":   "write trunc(x) for a number, or as.numeric(factor(x)) for the number of a level",
+	"unclass":      "the number of a level is as.numeric(factor(x))",
+	"as.logical":   "write I(x != 0)",
+	"as.Date":      "here it is written date(x, format='%d/%m/%Y')",
+	"diff":         "write I(x - lag(x))",
+	"s":            "a smooth needs a model that penalizes it; a regression spline is cr(x, df=5)",
+	"Surv":         "it needs a survival model that claims this syntax",
+	"strata":       "it needs a survival model that claims this syntax",
+	"c":            "c(...) is a list of constants, and stands only where a function takes one; to bind columns, write cbind(a, b)",
+	"seq":          "seq(...) is a list of constants, and stands only where a function takes one",
+}
+
+// foreignCodings gives the coding that stands for each of R's.
+var foreignCodings = map[string]string{
+	"contr.treatment": "Treatment",
+	"contr.SAS":       "Treatment(position=-1)",
+	"contr.sum":       "Sum",
+	"contr.helmert":   "Helmert",
+	"contr.poly":      "Poly",
+	"contr.sdif":      "Diff",
 }

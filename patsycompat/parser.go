@@ -19,6 +19,7 @@ type parser struct {
 	code    string
 	tokens  []token
 
+	responseEnd int       // the ~ that ends the response, or -1
 	oldResponse term.Term // what a responseToken stands for
 
 	at   int // the next token
@@ -26,6 +27,7 @@ type parser struct {
 
 	brackets      int  // how many of the formula's own brackets are open, outside any factor
 	barEndsFactor bool // whether the model has claimed a | that stands here
+	constantDue   bool // whether the expression being resolved can have no column
 
 	depth int // of nesting, which is limited
 	work  int // the terms and values made so far, which are limited
@@ -44,7 +46,30 @@ func newParser(env Env, code string) (*parser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &parser{env: env, grammar: parserGrammar(env.Model), code: code, tokens: tokens, stop: len(tokens) - 1}, nil
+	return &parser{
+		env:         env,
+		grammar:     parserGrammar(env.Model),
+		code:        code,
+		tokens:      tokens,
+		responseEnd: outerTilde(tokens),
+		stop:        len(tokens) - 1,
+	}, nil
+}
+
+// outerTilde returns the position of the first ~ outside brackets, or -1.
+func outerTilde(tokens []token) int {
+	open := 0
+	for i, t := range tokens {
+		switch {
+		case t.is("(", "["):
+			open++
+		case t.is(")", "]"):
+			open--
+		case t.is("~") && open == 0:
+			return i
+		}
+	}
+	return -1
 }
 
 // span is the tokens from first up to but not including end.

@@ -98,13 +98,6 @@ func TestSuspectTermsWarn(t *testing.T) {
 	}
 }
 
-func TestHabitsFromRGetARemedy(t *testing.T) {
-	for formula, remedy := range map[string]string{"y ~ x + (1 | g)": "random effects", "factor(g)": "C(x)", "cbind(s, f) ~ x": "successes + failures"} {
-		_, err := patsycompat.Parse(formula)
-		check.Mentions(t, err, remedy)
-	}
-}
-
 func TestEnv(t *testing.T) {
 	data := check.Must(frame.New(frame.Floats("x", []float64{1, 2, 3}), frame.Floats("k", []float64{7, 8, 9}), frame.Strings("g", []string{"a", "b", "a"})))
 	env := patsycompat.Env{
@@ -131,23 +124,6 @@ func TestSidesMustSuitTheCall(t *testing.T) {
 	check.Mentions(t, err, "no response")
 }
 
-func TestFormat(t *testing.T) {
-	x, odd := term.Var("x"), term.Var("dose mg")
-	for want, f := range map[string]term.Term{
-		"x ~ 0 + `dose mg`:x":        term.Formula(x, term.Sum(term.Interact(odd, x), term.Const(0))),
-		"I((x + 1) * `dose mg`)":     transform.Mul(transform.Add(x, term.Const(1)), odd),
-		"I(x - (x - 1)) + I(-x ^ 2)": term.Sum(transform.Sub(x, transform.Sub(x, term.Const(1))), transform.Neg(transform.Pow(x, term.Const(2)))),
-		"C(x, Sum(position=0))":      term.C(x, contrasts.Effects{}),
-		"0 + x + (. - `dose mg`)":    term.Sum(x, term.Remove(term.Others(), odd, term.Const(1))),
-	} {
-		if got, err := patsycompat.Format(f); got != want {
-			t.Errorf("got %q and %v, want %q", got, err, want)
-		}
-	}
-	_, err := patsycompat.Format(term.Named("z", transform.Log(x)))
-	check.Mentions(t, err, "cannot be written")
-}
-
 func TestDemoData(t *testing.T) {
 	data := check.Must(patsycompat.DemoData(2, 5, "y", "a", "x"))
 	x, y := check.Must(data.Column("x")), check.Must(data.Column("y"))
@@ -159,27 +135,4 @@ func TestDemoData(t *testing.T) {
 	}
 	_, err := patsycompat.Balanced(map[string]int{"a": 1 << 20, "b": 1 << 20}, 1)
 	check.Mentions(t, err, "limit")
-}
-
-func TestFormatKeepsTheDot(t *testing.T) {
-	for formula, want := range map[string]string{
-		"y ~ .":                       "y ~ 1 + .",
-		"y ~ . - x":                   "y ~ 1 + . - x",
-		"y ~ . - x - 1 + log(x)":      "y ~ 0 + . - x + log(x)",
-		"y ~ a + (. - a - b)":         "y ~ 1 + a + (. - a - b)",
-		"y ~ (. - x)^2 - (a + a:b)":   "y ~ 1 + (. - x)**2 - (a + a:b)",
-		"y ~ (a + b)*. + a/(.:x)":     "y ~ 1 + (a + b)*. + a/.:x",
-		"y ~ a*(b/.) + offset(w)":     "y ~ 1 + a*(b/.) + offset(w)",
-		"y ~ (a:b):. + .:(x + `z z`)": "y ~ 1 + a:b:. + .:(x + `z z`)",
-	} {
-		f := parse(formula)
-		got, err := patsycompat.Format(f)
-		if got != want {
-			t.Errorf("%s is printed as %q and %v, want %q", formula, got, err, want)
-		} else if again := parse(got); !term.Equal(again, f) {
-			t.Errorf("%s reads back as %s, not %s", formula, term.Name(again), term.Name(f))
-		}
-	}
-	_, err := patsycompat.Format(term.Interact(term.Sum(term.Const(1), term.Var("a")), term.Others()))
-	check.Mentions(t, err, "cannot be written")
 }

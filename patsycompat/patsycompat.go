@@ -3,8 +3,9 @@
 //
 // [Parse] gives the same [term.FormulaTerm] that Go code builds, in the
 // [term.Patsy] convention. A formula runs no code: inside a factor is a closed
-// language of arithmetic, comparisons and named functions, which an [Env]
-// extends. The file docs/formulas.md describes it.
+// language of arithmetic, comparisons and named functions, with the spellings
+// that R users type. An [Env] adds names to it, and a model's own syntax. The
+// file docs/formulas.md describes it.
 package patsycompat
 
 import (
@@ -43,7 +44,8 @@ type Env struct {
 	Model traits.Model
 }
 
-func (env Env) function(name string) func(*Args) term.Term {
+// function returns the builder that env has for a name, or nil.
+func (env Env) function(name string) builder {
 	if build := env.Calls[name]; build != nil {
 		return build
 	}
@@ -93,6 +95,7 @@ func (env Env) Parse(formula string) (term.FormulaTerm, error) {
 	return f, nil
 }
 
+// options returns opts with the model of env first, so that one among them wins.
 func (env Env) options(opts []modelcols.Option) []modelcols.Option {
 	if env.Model == nil {
 		return opts

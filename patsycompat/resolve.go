@@ -3,6 +3,7 @@ package patsycompat
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -15,43 +16,70 @@ import (
 	"github.com/termwise/termwise/term/transform"
 )
 
+// This file turns expressions into terms.
+
 // named returns an expression as a factor that is named by its text.
 func (p *parser) named(e *expression) term.Term {
 	t := p.term(e)
-	_, isConstant := t.(term.ConstantTerm)
-	call, isCall := t.(term.FunctionTerm)
-	if factors := term.Factors(t); e.kind == columnExpression || isCall && call.IsSyntax() || !isConstant && (len(factors) != 1 || !term.Equal(factors[0], t)) {
-		return t // a user's call may give any term
+	if e.kind == columnExpression || !canBeNamed(t) {
+		return t
 	}
-	return term.At(term.Spelled(label(p.tokens[e.span.first:e.span.end]), t), p.origin(e.span))
+	text := label(p.tokens[e.span.first:e.span.end])
+	return term.At(term.Spelled(text, t), p.origin(e.span))
+}
+
+// canBeNamed reports whether t is a constant or one factor with values. A
+// user's call may give any other term, which keeps its own name.
+func canBeNamed(t term.Term) bool {
+	switch t := t.(type) {
+	case term.ConstantTerm:
+		return true
+	case term.FunctionTerm:
+		return !t.IsSyntax()
+	}
+	factors := term.Factors(t)
+	return len(factors) == 1 && term.Equal(factors[0], t)
 }
 
 // term returns an expression as values in every row.
 func (p *parser) term(e *expression) term.Term {
-	var t term.Term
-	switch {
-	case p.err != nil:
+	if p.err != nil {
 		return term.Invalid(p.err)
-	case e.kind == literalExpression:
+	}
+	var t term.Term
+	switch e.kind {
+	case literalExpression:
 		t = term.Literal(e.value)
-	case e.kind == columnExpression:
+	case columnExpression:
 		t = term.Var(e.name)
-	case e.kind == nameExpression:
+	case nameExpression:
 		t = p.name(e)
-	case e.kind == responseExpression:
+	case responseExpression:
 		t = sourceOf(p.oldResponse)
-	case e.kind == operatorExpression:
+	case operatorExpression:
 		t = p.operation(e)
-	case e.kind == callExpression:
+	case callExpression:
 		t = p.call(e)
-	default:
-		t = term.Invalid(errors.New("expected a column or a value, not a list"))
+	case listExpression:
+		t = term.Invalid(errList)
 	}
 	return p.check(e.span, term.At(t, p.origin(e.span)))
 }
 
+var errList = errors.New("expected a column or a value, not a list")
+
+// truthOrTerm is term where R's TRUE and FALSE are expected: beside == or !=,
+// and as a choice of where. Elsewhere those names may be columns.
+func (p *parser) truthOrTerm(e *expression) term.Term {
+	if e.isName("TRUE") || e.isName("FALSE") {
+		return p.constantTerm(e)
+	}
+	return p.term(e)
+}
+
 var numpyConstants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1), "nan": math.NaN(), "NaN": math.NaN()}
 
+// name returns the constant or the column that a bare name stands for.
 func (p *parser) name(e *expression) term.Term {
 	if e.numpy {
 		if value, found := numpyConstants[e.name]; found {
@@ -59,40 +87,66 @@ func (p *parser) name(e *expression) term.Term {
 		}
 		return term.Invalid(diag.Unknown("numpy constant", e.name, names(numpyConstants)))
 	}
-	switch value, isConstant := p.env.Constants[e.name]; {
-	case e.name == "True" || e.name == "False":
+	switch e.name {
+	case "True", "False":
 		return term.Literal(frame.Bool(e.name == "True"))
-	case e.name == "None":
+	case "None":
 		return term.Invalid(errors.New("expected a column or a value, not None; a missing number is np.nan"))
-	case isConstant:
+	}
+	if value, found := p.env.Constants[e.name]; found {
 		return term.Literal(value)
-	case p.env.Lists[e.name] != nil:
-		return term.Invalid(errors.New("expected a column or a value, not a list"))
+	}
+	if p.env.Lists[e.name] != nil {
+		return term.Invalid(errList)
+	}
+	if value, found := rConstants[e.name]; found && p.constantDue {
+		return term.Literal(value)
 	}
 	return term.Var(e.name)
 }
 
 func (p *parser) operation(e *expression) term.Term {
-	operands := make([]term.Term, len(e.operands))
-	for i, operand := range e.operands {
-		operands[i] = p.term(operand)
+	switch e.name {
+	case ":":
+		return term.Invalid(errors.New("inside a call, a:b is a list of numbers, which cannot stand here; a product is a*b"))
+	case "%in%":
+		return p.membership(e.operands[0], e.operands[1])
+	case "==", "!=":
+		return builtin.Infix[e.name](p.truthOrTerm(e.operands[0]), p.truthOrTerm(e.operands[1]))
 	}
-	switch x := operands[0]; {
+	operands := convertAll(e.operands, p.term)
+	switch {
 	case len(operands) > 2:
-		return transform.Add(x, operands[1], operands[2:]...)
+		return transform.Add(operands[0], operands[1], operands[2:]...)
 	case len(operands) == 2:
-		return builtin.Infix[e.name](x, operands[1])
+		return builtin.Infix[e.name](operands[0], operands[1])
 	case e.name == "~":
-		return transform.Not(x)
-	case e.name == "+":
-		return x
+		return transform.Not(operands[0])
+	case e.name == "-":
+		return negative(operands[0])
 	}
-	if constant, ok := operands[0].(term.ConstantTerm); ok && constant.Value().Kind() == frame.KindFloat {
-		return term.Literal(frame.Float(-constant.Value().Float()))
-	} else if i, whole := constant.Value().Int(); whole && i != math.MinInt64 {
+	return operands[0]
+}
+
+// membership is x %in% values.
+func (p *parser) membership(x, values *expression) term.Term {
+	if p.tokens[x.span.first].is("~") {
+		return term.Invalid(errors.New("~ binds more tightly than %in%; write ~(x %in% values)"))
+	}
+	return transform.In(p.term(x), convertAll(p.vector(values), p.value)...)
+}
+
+// negative returns -t, which is a constant if t is a number.
+func negative(t term.Term) term.Term {
+	constant, _ := t.(term.ConstantTerm)
+	value := constant.Value()
+	if value.Kind() == frame.KindFloat {
+		return term.Literal(frame.Float(-value.Float()))
+	}
+	if i, whole := value.Int(); whole && i != math.MinInt64 {
 		return term.Literal(frame.Int(-i))
 	}
-	return transform.Neg(operands[0])
+	return transform.Neg(t)
 }
 
 func (p *parser) call(e *expression) term.Term {
@@ -102,6 +156,14 @@ func (p *parser) call(e *expression) term.Term {
 		return term.Invalid(p.err)
 	}
 	return bind(p, e, build)
+}
+
+// function finds what a call names. The environment comes first, except after "np.".
+func (p *parser) function(call *expression) builder {
+	if build := p.env.function(call.name); build != nil && !call.numpy {
+		return build
+	}
+	return builtinFunctions()[call.name]
 }
 
 // calleeSpan returns the span of a call's name, with any parentheses before it.
@@ -123,40 +185,13 @@ func (p *parser) unknownFunction(name string) error {
 		return fmt.Errorf("%w; %w", unknown, unclaimed(modeltype.Effect))
 	case foreignFunctions[name] != "":
 		return fmt.Errorf("%w; %s", unknown, foreignFunctions[name])
-	case strings.Contains(name, "."):
-		return fmt.Errorf("%w; methods and modules are not part of the language, so write mean(x) for x.mean()", unknown)
 	}
-	known := slices.Concat(
-		names(builtin.Unary), names(builtin.Binary), names(aliases), names(functions()),
-		names(p.grammar.Calls), p.env.functionNames(),
-	)
+	// The part after a dot may be a method, as in x.mean(), or follow a module, as in math.log(x).
+	if last := name[strings.LastIndex(name, ".")+1:]; last != name && builtinFunctions()[last] != nil {
+		return fmt.Errorf("%w; methods and modules are not part of the language, so call %s(...) itself", unknown, last)
+	}
+	known := slices.Concat(names(builtinFunctions()), names(p.grammar.Calls), p.env.functionNames())
 	return diag.Unknown("function", name, known)
 }
 
-// function finds what a call names. The environment comes first, except after "np.".
-func (p *parser) function(e *expression) func(*Args) term.Term {
-	if build := p.env.function(e.name); build != nil && !e.numpy {
-		return build
-	}
-	name := e.name
-	if canonical, found := aliases[name]; found {
-		name = canonical
-	}
-	if f := builtin.Unary[name]; f != nil {
-		return func(a *Args) term.Term { return f(a.Term("x")) }
-	}
-	for _, table := range []map[string]func(a, b term.Term) term.Term{builtin.Binary, builtin.Infix} {
-		if f := table[name]; f != nil {
-			return func(a *Args) term.Term { return f(a.Term("x1"), a.Term("x2")) }
-		}
-	}
-	return functions()[name]
-}
-
-func names[V any](table map[string]V) []string {
-	var all []string
-	for name := range table {
-		all = append(all, name)
-	}
-	return all
-}
+func names[V any](table map[string]V) []string { return slices.Sorted(maps.Keys(table)) }

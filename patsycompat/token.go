@@ -159,7 +159,7 @@ func scanString(rest string) (token, error) {
 }
 
 // label joins tokens with the spacing that patsy gives the name of a factor:
-// a space on each side of a binary operator, one before ~, and one after a comma.
+// a space on each side of a binary operator but ":", one before ~, and one after a comma.
 func label(tokens []token) string {
 	var b strings.Builder
 	spaceDue := false  // whether the last token wants a space after it
@@ -167,7 +167,7 @@ func label(tokens []token) string {
 	for _, t := range tokens {
 		isOperator := t.kind == symbolToken && !t.is("(", ")", "[", "]", ",", ".", "=")
 		isSign := operandDue && t.is("+", "-")
-		spaced := isOperator && !isSign
+		spaced := isOperator && !isSign && !t.is(":")
 		if spaced || spaceDue {
 			b.WriteByte(' ')
 		}

@@ -1,7 +1,6 @@
 package patsycompat
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/termwise/termwise/term"
@@ -39,20 +38,6 @@ func (env Env) Update(f term.FormulaTerm, change string) (term.FormulaTerm, erro
 	return updated, nil
 }
 
-// outerTilde returns the first ~ that is outside brackets, or -1.
-func (p *parser) outerTilde() int {
-	open := 0
-	return slices.IndexFunc(p.tokens, func(t token) bool {
-		switch {
-		case t.is("(", "["):
-			open++
-		case t.is(")", "]"):
-			open--
-		}
-		return open == 0 && t.is("~")
-	})
-}
-
 // bindResponse makes each dot on the left side stand for the response of f. Its
 // token takes the response's text, so that log(.) is named log(y).
 func (p *parser) bindResponse(f term.FormulaTerm) {
@@ -66,7 +51,7 @@ func (p *parser) bindResponse(f term.FormulaTerm) {
 	} else if !strings.HasSuffix(text, ")") {
 		text = "(" + text + ")"
 	}
-	for i := range p.outerTilde() {
+	for i := range p.responseEnd {
 		followsNumpy := i > 0 && isNumpy(p.tokens[i-1].text)
 		if p.tokens[i].is(".") && !followsNumpy {
 			p.tokens[i].kind = responseToken
