@@ -81,7 +81,7 @@ func (r *Regression) analyzeDeviance(kind ANOVAType, data frame.Source) (*ANOVA,
 		if known {
 			return result, nil
 		}
-		solver, err := solve.New(solve.Config{Design: r.design, Family: r.family, Link: r.link, Columns: columns})
+		solver, err := solve.New(solve.Submodel(r.design, r.family, r.link, &r.result, columns))
 		if err == nil {
 			result, err = solver.Run(data)
 		}

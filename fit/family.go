@@ -42,9 +42,12 @@ type Family interface {
 	FixedDispersion() bool
 }
 
-// Families returns the built-in families.
+// Families returns the built-in families. Its [Tweedie] has the power 1.5.
 func Families() []Family {
-	return []Family{Gaussian{}, Binomial{}, Poisson{}, Gamma{}, InverseGaussian{}}
+	return []Family{
+		Gaussian{}, Binomial{}, Poisson{}, Gamma{}, InverseGaussian{},
+		QuasiPoisson{}, QuasiBinomial{}, NegativeBinomial{}, Tweedie{Power: 1.5},
+	}
 }
 
 // Gaussian is the normal family. With its default link it is least squares.

@@ -30,9 +30,11 @@ func OLS(f term.FormulaTerm, data frame.Source, opts ...Option) (*Regression, er
 	return GLM(f, data, Gaussian{}, opts...)
 }
 
-// GLM fits a generalized linear model by iteratively reweighted least squares,
-// with a pass over the data for each step. A step that makes the fit worse is
-// halved. Separation and a failure to converge give a result with a warning.
+// GLM fits a generalized linear model by Newton's method with a line search,
+// with a pass over the data for each step. It finds its own start, and reaches
+// the maximum of a concave likelihood if that is inside the range of the link.
+// Separation, a maximum on the edge of that range and a failure to converge
+// give a result with a warning.
 func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (*Regression, error) {
 	if family == nil {
 		return nil, errors.New("the family is nil")
@@ -52,6 +54,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	config := solve.Config{Design: mf.design, Family: family, Link: link, Covariance: solve.Covariance(robust)}
 	config.MaxIterations, _ = IterationsSetting.In(mf)
 	config.Tolerance, _ = ToleranceSetting.In(mf)
+	config.Start, _ = StartSetting.In(mf)
 	solver, err := solve.New(config)
 	if err != nil {
 		return nil, err
@@ -64,6 +67,9 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 	design, err := solve.WithoutClusters(mf.design, result.Dropped)
 	if err != nil {
 		return nil, err
+	}
+	if result.EstimatedTheta {
+		family = NegativeBinomial{Theta: result.Parameter}
 	}
 	return newRegression(design, result, family, link), nil
 }

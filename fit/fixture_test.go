@@ -124,7 +124,7 @@ func TestVersion1AlwaysLoadsAndPredictsTheSame(t *testing.T) {
 			wanted = append(wanted, `"name":"`+call.Callee()+`",`)
 		}
 	}
-	for _, family := range fit.Families() {
+	for _, family := range []fit.Family{fit.Gaussian{}, fit.Binomial{}, fit.Poisson{}, fit.Gamma{}, fit.InverseGaussian{}} {
 		wanted = append(wanted, `"family":"`+family.Name()+`"`)
 	}
 	for _, link := range fit.Links() {

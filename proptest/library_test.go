@@ -152,7 +152,12 @@ func TestEveryBuiltinFamily(t *testing.T) {
 	}
 	for _, family := range fit.Families() {
 		t.Run(family.Name(), func(t *testing.T) {
-			response := map[string]Option{"binomial": between(0, 1, 1), "poisson": between(0, 9, 1)}[family.Name()]
+			response := map[string]Option{
+				"binomial":          between(0, 1, 1),
+				"quasi-binomial":    between(1, 9, 0.1),
+				"poisson":           between(0, 9, 1),
+				"negative-binomial": Numbers(rapid.SampledFrom([]float64{1, 2, 3, 10, 40})),
+			}[family.Name()]
 			CheckEstimator(t, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
 				m, err := fit.GLM(f, data, family)
 				if err != nil {

@@ -24,7 +24,7 @@ type advanceFn struct {
 	Last bool // whether no stage follows
 }
 
-var errOutOfPasses = errors.New("the fit did not converge, and ran out of passes while it was halving a step; raise beamfit.MaxIterations")
+var errOutOfPasses = errors.New("the fit did not converge, and ran out of passes before it found coefficients in range; raise beamfit.MaxIterations")
 
 func (fn *advanceFn) ProcessElement(from progress, merged func(**partial) bool, emitNext func(progress), emitResult func([]byte)) error {
 	total := new(partial)

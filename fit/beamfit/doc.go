@@ -26,7 +26,7 @@
 //
 // Beam has no loops, so a pipeline has a stage for each pass that could be
 // needed. Learning has one, and one for each depth at which transforms nest.
-// Least squares has four more, a GLM has [MaxIterations] and two more, and
+// Least squares has four more, a GLM has [MaxIterations] and three more, and
 // robust or clustered standard errors add one. The columns that the formula
 // uses are packed into batches once. Once the result is known, a few more
 // stages are handed these but do not decode them, and the rest get no input.

@@ -22,10 +22,12 @@ const (
 // fitting says which model a job fits.
 type fitting struct {
 	Family, Link             string
-	Weights, Counts, Cluster string // columns, or empty
+	Parameter                float64 // the family's power or theta
+	Weights, Counts, Cluster string  // columns, or empty
 	Robust                   string
 	MaxIterations            int
 	Tolerance                float64
+	Start                    []float64
 }
 
 // complete fills in the model and the defaults. It refuses now what the solver
@@ -34,6 +36,10 @@ func (f *fitting) complete(family fit.Family, link fit.Link) error {
 	if !glm.IsBuiltin(family) {
 		return errors.New("only the families of package fit can be sent to workers")
 	}
+	if err := glm.CheckFamily(family); err != nil {
+		return err
+	}
+	f.Parameter = glm.Parameter(family)
 	if link == nil {
 		link = family.DefaultLink()
 	}
@@ -66,14 +72,23 @@ func (f *fitting) extras() solve.Extras {
 func (f *fitting) config(passes int) (solve.Config, error) {
 	family, familyErr := byName("family", f.Family, fit.Families())
 	link, linkErr := byName("link", f.Link, fit.Links())
-	config := solve.Config{
-		Family: family, Link: link, Covariance: solve.Covariance(f.Robust),
-		MaxIterations: f.MaxIterations, Tolerance: f.Tolerance,
+	switch family.(type) {
+	case fit.Tweedie:
+		family = fit.Tweedie{Power: f.Parameter}
+	case fit.NegativeBinomial:
+		family = fit.NegativeBinomial{Theta: f.Parameter}
 	}
-	if passes >= f.MaxIterations {
-		// The solver does not count the passes of halved steps. It must stop
+	config := solve.Config{
+		Family:        family,
+		Link:          link,
+		Covariance:    solve.Covariance(f.Robust),
+		MaxIterations: f.MaxIterations,
+		Tolerance:     f.Tolerance,
+		Start:         f.Start,
+
+		// The solver does not count the passes of its line searches. It must stop
 		// here all the same, while there are stages left to conclude in.
-		config.MaxIterations = 1
+		LastChance: passes >= f.MaxIterations,
 	}
 	return config, cmp.Or(familyErr, linkErr)
 }
@@ -89,7 +104,7 @@ func byName[T interface{ Name() string }](what, name string, known []T) (found T
 
 // mostPasses bounds the solver's passes.
 func (f *fitting) mostPasses() int {
-	passes := 1 + f.MaxIterations + 1 // the start, the steps and the log-likelihood
+	passes := 1 + f.MaxIterations + 2 // the start, the steps, and the scoring, which an edge makes twice
 	if f.Family == (fit.Gaussian{}).Name() && f.Link == (fit.Identity{}).Name() {
 		passes = 1 + 3 // the QR and its refinements
 	}

@@ -3,6 +3,8 @@ package beamfit
 import (
 	"errors"
 	"math"
+	"reflect"
+	"slices"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/patsycompat"
@@ -35,7 +37,7 @@ func (s *settings) require(ok bool, message string) {
 
 // refuseFitting fails if an option is one that only a fit can use.
 func (s *settings) refuseFitting() {
-	s.require(s.link == nil && s.fitting == fitting{}, "options other than WithEnv apply only to OLS and GLM")
+	s.require(s.link == nil && reflect.ValueOf(s.fitting).IsZero(), "options other than WithEnv apply only to OLS and GLM")
 }
 
 // WithEnv gives the formula the names that env returns, such as functions and
@@ -90,9 +92,9 @@ func Robust(estimate fit.HC) Option {
 func WithLink(link fit.Link) Option { return func(s *settings) { s.link = link } }
 
 // MaxIterations bounds the steps of a [GLM], otherwise 25, and at most 1000.
-// Each is a stage of the pipeline, so a step that has to be halved and tried
-// again counts again. A fit that uses them all has not converged, and says so
-// in a warning; if its last step had to be halved, the job fails instead.
+// Each is a stage of the pipeline, so a step that fails and its line search
+// count too. A fit that uses them all has not converged, and says so in a
+// warning; if it has not even found coefficients in range, the job fails instead.
 func MaxIterations(n int) Option {
 	return func(s *settings) {
 		s.fitting.MaxIterations = n
@@ -105,5 +107,18 @@ func Tolerance(fraction float64) Option {
 	return func(s *settings) {
 		s.fitting.Tolerance = fraction
 		s.require(fraction > 0 && fraction <= math.MaxFloat64, "the tolerance must be positive and finite")
+	}
+}
+
+// Start gives a [GLM] the coefficients to start from. See [fit.Start].
+func Start(coef []float64) Option {
+	return func(s *settings) {
+		s.fitting.Start = slices.Clone(coef)
+		for j, v := range coef {
+			s.require(!math.IsInf(v, 0), "a starting value is infinite")
+			if math.IsNaN(v) { // which JSON cannot take to the workers
+				s.fitting.Start[j] = 0
+			}
+		}
 	}
 }

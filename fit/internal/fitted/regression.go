@@ -24,6 +24,15 @@ type Regression struct {
 	Iterations    int        `json:"iterations,omitempty"`
 	Converged     bool       `json:"converged,omitempty"`
 	Triangle      []float64  `json:"triangle,omitempty"` // R of the weighted columns and response
+
+	Parameter      float64 `json:"family_parameter,omitempty"` // a Tweedie's power or a negative binomial's theta
+	EstimatedTheta bool    `json:"estimated_theta,omitempty"`
+	NullDeviance   *Number `json:"null_deviance,omitempty"` // of a GLM; nil if it is not known
+
+	// The options of a GLM, as they were given, for the smaller models of an ANOVA.
+	MaxIterations int       `json:"max_iterations,omitempty"`
+	Tolerance     Number    `json:"tolerance,omitempty"`
+	Start         []float64 `json:"start,omitempty"`
 }
 
 // Covariance names an estimate of the coefficients' covariance.

@@ -34,7 +34,7 @@ func (m Model) evaluateByMethods(r *Rows, y, linear []float64) {
 		residual := y[i] - mean
 		expected := slope / variance * slope
 		r.Deviance[i] = m.deviance(y[i], mean)
-		r.set(i, slope/variance*residual, expected, expected-residual*m.bend(v, mean, slope))
+		r.set(i, slope/variance*residual, expected, expected-residual*m.bend(v, mean, slope, variance))
 	}
 }
 
@@ -95,22 +95,28 @@ func (m Model) isClamped(y, linear, mean float64) bool {
 
 // bend returns the derivative of slope/variance by a central difference. It is
 // what the observed weight has beyond the expected one, for a residual of -1.
-// Where the difference would leave the range it is 0, which is Fisher scoring.
-func (m Model) bend(linear, mean, slope float64) float64 {
-	const fraction = 1e-5
+// Where no difference can be trusted it is 0, which amounts to Fisher scoring.
+func (m Model) bend(linear, mean, slope, variance float64) float64 {
+	const fraction, attempts, nearby = 1e-5, 3, 1e-3
+	rounding := 1e-12
+	if HasTrials(m.family) {
+		rounding += 1e-15 / (1 - mean)
+	}
 	step := fraction * min(math.Abs(mean/slope), max(1, math.Abs(linear)))
-	ratio := func(linear float64) float64 {
-		mean, slope := m.link.Mean(linear)
-		variance := m.variance(mean)
-		if !(variance > 0) {
-			return math.NaN()
+	for range attempts {
+		meanAbove, slopeAbove := m.link.Mean(linear + step)
+		meanBelow, slopeBelow := m.link.Mean(linear - step)
+		varianceAbove, varianceBelow := m.variance(meanAbove), m.variance(meanBelow)
+		if !(math.Abs(varianceAbove-variance) < nearby*variance) { // the edge of the range is near
+			step /= 100
+			continue
 		}
-		return slope / variance
+		above, below := slopeAbove/varianceAbove, slopeBelow/varianceBelow
+		bend := (above - below) / (2 * step)
+		if !isFinite(bend) || scalar.EqualWithinRel(above, below, rounding) {
+			return 0
+		}
+		return bend
 	}
-	above, below := ratio(linear+step), ratio(linear-step)
-	bend := (above - below) / (2 * step)
-	if !isFinite(bend) || scalar.EqualWithinRel(above, below, 1e-12) {
-		return 0
-	}
-	return bend
+	return 0
 }

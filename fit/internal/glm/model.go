@@ -178,6 +178,17 @@ func (m Model) InRange(linear float64) bool {
 // HasEdge reports whether some linear predictors are out of range.
 func (m Model) HasEdge() bool { return !m.InRange(-30) || !m.InRange(0) || !m.InRange(30) }
 
+// Barrier returns a model with the same range and a response, whose deviance is
+// least at the given linear predictor and rises without bound towards the edge.
+// A family's own deviance need not: the inverse Gaussian one is finite at an infinite mean.
+func (m Model) Barrier(linear float64) (barrier Model, y float64) {
+	const small, large = 1e-9, 1e9
+	if m.InRange(small) && m.InRange(large) && !m.InRange(-small) {
+		return Model{distribution: poisson, curve: identityCurve}, linear
+	}
+	return m, Mean(m.link, linear)
+}
+
 // DevianceAt returns the deviance of the responses about a single mean, which
 // the link need not be able to give. It overwrites r.
 func (m Model) DevianceAt(r *Rows, y []float64, mean float64, prior []float64) (deviance float64) {
@@ -208,6 +219,24 @@ func (m Model) DevianceAt(r *Rows, y []float64, mean float64, prior []float64) (
 		constant[i] = linear
 	}
 	return m.Evaluate(r, y, constant, prior)
+}
+
+// DevianceOf is the deviance of [Model.Evaluate], but also for means at an end
+// of the family's range, where it may be infinite. It overwrites r.
+func (m Model) DevianceOf(r *Rows, y, linear, prior []float64) float64 {
+	if deviance := m.Evaluate(r, y, linear, prior); !math.IsNaN(deviance) {
+		return deviance
+	}
+	return weightedSum(prior, len(y), func(i int) float64 {
+		mean := Mean(m.link, linear[i])
+		switch {
+		case mean == y[i]:
+			return 0
+		case !MeanInRange(m.family, mean):
+			return math.NaN()
+		}
+		return m.deviance(y[i], mean)
+	})
 }
 
 // at returns weight i, which is 1 if there are no weights.

@@ -30,7 +30,7 @@ type tally interface {
 
 // gob must know the types that an interface can hold.
 func init() {
-	for _, p := range []phase{factoring{}, refining{}, starting{}, iterating{}, scoring{}, sandwiching{}} {
+	for _, p := range []phase{factoring{}, refining{}, starting{}, stepping{}, probing{}, scoring{}, fittingNull{}, sandwiching{}} {
 		gob.Register(p)
 	}
 }

@@ -24,11 +24,6 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-const (
-	defaultIterations = 100
-	defaultTolerance  = 1e-8
-)
-
 // Config says what to fit.
 type Config struct {
 	Design     *apply.Design
@@ -36,9 +31,16 @@ type Config struct {
 	Link       glm.Link
 	Covariance Covariance
 
-	MaxIterations int     // 0 is the default
-	Tolerance     float64 // 0 is the default
-	Columns       []int   // of the design to use; nil is all
+	Columns      []int    // of the design to use, in order; nil is all
+	IgnoredRoles []string // of non-matrix terms that the caller deals with
+
+	MaxIterations int       // 0 is the default
+	Tolerance     float64   // 0 is the default
+	Start         []float64 // a coefficient for each of the design's columns, or nil
+
+	// LastChance makes a GLM stop searching after the next pass, if it has any
+	// coefficients in range by then. It is for a caller with a fixed number of passes.
+	LastChance bool
 }
 
 // Solver is a fit between two passes.
@@ -68,7 +70,8 @@ func New(config Config) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := RefuseRoles(config.Design, term.OffsetRole, WeightsRole, CountsRole, ClusterRole); err != nil {
+	understood := append([]string{term.OffsetRole, WeightsRole, CountsRole, ClusterRole}, config.IgnoredRoles...)
+	if err := RefuseRoles(config.Design, understood...); err != nil {
 		return nil, err
 	}
 	config.Covariance, err = chooseCovariance(config.Covariance, reader.cluster >= 0)
@@ -76,19 +79,14 @@ func New(config Config) (*Solver, error) {
 		return nil, err
 	}
 	width := config.Design.Predictors().Width()
-	config.MaxIterations = cmp.Or(config.MaxIterations, defaultIterations)
-	config.Tolerance = cmp.Or(config.Tolerance, defaultTolerance)
 	if config.Columns == nil {
 		config.Columns = firstColumns(width)
 	}
 
 	s := &Solver{config: config, reader: reader, width: width, route: chooseRoute(config.Design.Predictors())}
-	r := &s.state.Result
-	r.Family = config.Family.Name()
-	r.CustomFamily = FamilyProbe(config.Family)
-	r.Link = config.Link.Name()
-	r.CustomLink = LinkProbe(config.Link)
-	r.Covariance = config.Covariance
+	if err := s.settleOptions(); err != nil {
+		return nil, err
+	}
 	if glm.IsLeastSquares(config.Family, config.Link) {
 		s.state.Phase = factoring{}
 	} else {

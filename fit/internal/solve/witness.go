@@ -56,28 +56,24 @@ type Witness struct {
 	Family glm.Family
 	Link   glm.Link
 
-	digest             Digest
-	deviance, rounding float64
+	digest   Digest
+	deviance float64
+	rounding float64 // how far that may be from the fit's
+	rows     glm.Rows
+	linear   buffer
 }
 
 // Add takes in more rows.
 func (w *Witness) Add(b *Batch) {
 	w.digest += b.Digest()
-	coef, linear := w.Result.Coef, make([]float64, len(b.Y))
-	b.Linear(linear, coef)
+	linear := w.linear.sized(len(b.Y))
+	b.Linear(linear, w.Result.Coef)
+	w.deviance += glm.New(w.Family, w.Link).Evaluate(&w.rows, b.Y, linear, b.Prior)
 	for i, y := range b.Y {
-		prior := b.Weight(i) * b.Count(i)
-		if prior == 0 {
-			continue
-		}
 		size := math.Abs(at(b.Offset, i, 0))
-		for j, c := range coef {
-			size += math.Abs(c * b.X[i*len(coef)+j])
-		}
-		mean, weight, residual, _ := Working(w.Family, w.Link, y, linear[i])
+		b.Matrix.Do(i, func(j int, x float64) { size += math.Abs(w.Result.Coef[j] * x) })
 		slip := 1e-12 * size // of the linear predictor
-		w.deviance += prior * w.Family.Deviance(y, mean)
-		w.rounding += prior * (weight*slip*(2*math.Abs(residual)+slip) + 1e-13*(1+math.Abs(y)))
+		w.rounding += slip*(2*math.Abs(w.rows.Score[i])+slip*w.rows.Expected[i]) + 1e-13*b.prior(i)*(1+math.Abs(y))
 	}
 }
 

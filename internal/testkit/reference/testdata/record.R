@@ -1,5 +1,5 @@
 # Records R's results for the tables that record.py makes.
-# Run it in this directory, with the packages car, sandwich and MASS.
+# Run it in this directory, with the packages car, sandwich, MASS and statmod.
 suppressMessages({ library(splines); library(car); library(sandwich) })
 d <- read.csv("table.csv"); new <- read.csv("new.csv")
 records <- character()
@@ -70,6 +70,35 @@ model("poisson offset", m, HC3 = robust(m, "HC3"),
   confidence = t(exp(link$fit + outer(link$se.fit, qnorm(c(0.5, 0.025, 0.975))))),
   anova1 = tests(anova(m, test = "Chisq"), 2:4, c("Df", "Deviance", "Pr(>Chi)")),
   anova2 = tests(Anova(m), 1:3, c("Df", "LR Chisq", "Pr(>Chisq)")))
+record("first step", coef = coef(suppressWarnings(glm(events ~ a + x + offset(log(w)), poisson, d, control = list(maxit = 1)))))
+
+# Families with an estimated dispersion or a parameter.
+family <- function(name, m, ...) {
+  link <- predict(m, new, se.fit = TRUE)
+  record(name, coef = coef(m), stderr = coef(summary(m))[, 2], pvalue = coef(summary(m))[, 4],
+    deviances = c(deviance(m), m$null.deviance, summary(m)$dispersion),
+    predicted = m$family$linkinv(link$fit), HC0 = robust(m, "HC0"), cook = cooks.distance(m)[kept], ...)
+}
+family("quasi-poisson", settle(glm(events ~ a + x + offset(log(w)), quasipoisson, d, weights = n, control = exact)))
+family("quasi-binomial", settle(glm(cbind(wins, n - wins) ~ a + x, quasibinomial("probit"), d, control = exact)))
+for (power in c(1, 1.3))
+  family(paste("tweedie", power), settle(glm(events ~ a + x + offset(log(w)), statmod::tweedie(power, 0), d, weights = n, control = exact)))
+for (power in c(2, 2.6))
+  family(paste("tweedie", power), settle(glm(size ~ a + x + offset(log(w)), statmod::tweedie(power, 0), d, weights = n, control = exact)))
+counts <- function(f) MASS::glm.nb(f, d, weights = n, control = glm.control(epsilon = 1e-13, maxit = 200))
+m <- counts(events ~ a + x + offset(log(w)))
+small <- counts(events ~ x + offset(log(w)))
+family("negative-binomial", m, likelihood = c(m$theta, logLik(m), AIC(m)), ratio = m$twologlik - small$twologlik,
+  anova1 = suppressWarnings(anova(m))$Deviance[2:3])
+m <- settle(glm(events ~ a + x, MASS::negative.binomial(3, "sqrt"), d, control = exact))
+record("negative-binomial 3", coef = coef(m), stderr = coef(summary(m, dispersion = 1))[, 2], likelihood = c(3, logLik(m), AIC(m)))
+
+null <- function(f, family, ...) glm(f, family, d, weights = n, control = exact, ...)$null.deviance
+record("null deviances", values = c(
+  null(y ~ x, gaussian), null(y ~ 0 + a, gaussian), null(y ~ x + offset(z), gaussian),
+  null(events ~ x, poisson), null(events ~ 0 + a, poisson), null(events ~ 0 + a + offset(log(w)), poisson),
+  null(wins / n ~ x + offset(z / 4), binomial), null(size ~ x + offset(w / 100), Gamma),
+  null(events ~ x + offset(w / 5), poisson("sqrt")), null(size ~ 0 + a, gaussian("log"))))
 
 dof <- c(1, 2.5, 30, 1e3, 1e5, 2e5, 1e7, 1e9)
 record("tails", dof = dof, t2 = 2 * pt(-2, dof), t30 = 2 * pt(-30, dof), small = 2 * pt(-0.01, dof), critical = qt(0.995, dof),

@@ -1,0 +1,31 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/termwise/termwise/fit/internal/glm"
+)
+
+// NullDeviance returns the deviance of the model that has only the offset and
+// the intercept, or whichever of them this one has, as R defines it. It is NaN
+// if that model has no means in range, and for a GLM saved in format version 1.
+func (r *Regression) NullDeviance() float64 {
+	switch {
+	case r.IsLeastSquares() && r.hasIntercept():
+		return r.triangle().Solve([]int{0}).RSS
+	case r.IsLeastSquares():
+		return r.triangle().Solve(nil).RSS
+	case r.result.NullDeviance == nil:
+		return math.NaN()
+	}
+	return float64(*r.result.NullDeviance)
+}
+
+// Theta returns the theta of a [NegativeBinomial] fit, whether it was given or
+// estimated, and NaN for any other family.
+func (r *Regression) Theta() float64 {
+	if !isType[NegativeBinomial](r.family) {
+		return math.NaN()
+	}
+	return glm.Parameter(r.family)
+}

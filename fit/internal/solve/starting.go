@@ -1,0 +1,350 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/glm"
+	"github.com/termwise/termwise/fit/internal/qr"
+)
+
+// starting is the first phase of a GLM: a step of iteratively reweighted least
+// squares from the family's starting means, which are close to the responses.
+// It finds the aliased columns, and coefficients to try first.
+//
+// The link may not reach a starting mean, as the logarithm does not reach a
+// Gaussian response of -3. The pass is then made again, with those rows at the center.
+type starting struct {
+	Center *center // nil in the first attempt
+}
+
+// startingSums are the sums over rows that are single numbers.
+type startingSums struct {
+	Unreached   int     // rows whose starting mean the link does not reach
+	Reached     float64 // the prior weight of the others
+	ReachedMean float64 // their starting means times their prior weights
+
+	Weighted       int     // rows with a working weight
+	Weights        float64 // the sum of those weights
+	InverseWeights float64 // and of their reciprocals
+
+	OnEdge     int // rows whose response is at or past the edge of the link's range
+	Fractional int // rows whose count is not whole
+
+	Saturated float64 // the log-likelihood of the saturated model
+	Inexact   bool    // whether the deviance does not give the log-likelihood from that
+}
+
+func (a *startingSums) merge(b startingSums) {
+	a.Unreached += b.Unreached
+	a.Reached += b.Reached
+	a.ReachedMean += b.ReachedMean
+	a.Weighted += b.Weighted
+	a.Weights += b.Weights
+	a.InverseWeights += b.InverseWeights
+	a.OnEdge += b.OnEdge
+	a.Fractional += b.Fractional
+	a.Saturated += b.Saturated
+	a.Inexact = a.Inexact || b.Inexact
+}
+
+type startingTally struct {
+	Survey  survey
+	Sums    startingSums
+	Squares *squares
+	Offsets span
+
+	// XᵀW times a constant and times the offset, to regress those on the columns.
+	WithConstant []float64
+	WithOffset   []float64
+
+	solver   *Solver
+	phase    starting
+	model    glm.Model
+	hasEdge  bool
+	rows     glm.Rows
+	means    buffer
+	linear   buffer
+	response buffer
+	scale    buffer
+}
+
+func (p starting) begin(s *Solver) tally {
+	model := s.model()
+	if glm.EstimatesTheta(s.config.Family) {
+		model = model.WithTheta(1)
+	}
+	return &startingTally{
+		Squares:      s.newSquares(s.width),
+		WithConstant: make([]float64, s.width),
+		WithOffset:   make([]float64, s.width),
+		solver:       s,
+		phase:        p,
+		model:        model,
+		hasEdge:      model.HasEdge(),
+	}
+}
+
+func (t *startingTally) add(b *Batch) error {
+	if err := t.Survey.add(t.solver.reader, b); err != nil {
+		return err
+	}
+	linear := t.startingPredictors(b)
+	if t.Sums.Unreached > 0 {
+		return nil
+	}
+	t.inspectResponses(b)
+	if math.IsNaN(t.model.Evaluate(&t.rows, b.Y, linear, b.Prior)) {
+		return errOverflow
+	}
+
+	weights := t.rows.Expected
+	response := t.response.sized(len(b.Y))
+	scale := t.scale.sized(len(b.Y))
+	var sums startingSums
+	for i, weight := range weights {
+		if weight == 0 {
+			response[i], scale[i] = 0, 0
+			continue
+		}
+		inverse := 1 / weight
+		response[i] = linear[i] - at(b.Offset, i, 0) + t.rows.Score[i]*inverse
+		scale[i] = math.Sqrt(weight)
+		sums.Weighted++
+		sums.Weights += weight
+		sums.InverseWeights += inverse
+	}
+	t.Sums.merge(sums)
+	t.Squares.add(b, response, scale)
+
+	if !t.solver.usesIntercept() {
+		b.AddTransposed(t.WithConstant, weights)
+	}
+	if b.Offset != nil {
+		b.AddTransposed(t.WithOffset, floats.MulTo(response, weights, b.Offset))
+		for i, offset := range b.Offset {
+			if b.prior(i) > 0 {
+				t.Offsets.include(offset)
+			}
+		}
+	}
+	return nil
+}
+
+// startingPredictors returns the linear predictors of the starting means.
+func (t *startingTally) startingPredictors(b *Batch) []float64 {
+	means := t.means.sized(len(b.Y))
+	linear := t.linear.sized(len(b.Y))
+	t.model.StartingMeans(means, b.Y, b.Weights)
+	t.model.Linear(linear, means)
+	var sums startingSums
+	for i, v := range linear {
+		prior := b.prior(i)
+		switch reached := !notFinite(v) && (!t.hasEdge || t.model.InRange(v)); {
+		case prior == 0:
+		case reached:
+			sums.Reached += prior
+			sums.ReachedMean += prior * means[i]
+		case t.phase.Center != nil:
+			linear[i] = t.phase.Center.Linear
+		default:
+			sums.Unreached++
+		}
+	}
+	t.Sums.merge(sums)
+	return linear
+}
+
+// inspectResponses gathers what depends on the responses alone.
+func (t *startingTally) inspectResponses(b *Batch) {
+	family := t.solver.config.Family
+	sums := startingSums{Inexact: true}
+	if family.FixedDispersion() && !glm.EstimatesTheta(family) {
+		saturated, exact := t.model.Saturated(&t.rows, b.Y, b.Prior, likelihoodWeights(b), 1)
+		sums = startingSums{Saturated: saturated, Inexact: !exact}
+	}
+	if glm.HasLikelihood(family) {
+		sums.Fractional = countFractional(b, family)
+	}
+	if t.hasEdge {
+		targets := t.response.sized(len(b.Y))
+		t.model.Linear(targets, b.Y)
+		for i, target := range targets {
+			if b.prior(i) > 0 && !math.IsInf(target, 0) && !t.model.InRange(target) {
+				sums.OnEdge++
+			}
+		}
+	}
+	t.Sums.merge(sums)
+}
+
+// countFractional returns how many rows have a count or successes that should be whole, and are not.
+func countFractional(b *Batch, family glm.Family) (n int) {
+	var trials []float64
+	var slack float64
+	switch {
+	case glm.HasTrials(family):
+		trials = likelihoodWeights(b)
+		slack = 1e-3 // for a proportion that was written with a few digits
+	case !glm.HasCounts(family):
+		return 0
+	}
+	for i, y := range b.Y {
+		count := y * at(trials, i, 1)
+		if math.Abs(count-math.RoundToEven(count)) > slack && b.prior(i) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+func (t *startingTally) merge(other tally) {
+	o := other.(*startingTally)
+	t.Survey.merge(o.Survey)
+	t.Sums.merge(o.Sums)
+	t.Squares.merge(o.Squares)
+	t.Offsets.merge(o.Offsets)
+	floats.Add(t.WithConstant, o.WithConstant)
+	floats.Add(t.WithOffset, o.WithOffset)
+}
+
+func (t *startingTally) finish() (phase, error) {
+	s := t.solver
+	if err := t.Survey.record(&s.state.Result); err != nil {
+		return nil, err
+	}
+	c, err := t.findCenter()
+	if err != nil {
+		return nil, err
+	}
+	if t.Sums.Unreached > 0 {
+		return starting{Center: &c}, nil
+	}
+	triangle, err := t.Squares.factor()
+	if err != nil {
+		return nil, err
+	}
+	solution := triangle.Solve(s.config.Columns)
+	if !triangle.Finite() || !allFinite(solution.Coef) {
+		return nil, errOverflow
+	}
+	s.state.Kept = solution.Kept
+	if t.Sums.Fractional > 0 {
+		s.warn(diag.NotWhole, "in %d rows the %s response is not a whole count, so the log-likelihood is only nominal",
+			t.Sums.Fractional, s.config.Family.Name())
+	}
+
+	known := constants{
+		Center:       c,
+		MeanResponse: t.Survey.meanResponse(),
+		Weight:       t.Survey.Weight,
+		OnEdge:       t.Sums.OnEdge > 0,
+		Saturated:    t.Sums.Saturated,
+		Exact:        !t.Sums.Inexact,
+		Precision:    t.precision(triangle, solution),
+	}
+	openings := t.openings(c, solution)
+	return stepping{Search: s.newSearch(known, openings, s.newNullModel(known, triangle, t.Offsets))}, nil
+}
+
+// findCenter returns the first of some likely centers that is in range.
+func (t *startingTally) findCenter() (center, error) {
+	config := t.solver.config
+	candidates := []float64{
+		config.Link.Linear(t.Survey.meanResponse()),
+		config.Link.Linear(t.Sums.ReachedMean / t.Sums.Reached),
+		0, 1, -1, 0.5, 2,
+	}
+	i := slices.IndexFunc(candidates, t.model.InRange)
+	if i < 0 {
+		return center{}, fmt.Errorf("the %s link gives no mean in the range of the %s family", config.Link.Name(), config.Family.Name())
+	}
+	return center{Mean: glm.Mean(config.Link, candidates[i]), Linear: candidates[i]}, nil
+}
+
+// openings returns coefficients to open the search with. The first is the
+// regression's, and the others are for when that is out of range or absurd, as
+// it can be if a few rows have most of the weight.
+func (t *startingTally) openings(c center, solution *qr.Solution) []point {
+	s := t.solver
+	regress := func(products []float64) point {
+		return point{Coef: s.spread(solution.Kept, solution.SolveNormal(gather(solution.Kept, products)))}
+	}
+	zero := point{Coef: make([]float64, s.width)}
+	regressed := point{Coef: s.spread(solution.Kept, solution.Coef)}
+
+	// These come as near as they can to a linear predictor of 1, and to one at the center.
+	constant := regress(t.WithConstant)
+	if s.usesIntercept() {
+		constant.Coef[0] = 1
+	}
+	level := zero.plus(c.Linear, constant).plus(-1, regress(t.WithOffset))
+
+	away := regressed.plus(-1, level)
+	openings := []point{regressed, level.plus(0.5, away), level.plus(0.125, away), level, zero}
+	for _, intercept := range t.Offsets.intercepts(c) {
+		openings = append(openings, zero.plus(intercept, constant))
+	}
+	return openings
+}
+
+// precision works out how small a step is negligible.
+func (t *startingTally) precision(triangle *qr.Triangle, solution *qr.Solution) precision {
+	s, sums := t.solver, t.Sums
+	response := math.Sqrt(triangle.Solve(nil).RSS)
+	if !t.hasEdge {
+		// A link such as the logarithm has a natural unit, even if every linear predictor is 0.
+		response = max(response, math.Sqrt(sums.Weights))
+	}
+	// The harmonic mean heeds the rows of least weight. With the plain mean, a
+	// group of huge counts would make every change in the others look small.
+	typicalWeight := float64(sums.Weighted) / sums.InverseWeights
+	return precision{
+		Tolerance:  s.config.Tolerance,
+		Response:   response,
+		Typical:    response * math.Sqrt(typicalWeight/sums.Weights),
+		UnitErrors: s.spread(solution.Kept, solution.UnitErrors()),
+		Condition:  solution.Condition(),
+	}
+}
+
+// usesIntercept reports whether the first column is an intercept, and is being fitted.
+func (s *Solver) usesIntercept() bool {
+	return s.hasIntercept() && len(s.config.Columns) > 0 && s.config.Columns[0] == 0
+}
+
+// A span is the least and the greatest of some numbers. The zero value has seen none.
+type span struct {
+	Seen      bool
+	Low, High float64
+}
+
+func (s *span) include(v float64) {
+	if !s.Seen {
+		*s = span{Seen: true, Low: v, High: v}
+	}
+	s.Low = min(s.Low, v)
+	s.High = max(s.High, v)
+}
+
+// intercepts returns some to try beside offsets of this span. If the range of
+// the link has one edge, one of the first two keeps every row inside it. If the
+// range is from 0 to 1, the last does so if any can.
+func (s span) intercepts(c center) []float64 {
+	if !s.Seen {
+		return nil
+	}
+	middle := (s.Low + s.High) / 2
+	return []float64{c.Linear - s.Low, c.Linear - s.High, c.Linear - middle, 0.5 - middle}
+}
+
+func (s *span) merge(other span) {
+	if other.Seen {
+		s.include(other.Low)
+		s.include(other.High)
+	}
+}
