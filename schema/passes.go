@@ -13,6 +13,10 @@ import (
 // run makes the passes. They are planned by the kinds of the columns, which the
 // first chunk gives. The first pass goes on from there, so that nothing is read twice.
 func run(config learn.Config, data frame.Source, want []frame.Field) ([]term.Concrete, error) {
+	want, err := frame.WantLabels(data, want, learn.LabelColumns(config))
+	if err != nil {
+		return nil, err
+	}
 	next, stop := iter.Pull2(data.Chunks(want))
 	defer stop()
 	first, err := firstRows(next)

@@ -1,0 +1,59 @@
+package learn
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/termwise/termwise/term"
+)
+
+// LabelColumns returns the columns that serve only as levels or groups. One
+// that is also used as a number is left out, so that a stray word in it stays
+// an error.
+func LabelColumns(config Config) []string {
+	l := New(config, nil)
+	uses := make(labelUses)
+	for i := range config.Factors {
+		f := l.factor(i)
+		// Listed levels that are numbers could not match a column of text.
+		if len(f.view.Levels) > 0 && !f.view.Levels[0].Kind().IsText() {
+			uses.add(f.view.Inner, false)
+		}
+		uses.add(f.source, f.view.Categorical)
+	}
+	maps.DeleteFunc(uses, func(_ string, onlyLabels bool) bool { return !onlyLabels })
+	return slices.Sorted(maps.Keys(uses))
+}
+
+// labelUses tells, by column, whether every use so far is as labels.
+type labelUses map[string]bool
+
+// add notes the uses within t, whose own values may serve as labels.
+func (u labelUses) add(t term.Term, asLabels bool) {
+	if variable, ok := t.(term.VariableTerm); ok {
+		name := variable.Field().Name
+		onlyLabels, used := u[name]
+		u[name] = asLabels && (onlyLabels || !used)
+	}
+	for i, operand := range t.Operands() {
+		u.add(operand, takesLabels(t, i, asLabels))
+	}
+}
+
+// takesLabels reports whether operand i of t serves as labels, given whether t does.
+func takesLabels(t term.Term, i int, asLabels bool) bool {
+	switch t := t.(type) {
+	case term.GroupTerm:
+		return true
+	case term.ViewTerm:
+		_, _, categorical := t.Categorical()
+		return i == 0 && (asLabels || categorical)
+	case term.FunctionTerm:
+		taker, ok := t.Transform().(term.LabelTaker)
+		if !ok {
+			taker, ok = t.Function().(term.LabelTaker)
+		}
+		return ok && taker.TakesLabels(i)
+	}
+	return false
+}
