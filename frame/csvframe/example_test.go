@@ -21,10 +21,15 @@ func ExampleRead() {
 	for _, c := range data.Columns() {
 		fmt.Println(c.Name(), c.Kind(), c.At(0), c.At(1))
 	}
+	for _, w := range data.Warnings() {
+		fmt.Println(w)
+	}
 	// Output:
 	// plot text 07 12
 	// yield float 1234.5 NA
 	// watered boolean True False
+	// line 3 was taken for the header, and those above it for a title; set the skip option if that is wrong
+	// the column "plot" was read as text, so as levels, since numbers such as "07" have a leading zero; set the kind option to integer if they are numbers, or to text if they are codes
 }
 
 func ExampleOpen() {

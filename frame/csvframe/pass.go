@@ -75,7 +75,11 @@ func (s *Source) skipHeader(file io.Reader) (*cutter, error) {
 	if err == io.EOF || !slices.EqualFunc(t.cells, l.header, same) {
 		return nil, errorAt(l.headerLine, "%w", diag.ErrChanged)
 	}
-	return &cutter{r: t.rest(), lines: t.lines, size: s.sizes.pieceBytes}, nil
+	size := s.sizes.pieceBytes
+	if t.atEOF { // a short file needs no large buffer
+		size = min(size, len(t.buf)+1)
+	}
+	return &cutter{r: t.rest(), lines: t.lines, size: size}, nil
 }
 
 // mostBytesAhead bounds the text that is being parsed at one time, and with it
