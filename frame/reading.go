@@ -19,16 +19,6 @@ type Untyped interface {
 	LabelKinds(want []Field, labels []string) ([]Field, error)
 }
 
-// WantLabels returns the fields to ask src for, given that the named columns
-// serve only as levels or groups. That is want itself, unless src is [Untyped].
-func WantLabels(src Source, want []Field, labels []string) ([]Field, error) {
-	untyped, ok := As[Untyped](src)
-	if !ok || len(labels) == 0 {
-		return want, nil
-	}
-	return untyped.LabelKinds(want, labels)
-}
-
 // ReadOptions are the options that a reader was given, in a form that can be
 // saved: the values of each, under its name. A design keeps those of its data,
 // so that new data can be read in the same way. Only the reader interprets them.

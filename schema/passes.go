@@ -13,7 +13,7 @@ import (
 // run makes the passes. They are planned by the kinds of the columns, which the
 // first chunk gives. The first pass goes on from there, so that nothing is read twice.
 func run(config learn.Config, data frame.Source, want []frame.Field) ([]term.Concrete, error) {
-	want, err := frame.WantLabels(data, want, learn.LabelColumns(config))
+	want, err := settleLabels(config, data, want)
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +48,16 @@ func run(config learn.Config, data frame.Source, want []frame.Field) ([]term.Con
 		}
 		src = data
 	}
+}
+
+// settleLabels tells a source of text which columns hold labels, and returns
+// want with the kinds that it gives them.
+func settleLabels(config learn.Config, data frame.Source, want []frame.Field) ([]frame.Field, error) {
+	text, ok := frame.As[frame.Untyped](data)
+	if !ok {
+		return want, nil
+	}
+	return text.LabelKinds(want, learn.LabelColumns(config))
 }
 
 // nextChunk is a pass over a source, pulled a chunk at a time.

@@ -118,13 +118,12 @@ func TestLabelsMayLookLikeAnything(t *testing.T) {
 		{"Booleans", "true\nfalse\n", frame.KindBool},
 	} {
 		src := sourceOf(t, "g;y\n"+strings.ReplaceAll(c.cells, "\n", ";1\n"))
-		wrapped := frame.WithContext(t.Context(), src)
-		want, err := frame.WantLabels(wrapped, wanting("y", "g"), []string{"g"})
+		want, err := src.LabelKinds(wanting("y", "g"), []string{"g"})
 		if err != nil || !slices.Equal(want, []frame.Field{{Name: "y"}, {Name: "g", Kind: c.want}}) {
 			t.Errorf("%s: got %v and %v", c.name, want, err)
 			continue
 		}
-		table, err := frame.Collect(wrapped, want...)
+		table, err := frame.Collect(src, want...)
 		if err != nil || table.Columns()[1].Kind() != c.want || len(table.Warnings()) > 0 {
 			t.Errorf("%s: got %s with %v", c.name, outcome(table, err), table.Warnings())
 		}
