@@ -18,7 +18,7 @@ func (c Dummy) Contrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return build(len(levels), len(levels)-1, b.labels("T."), func(i int, set func(int, float64)) {
+	return build(len(levels), len(levels)-1, b.labels("T."), func(i int, set setCell) {
 		if i != b.base {
 			set(b.column(i), 1)
 		}
@@ -26,14 +26,15 @@ func (c Dummy) Contrast(levels []frame.Value) (*Matrix, error) {
 }
 
 // String spells the coding as a formula does.
-func (c Dummy) String() string { return c.Base.spelt("Treatment", Level{}) }
+func (c Dummy) String() string { return c.Base.spellCall("Treatment", Level{}) }
 
 // FullDummy has an indicator for every level, even beside an intercept.
 type FullDummy struct{}
 
 // Contrast implements [Coding].
 func (FullDummy) Contrast(levels []frame.Value) (*Matrix, error) {
-	return build(len(levels), len(levels), levelLabels(levels, ""), func(i int, set func(int, float64)) { set(i, 1) })
+	identity := func(i int, set setCell) { set(i, 1) }
+	return build(len(levels), len(levels), levelLabels(levels, ""), identity)
 }
 
 // String spells the coding as a formula does.
@@ -51,7 +52,7 @@ func (c Effects) Contrast(levels []frame.Value) (*Matrix, error) {
 		return nil, err
 	}
 	width := len(levels) - 1
-	return build(len(levels), width, b.labels("S."), func(i int, set func(int, float64)) {
+	return build(len(levels), width, b.labels("S."), func(i int, set setCell) {
 		if i != b.base {
 			set(b.column(i), 1)
 			return
@@ -68,11 +69,11 @@ func (c Effects) FullContrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withConstant(m, m.after(Label{"mean", "[mean]"}))
+	return withConstant(m, m.labelsAfter(Label{Name: "mean", Suffix: "[mean]"}))
 }
 
 // String spells the coding as a formula does.
-func (c Effects) String() string { return c.Base.spelt("Sum", ByPosition(-1)) }
+func (c Effects) String() string { return c.Base.spellCall("Sum", ByPosition(-1)) }
 
 // Helmert compares each level with the mean of those before it, the base
 // coming first. Column j is -1 for the j+1 earlier levels and j+1 for its
@@ -102,11 +103,11 @@ func (c Helmert) FullContrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withConstant(m, m.after(Label{"intercept", "[H.intercept]"}))
+	return withConstant(m, m.labelsAfter(Label{Name: "intercept", Suffix: "[H.intercept]"}))
 }
 
 // String spells the coding as a formula does.
-func (c Helmert) String() string { return c.Base.spelt("Helmert", Level{}) }
+func (c Helmert) String() string { return c.Base.spellCall("Helmert", Level{}) }
 
 // Simple is [Dummy] less 1/k in every cell, for k levels: the same
 // coefficients, with the mean of all levels as the intercept.
@@ -133,11 +134,11 @@ func (c Simple) FullContrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withConstant(m, positional(m.after(Label{Name: "mean"}), levels, "Simp."))
+	return withConstant(m, positional(m.labelsAfter(Label{Name: "mean"}), levels, "Simp."))
 }
 
 // String spells the coding as a formula does.
-func (c Simple) String() string { return c.Base.spelt("Simple", Level{}) }
+func (c Simple) String() string { return c.Base.spellCall("Simple", Level{}) }
 
 // SeqDiff is sequential, or backward, difference coding: a coefficient is a
 // level's difference from the one before it. Its column is named for the later
@@ -165,15 +166,16 @@ func (c SeqDiff) FullContrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withConstant(m, positional(m.after(Label{Name: "mean"}), levels, "D."))
+	return withConstant(m, positional(m.labelsAfter(Label{Name: "mean"}), levels, "D."))
 }
 
 // String spells the coding as a formula does.
 func (SeqDiff) String() string { return "Diff" }
 
+// baseline is the levels of a factor, of which one has no column.
 type baseline struct {
 	levels []frame.Value
-	base   int
+	base   int // the index of that one
 }
 
 func newBaseline(base Level, levels []frame.Value) (baseline, error) {
@@ -189,7 +191,8 @@ func (b baseline) column(level int) int {
 	return level
 }
 
-func (b baseline) labels(prefix string) func(int) Label {
+// labels names each column for its level, with a prefix in patsy's suffix.
+func (b baseline) labels(prefix string) labeller {
 	label := levelLabels(b.levels, prefix)
 	return func(j int) Label {
 		if j >= b.base {
@@ -199,18 +202,18 @@ func (b baseline) labels(prefix string) func(int) Label {
 	}
 }
 
-// levelLabels renders labels on demand, since most of a large factor's are never asked for.
-func levelLabels(levels []frame.Value, prefix string) func(int) Label {
+// levelLabels names column j for level j.
+func levelLabels(levels []frame.Value, prefix string) labeller {
 	levels = slices.Clone(levels)
 	return func(j int) Label {
 		name := levels[j].String()
-		return Label{name, "[" + prefix + name + "]"}
+		return Label{Name: name, Suffix: "[" + prefix + name + "]"}
 	}
 }
 
 // positional keeps the names of label, but gives column j the suffix of level
 // j whatever it compares, which is how patsy labels its Diff and Simple.
-func positional(label func(int) Label, levels []frame.Value, prefix string) func(int) Label {
+func positional(label labeller, levels []frame.Value, prefix string) labeller {
 	byPosition := levelLabels(levels, prefix)
-	return func(j int) Label { return Label{label(j).Name, byPosition(j).Suffix} }
+	return func(j int) Label { return Label{Name: label(j).Name, Suffix: byPosition(j).Suffix} }
 }

@@ -51,6 +51,7 @@ func Full(c Coding, levels []frame.Value) (*Matrix, error) {
 	return checked(FullDummy{}.Contrast, levels)
 }
 
+// checked calls a coding, which may be a user's, and checks what goes in and what comes out.
 func checked(contrast func([]frame.Value) (*Matrix, error), levels []frame.Value) (*Matrix, error) {
 	if err := checkLevels(levels); err != nil {
 		return nil, err
@@ -76,7 +77,7 @@ func checkLevels(levels []frame.Value) error {
 	if !slices.IsSortedFunc(levels, frame.Value.Compare) {
 		levels = slices.SortedFunc(slices.Values(levels), frame.Value.Compare)
 	}
-	if levels[0].IsMissing() {
+	if levels[0].IsMissing() { // which sorts first
 		return errors.New("a missing value cannot be a level")
 	}
 	for i := 1; i < len(levels); i++ {

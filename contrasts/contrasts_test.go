@@ -19,7 +19,8 @@ var fourLevels = frame.Values("a", "b", "c", "d")
 func cells(m mat.Matrix) []float64 { return mat.DenseCopyOf(m).RawMatrix().Data }
 
 func TestCodingsArePatsys(t *testing.T) {
-	a, b, k, last := term.Var("a"), term.Var("b"), term.Var("k"), contrasts.ByPosition(-1)
+	a, b, k := term.Var("a"), term.Var("b"), term.Var("k")
+	last := contrasts.ByPosition(-1)
 	for record, factor := range map[string]term.Term{
 		"C(a, Treatment)":           term.C(a, contrasts.Dummy{}),
 		"C(a, Treatment('mid'))":    term.C(a, contrasts.Dummy{Base: contrasts.ByValue(frame.Text("mid"))}),
@@ -39,7 +40,8 @@ func TestCodingsArePatsys(t *testing.T) {
 	} {
 		for prefix, constant := range map[string]float64{"": 1, "0 + ": 0} {
 			f := term.Formula(nil, term.Sum(term.Const(constant), term.Named(record, factor))).WithConvention(term.Patsy)
-			if got, want := reference.CheckMatrix(t, prefix+record, f), reference.Names(prefix+record); !slices.Equal(got, want) {
+			got := reference.CheckMatrix(t, prefix+record, f)
+			if want := reference.Names(prefix + record); !slices.Equal(got, want) {
 				t.Errorf("got the columns %q, want %q", got, want)
 			}
 		}
@@ -55,17 +57,31 @@ func TestCodingsAreRs(t *testing.T) {
 	}
 }
 
-func TestPolyStaysOrthonormalAtManyLevels(t *testing.T) {
-	const k = 120
-	levels := make([]frame.Value, k)
+// integers returns the levels from 0 up to n.
+func integers(n int) []frame.Value {
+	levels := make([]frame.Value, n)
 	for i := range levels {
 		levels[i] = frame.Int(int64(i))
 	}
-	m := check.Must(contrasts.Reduced(contrasts.Poly{}, levels))
-	var product mat.Dense
-	product.Mul(m.T(), m)
-	if !mat.EqualApprox(&product, mat.NewDiagDense(k-1, slices.Repeat([]float64{1}, k-1)), 1e-12) {
-		t.Error("the columns are not orthonormal")
+	return levels
+}
+
+// With scores such as the doses of a dilution series, nearly all of each new
+// column cancels, and one sweep of orthogonalization leaves mostly rounding.
+func TestPolyStaysOrthonormal(t *testing.T) {
+	doubling := make([]float64, 16)
+	for i := range doubling {
+		doubling[i] = math.Ldexp(1, i)
+	}
+	for k, coding := range map[int]contrasts.Poly{120: {}, len(doubling): {Scores: doubling}} {
+		m := check.Must(contrasts.Full(coding, integers(k)))
+		var product mat.Dense
+		product.Mul(m.T(), m)
+		squaredNorms := slices.Repeat([]float64{1}, k)
+		squaredNorms[0] = float64(k) // the constant is a column of ones
+		if !mat.EqualApprox(&product, mat.NewDiagDense(k, squaredNorms), 1e-13) {
+			t.Errorf("the columns for %d levels are not orthonormal", k)
+		}
 	}
 }
 
@@ -89,10 +105,7 @@ func TestHypothesisMatrix(t *testing.T) {
 }
 
 func TestBadCodings(t *testing.T) {
-	many := make([]frame.Value, 5000)
-	for i := range many {
-		many[i] = frame.Int(int64(i))
-	}
+	many := integers(5000)
 	for _, c := range []struct {
 		coding contrasts.Coding
 		levels []frame.Value

@@ -12,6 +12,7 @@ import (
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/idiom/spell"
+	"github.com/termwise/termwise/limits"
 )
 
 // Explicit codes a factor by a given matrix. As in patsy, the matrix is also
@@ -62,8 +63,9 @@ func (c Hypothesis) Contrast(levels []frame.Value) (*Matrix, error) {
 	if k := len(c.Rows[0]); k != len(levels) {
 		return nil, fmt.Errorf("each hypothesis has %d weights, but the factor has %d levels", k, len(levels))
 	}
+	besideIntercept := len(c.Rows) < len(levels)
 	for j, row := range c.Rows {
-		if len(c.Rows) < len(levels) && math.Abs(floats.Sum(row)) > 1e-8*floats.Norm(row, 1) {
+		if besideIntercept && math.Abs(floats.Sum(row)) > 1e-8*floats.Norm(row, 1) {
 			return nil, fmt.Errorf("the weights of hypothesis %d do not sum to zero, so no coefficient beside an intercept can estimate it", j+1)
 		}
 	}
@@ -90,9 +92,10 @@ func HypothesisMatrix(m *Matrix) (*mat.Dense, error) {
 	if k == 0 {
 		return nil, errNoLevels
 	}
-	if k > errTooManyCells.Limit/(width+1) {
+	if k > limits.ContrastCells/(width+1) {
 		return nil, errTooManyCells
 	}
+	// x is a column of ones and then m. If that is of full rank, the intercept is a coefficient too.
 	x := mat.NewDense(k, width+1, nil)
 	for i := range k {
 		x.Set(i, 0, 1)
@@ -107,12 +110,14 @@ func HypothesisMatrix(m *Matrix) (*mat.Dense, error) {
 	return nil, errors.New("the columns of the contrast matrix are not linearly independent")
 }
 
+// pseudoInverse returns the Moore-Penrose inverse V·Σ⁺·Uᵀ, from the singular value decomposition.
 func pseudoInverse(a mat.Matrix) (inverse *mat.Dense, rank int) {
 	var svd mat.SVD
 	if !svd.Factorize(a, mat.SVDThin) {
 		return nil, 0
 	}
-	if rank = svd.Rank(1e-12); rank == 0 {
+	rank = svd.Rank(1e-12)
+	if rank == 0 {
 		return nil, 0
 	}
 	var u, v mat.Dense
@@ -130,6 +135,7 @@ func pseudoInverse(a mat.Matrix) (inverse *mat.Dense, rank int) {
 	return inverse, rank
 }
 
+// denseOf checks a matrix that a user gave row by row.
 func denseOf(rows [][]float64) (*mat.Dense, error) {
 	if len(rows) == 0 || len(rows[0]) == 0 {
 		return nil, errors.New("the coding's matrix is empty")
@@ -145,11 +151,12 @@ func denseOf(rows [][]float64) (*mat.Dense, error) {
 	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...)), nil
 }
 
+// labelled returns m as a contrast matrix. Without labels, its columns are numbered.
 func labelled(m mat.Matrix, labels []Label) (*Matrix, error) {
 	if labels == nil {
 		_, width := m.Dims()
 		for j := range width {
-			labels = append(labels, Label{strconv.Itoa(j + 1), "[custom" + strconv.Itoa(j) + "]"})
+			labels = append(labels, Label{Name: strconv.Itoa(j + 1), Suffix: "[custom" + strconv.Itoa(j) + "]"})
 		}
 	}
 	return NewMatrix(m, labels)

@@ -22,31 +22,38 @@ func ByValue(v frame.Value) Level { return Level{value: v, byValue: true} }
 // ByPosition picks level i, counted from 0, or from the end if i is negative.
 func ByPosition(i int) Level { return Level{position: i} }
 
+// index returns the position of l among the levels.
 func (l Level) index(levels []frame.Value) (int, error) {
-	switch k := len(levels); {
-	case k == 0:
+	count := len(levels)
+	switch {
+	case count == 0:
 		return 0, errNoLevels
 	case l.byValue:
-		if i := slices.IndexFunc(levels, l.value.Equal); i >= 0 {
-			return i, nil
-		}
-		names := make([]string, k)
-		for i, level := range levels {
-			names[i] = level.String()
-		}
-		if slices.Contains(names, l.value.String()) {
-			return 0, fmt.Errorf("the level %s is %v, but the factor's levels are %v", spell.Value(l.value), l.value.Kind(), levels[0].Kind())
-		}
-		return 0, diag.Unknown("level", l.value.String(), names)
-	case l.position < -k || l.position >= k:
-		return 0, fmt.Errorf("there is no level at position %d: the factor has %d levels", l.position, k)
-	default:
-		return (l.position + k) % k, nil
+		return indexOf(l.value, levels)
+	case l.position < -count || l.position >= count:
+		return 0, fmt.Errorf("there is no level at position %d: the factor has %d levels", l.position, count)
+	case l.position < 0:
+		return count + l.position, nil
 	}
+	return l.position, nil
 }
 
-// spelt returns a call of the named coding on l, or the bare name if l is its default.
-func (l Level) spelt(name string, byDefault Level) string {
+func indexOf(value frame.Value, levels []frame.Value) (int, error) {
+	if i := slices.IndexFunc(levels, value.Equal); i >= 0 {
+		return i, nil
+	}
+	names := make([]string, len(levels))
+	for i, level := range levels {
+		names[i] = level.String()
+	}
+	if slices.Contains(names, value.String()) {
+		return 0, fmt.Errorf("the level %s is %v, but the factor's levels are %v", spell.Value(value), value.Kind(), levels[0].Kind())
+	}
+	return 0, diag.Unknown("level", value.String(), names)
+}
+
+// spellCall returns a call of the named coding on l, or the bare name if l is its default.
+func (l Level) spellCall(name string, byDefault Level) string {
 	switch {
 	case l == byDefault:
 		return name

@@ -24,6 +24,7 @@ func (c Listed) Contrast(levels []frame.Value) (*Matrix, error) { return c.code(
 // FullContrast implements [FullRanker].
 func (c Listed) FullContrast(levels []frame.Value) (*Matrix, error) { return c.code(Full, levels) }
 
+// code gives the reduced or the full-rank form, once the levels are found to be those listed.
 func (c Listed) code(form func(Coding, []frame.Value) (*Matrix, error), levels []frame.Value) (*Matrix, error) {
 	if !slices.EqualFunc(levels, c.Levels, frame.Value.Equal) {
 		return nil, fmt.Errorf("the coding is for the levels %.200s, not %.200s", spell.List(c.Levels, spell.Value), spell.List(levels, spell.Value))

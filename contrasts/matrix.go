@@ -21,7 +21,7 @@ type Label struct {
 func Labels(names ...string) []Label {
 	labels := make([]Label, len(names))
 	for j, name := range names {
-		labels[j] = Label{name, "[" + name + "]"}
+		labels[j] = Label{Name: name, Suffix: "[" + name + "]"}
 	}
 	return labels
 }
@@ -29,12 +29,20 @@ func Labels(names ...string) []Label {
 // Matrix is an immutable contrast matrix: a row per level, and a labelled
 // column per predictor. It is a [mat.Matrix] that stores only non-zero cells.
 type Matrix struct {
-	width   int
-	label   func(column int) Label
-	rowEnds []int32
+	width int
+	label labeller
+
+	// The cells, in compressed sparse rows.
+	rowEnds []int32 // where each row ends in columns and values
 	columns []int32
 	values  []float64
 }
+
+// labeller makes a column's label on demand, since most of a large factor's are never asked for.
+type labeller func(column int) Label
+
+// setCell sets the cell in column j of the row that is being built.
+type setCell func(j int, v float64)
 
 // NewMatrix returns a copy of values as a contrast matrix, with a label per
 // column. It reads only the non-zero cells of a [mat.RowNonZeroDoer].
@@ -49,7 +57,7 @@ func NewMatrix(values mat.Matrix, labels []Label) (*Matrix, error) {
 	labels = slices.Clone(labels)
 	label := func(j int) Label { return labels[j] }
 	if sparse, ok := values.(mat.RowNonZeroDoer); ok {
-		return build(rows, width, label, func(i int, set func(int, float64)) {
+		return build(rows, width, label, func(i int, set setCell) {
 			sparse.DoRowNonZero(i, func(_, j int, v float64) { set(j, v) })
 		})
 	}
@@ -57,15 +65,17 @@ func NewMatrix(values mat.Matrix, labels []Label) (*Matrix, error) {
 }
 
 var errTooManyCells = &limits.Error{
-	What: "non-zero cells in a contrast matrix", Limit: limits.ContrastCells,
+	What:   "non-zero cells in a contrast matrix",
+	Limit:  limits.ContrastCells,
 	Remedy: "code a factor with this many levels by dummy or effects coding",
 }
 
-func buildDense(rows, width int, label func(int) Label, at func(i, j int) float64) (*Matrix, error) {
+// buildDense makes a matrix from a function that gives every cell.
+func buildDense(rows, width int, label labeller, at func(i, j int) float64) (*Matrix, error) {
 	if width > 0 && rows > limits.ContrastCells/width {
 		return nil, errTooManyCells
 	}
-	return build(rows, width, label, func(i int, set func(int, float64)) {
+	return build(rows, width, label, func(i int, set setCell) {
 		for j := range width {
 			set(j, at(i, j))
 		}
@@ -73,10 +83,16 @@ func buildDense(rows, width int, label func(int) Label, at func(i, j int) float6
 }
 
 // build makes a matrix from a function that sets the cells of row i, left to right.
-func build(rows, width int, label func(int) Label, row func(i int, set func(j int, v float64))) (*Matrix, error) {
-	m := &Matrix{width, label, make([]int32, rows), make([]int32, 0, rows), make([]float64, 0, rows)}
+func build(rows, width int, label labeller, row func(i int, set setCell)) (*Matrix, error) {
+	m := &Matrix{
+		width:   width,
+		label:   label,
+		rowEnds: make([]int32, rows),
+		columns: make([]int32, 0, rows),
+		values:  make([]float64, 0, rows),
+	}
 	var err error
-	var previous int
+	var previous int // the column of the row's last cell
 	set := func(j int, v float64) {
 		switch {
 		case math.IsNaN(v) || math.IsInf(v, 0):
@@ -86,16 +102,14 @@ func build(rows, width int, label func(int) Label, row func(i int, set func(j in
 		case len(m.values) == limits.ContrastCells:
 			err = errTooManyCells
 		case v != 0:
-			if len(m.values) == cap(m.values) { // double, where append would grow by a quarter
-				m.columns, m.values = slices.Grow(m.columns, len(m.values)), slices.Grow(m.values, len(m.values))
-			}
-			m.columns, m.values = append(m.columns, int32(j)), append(m.values, v)
+			m.appendCell(j, v)
 		}
 		previous = j
 	}
 	for i := range rows {
 		previous = -1
-		if row(i, set); err != nil {
+		row(i, set)
+		if err != nil {
 			return nil, err
 		}
 		m.rowEnds[i] = int32(len(m.values))
@@ -103,16 +117,27 @@ func build(rows, width int, label func(int) Label, row func(i int, set func(j in
 	return m, nil
 }
 
-// withConstant returns m behind a column of ones.
-func withConstant(m *Matrix, label func(int) Label) (*Matrix, error) {
-	return build(m.rows(), m.width+1, label, func(i int, set func(int, float64)) {
+// appendCell doubles the storage when it is full. append would grow it by a
+// quarter, and so copy a large matrix many times.
+func (m *Matrix) appendCell(j int, v float64) {
+	if stored := len(m.values); stored == cap(m.values) {
+		m.columns = slices.Grow(m.columns, stored)
+		m.values = slices.Grow(m.values, stored)
+	}
+	m.columns = append(m.columns, int32(j))
+	m.values = append(m.values, v)
+}
+
+// withConstant returns a column of ones followed by the columns of m.
+func withConstant(m *Matrix, label labeller) (*Matrix, error) {
+	return build(m.rows(), m.width+1, label, func(i int, set setCell) {
 		set(0, 1)
 		m.DoRowNonZero(i, func(_, j int, v float64) { set(j+1, v) })
 	})
 }
 
-// after returns the labels of m behind first.
-func (m *Matrix) after(first Label) func(int) Label {
+// labelsAfter returns first followed by the labels of m.
+func (m *Matrix) labelsAfter(first Label) labeller {
 	return func(j int) Label {
 		if j == 0 {
 			return first
@@ -123,6 +148,7 @@ func (m *Matrix) after(first Label) func(int) Label {
 
 func (m *Matrix) rows() int { return len(m.rowEnds) }
 
+// row returns the non-zero cells of row i.
 func (m *Matrix) row(i int) (columns []int32, values []float64) {
 	var start int32
 	if i > 0 {

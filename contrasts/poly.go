@@ -30,7 +30,8 @@ func (c Poly) Contrast(levels []frame.Value) (*Matrix, error) {
 			scores = append(scores, float64(i))
 		}
 	}
-	switch distinct := slices.Compact(slices.Sorted(slices.Values(scores))); {
+	distinct := slices.Compact(slices.Sorted(slices.Values(scores))) // a NaN sorts first
+	switch {
 	case k == 0:
 		return nil, errNoLevels
 	case k > limits.PolyLevels:
@@ -50,7 +51,7 @@ func (c Poly) FullContrast(levels []frame.Value) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return withConstant(m, m.after(Label{"Constant", ".Constant"}))
+	return withConstant(m, m.labelsAfter(Label{Name: "Constant", Suffix: ".Constant"}))
 }
 
 // String spells the coding as a formula does.
@@ -62,24 +63,26 @@ func (c Poly) String() string {
 }
 
 func trendLabel(j int) Label {
-	if names := []string{"Linear", "Quadratic", "Cubic"}; j < len(names) {
-		return Label{names[j], "." + names[j]}
+	names := []string{"Linear", "Quadratic", "Cubic"}
+	if j < len(names) {
+		return Label{Name: names[j], Suffix: "." + names[j]}
 	}
 	power := "^" + strconv.Itoa(j+1)
-	return Label{power, power}
+	return Label{Name: power, Suffix: power}
 }
 
-// orthonormalPolynomials returns the polynomials of each degree at the scores.
-// Each is the one before times the scores, made orthogonal to all the earlier
-// ones. A QR of the powers would lose every digit beyond some 20 levels.
+// orthonormalPolynomials returns the polynomials of each degree at the scores,
+// by the Arnoldi process. Each is the one before times the scores, made orthogonal
+// to all the earlier ones. A QR of the powers would lose every digit beyond some 20 levels.
 func orthonormalPolynomials(scores []float64) [][]float64 {
 	k := len(scores)
-	x := slices.Clone(scores)
+	x := slices.Clone(scores) // which are moved onto [-½, ½]
 	low, high := floats.Min(x), floats.Max(x)
 	for i := range x {
 		x[i] = (x[i] - (low/2 + high/2)) / (high - low)
 	}
-	basis := [][]float64{slices.Repeat([]float64{1 / math.Sqrt(float64(k))}, k)}
+	constant := slices.Repeat([]float64{1 / math.Sqrt(float64(k))}, k)
+	basis := [][]float64{constant}
 	for len(basis) < k {
 		next := floats.MulTo(make([]float64, k), x, basis[len(basis)-1])
 		for range 2 { // the second sweep removes the rounding of the first

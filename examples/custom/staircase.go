@@ -13,13 +13,16 @@ type staircase struct{}
 func (staircase) String() string { return "Staircase" }
 
 func (staircase) Contrast(levels []frame.Value) (*contrasts.Matrix, error) {
-	var steps contrasts.Explicit
-	steps.Rows = make([][]float64, len(levels))
-	for j, level := range levels[1:] {
-		steps.Labels = append(steps.Labels, contrasts.Labels("≥"+level.String())...)
-		for i := range levels {
-			steps.Rows[i] = append(steps.Rows[i], frame.Bool(i > j).Float())
+	var names []string
+	for _, level := range levels[1:] {
+		names = append(names, "≥"+level.String())
+	}
+	rows := make([][]float64, len(levels))
+	for i := range rows {
+		rows[i] = make([]float64, len(names))
+		for j := range i { // the steps up to level i
+			rows[i][j] = 1
 		}
 	}
-	return steps.Contrast(levels)
+	return contrasts.Explicit{Rows: rows, Labels: contrasts.Labels(names...)}.Contrast(levels)
 }
