@@ -21,7 +21,7 @@ var ladder = strings.Fields(`
 	internal/idiom
 	contrasts internal/codings term traits
 	internal/stage
-	schema apply modelcols constraint fit patsycompat proptest
+	schema apply modelcols inspect constraint fit patsycompat proptest
 	cmd examples tools
 	internal/testkit
 `)

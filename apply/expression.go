@@ -65,7 +65,7 @@ func (l *loader) expression(saved savedExpression) term.Term {
 	}
 	switch op := saved.Op; {
 	case op == opVariable:
-		return term.Var(saved.Name).(term.VariableTerm).WithKind(saved.Kind)
+		return l.variable(saved.Name, saved.Kind)
 	case op == opConstant:
 		return term.Literal(saved.Value)
 	case op == opProduct:

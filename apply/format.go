@@ -22,6 +22,7 @@ type savedDesign struct {
 	Warnings   []diag.Warning `json:"warnings,omitempty"`
 
 	ReadOptions frame.ReadOptions `json:"read_options,omitempty"`
+	Variables   []savedProfile    `json:"variables,omitempty"`
 }
 
 var promotionNames = []string{"never", "full-rank", "always"}

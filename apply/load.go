@@ -50,7 +50,8 @@ func Load(r io.Reader, opts ...LoadOption) (*Design, error) {
 type loader struct {
 	functions  []term.Function
 	transforms []term.Transform
-	factors    []term.Concrete // those of the design, once they are loaded
+	factors    []term.Concrete         // those of the design, once they are loaded
+	profiles   map[string]term.Profile // by variable
 }
 
 func (l *loader) design(saved savedDesign) (*Design, error) {
@@ -58,6 +59,9 @@ func (l *loader) design(saved savedDesign) (*Design, error) {
 	promotion := slices.Index(promotionNames, saved.Promotion)
 	if convention < 0 || promotion < 0 {
 		return nil, errors.New("unknown convention or promotion")
+	}
+	if err := l.loadProfiles(saved.Variables); err != nil {
+		return nil, err
 	}
 	if err := l.loadFactors(saved.Factors); err != nil {
 		return nil, err
@@ -213,8 +217,5 @@ func (l *loader) factor(saved savedFactor) (term.Concrete, error) {
 		return term.NewCategorical(source, loadedCoding{saved.Coding}, saved.Levels)
 	}
 	continuous, err := term.NewContinuous(source, saved.Width)
-	if s := saved.Summary; len(s) == 4 {
-		continuous = continuous.WithSummary(term.Summary{Mean: s[0].Float(), Variance: s[1].Float(), Min: s[2].Float(), Max: s[3].Float()})
-	}
-	return continuous, err
+	return continuous.WithSummary(loadSummary(saved.Summary)), err
 }

@@ -3,7 +3,6 @@ package apply
 import (
 	"io"
 
-	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/file/atomicfile"
 	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/internal/stage/eval"
@@ -25,6 +24,7 @@ func (d *Design) Save(w io.Writer) error {
 		Promotion:   promotionNames[min(int(d.promotion), len(promotionNames)-1)],
 		Warnings:    d.warnings,
 		ReadOptions: d.reading,
+		Variables:   saveProfiles(d.formula),
 	}
 	factors := make(factorIndex)
 	for i, factor := range reducedFactors(d.formula) {
@@ -123,8 +123,7 @@ func saveFactor(factor term.Concrete) (savedFactor, error) {
 	case term.ContinuousTerm:
 		saved.Width = factor.Width()
 		if value.Op == opVariable {
-			s := factor.Summary()
-			saved.Summary = frame.Values(s.Mean, s.Variance, s.Min, s.Max)
+			saved.Summary = saveSummary(factor.Summary())
 		}
 	case term.CategoricalTerm:
 		saved.Levels = factor.Levels()

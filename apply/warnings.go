@@ -61,7 +61,7 @@ func levelWarnings(f term.FormulaTerm) []diag.Warning {
 		if example, found := unreadValues(factor, levels); found {
 			warnings = append(warnings, diag.Warning{
 				Kind: diag.UnreadValues,
-				Message: fmt.Sprintf("%q is text, and so a factor of %d levels, though they look like numbers or dates, such as %q; convert it, or write C(...) if levels are meant",
+				Message: fmt.Sprintf("%q is text, and so a factor of %d levels, though they look like numbers or dates, such as %q; convert it with as.numeric, date, year, month, weekday or hour, or write C(...) if levels are meant",
 					term.Name(factor), len(levels), example),
 			})
 		}

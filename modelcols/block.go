@@ -56,6 +56,9 @@ func (b *block) load(rows eval.Rows) error {
 		return err
 	}
 	anyUnseen, err := b.readFactors()
+	if err == nil {
+		err = b.checkGroups()
+	}
 	if err == nil && anyUnseen {
 		err = b.settleUnseen(rows.First())
 	}

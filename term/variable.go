@@ -7,8 +7,9 @@ import (
 
 // VariableTerm stands for a column of the data.
 type VariableTerm struct {
-	field  frame.Field
-	origin diag.Origin
+	field   frame.Field
+	origin  diag.Origin
+	profile *Profile // a pointer, so that the term is comparable
 }
 
 // Var returns the [VariableTerm] for the named column.

@@ -17,7 +17,7 @@ func (unitRange) Name() string { return "unit" }
 
 func (unitRange) NewLearner(args []term.Type) (term.Learner, error) {
 	_, err := bounds{}.Result(args)
-	return &bounds{math.Inf(1), math.Inf(-1)}, err
+	return &bounds{Low: math.Inf(1), High: math.Inf(-1)}, err
 }
 
 func (unitRange) Load(state []byte) (term.Function, error) {
@@ -26,18 +26,19 @@ func (unitRange) Load(state []byte) (term.Function, error) {
 	return b, err
 }
 
-// bounds is the state: through a pointer the learner, and as a value the
-// finished function. Its fields are exported so that it can be saved.
+// bounds is what the transform learns. A *bounds is the learner, and a bounds
+// is the finished function. Its fields are exported so that it can be saved.
 type bounds struct{ Low, High float64 }
 
 func (b *bounds) Learn(args []term.Block) error {
 	values := args[0].Numbers[0]
-	return b.Merge(&bounds{slices.Min(values), slices.Max(values)})
+	return b.Merge(&bounds{Low: slices.Min(values), High: slices.Max(values)})
 }
 
 func (b *bounds) Merge(other term.Learner) error {
-	o := other.(*bounds)
-	b.Low, b.High = min(b.Low, o.Low), max(b.High, o.High)
+	more := other.(*bounds)
+	b.Low = min(b.Low, more.Low)
+	b.High = max(b.High, more.High)
 	return nil
 }
 
@@ -62,4 +63,12 @@ func (b bounds) Eval(dst term.Block, args []term.Block) error {
 		dst.Numbers[0][i] = (x - b.Low) / (b.High - b.Low) // NaN stays NaN
 	}
 	return nil
+}
+
+// Derivative is optional. With it, package inspect can find slopes through the function.
+func (b bounds) Derivative([]bool) (term.Function, error) {
+	return term.FuncN("slope of unit", 2, func(args []float64) float64 {
+		rate := args[1] // at which the argument, args[0], changes
+		return rate / (b.High - b.Low)
+	}), nil
 }

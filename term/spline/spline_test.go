@@ -16,6 +16,7 @@ import (
 
 var x, z, w, k, hour = term.Var("x"), term.Var("z"), term.Var("w"), term.Var("k"), term.Var("t")
 
+// alone returns a factor with no intercept beside it.
 func alone(factor term.Term) term.Term { return term.Sum(term.Const(0), factor) }
 
 func column(values ...float64) *frame.Frame {
@@ -23,7 +24,8 @@ func column(values ...float64) *frame.Frame {
 }
 
 func TestBasesAreThoseRecorded(t *testing.T) {
-	df, knots, lower, upper := spline.DF, spline.Knots, spline.LowerBound, spline.UpperBound
+	df, knots := spline.DF, spline.Knots
+	lower, upper := spline.LowerBound, spline.UpperBound
 	for record, basis := range map[string]term.Term{
 		"0 + bs(x, df=5)":        spline.BS(x, df(5)),
 		"0 + bs(z, 3, degree=0)": spline.BS(z, df(3), spline.Degree(0)),
@@ -55,7 +57,10 @@ func TestBasesAreThoseRecorded(t *testing.T) {
 func TestExtrapolation(t *testing.T) {
 	nan := math.NaN()
 	for mode, want := range map[spline.Extrapolation][]float64{
-		spline.Extend: {-0.5, 0.5, 2}, spline.Clip: {0, 0.5, 1}, spline.NA: {nan, 0.5, nan}, spline.Raise: nil,
+		spline.Extend: {-0.5, 0.5, 2},
+		spline.Clip:   {0, 0.5, 1},
+		spline.NA:     {nan, 0.5, nan},
+		spline.Raise:  nil,
 	} {
 		design := check.Must(modelcols.Learn(alone(spline.BS(x, spline.DF(1), spline.Degree(1), spline.Extrapolate(mode))), column(2, 4)))
 		columns, err := modelcols.Build(design, column(1, 3, 6), modelcols.Missing(modelcols.Keep))

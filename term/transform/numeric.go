@@ -54,7 +54,7 @@ func lookThrough(t term.Term) factorView {
 		t = concrete.Source()
 	}
 	view, ok := t.(term.ViewTerm)
-	if !ok || view.Shift() != 0 || len(view.Operands()) != 1 {
+	if !ok || view.Shift() != 0 || len(view.Operands()) == 0 {
 		return factorView{values: t}
 	}
 	inner := lookThrough(view.Operands()[0])
@@ -67,7 +67,9 @@ func lookThrough(t term.Term) factorView {
 		inner.levels = levels
 		inner.firsts = nil
 	}
-	// FIRST
+	if first := view.First(); !first.IsMissing() {
+		inner.firsts = append(inner.firsts, first)
+	}
 	return inner
 }
 

@@ -1,6 +1,7 @@
 package transform_test
 
 import (
+	"bytes"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/testkit/check"
@@ -24,6 +26,7 @@ var (
 	nan        = math.NaN()
 )
 
+// alone returns a factor with no intercept beside it.
 func alone(factor term.Term) term.Term { return term.Sum(term.Const(0), factor) }
 
 // values returns a factor's numbers in every row, missing or not.
@@ -33,6 +36,18 @@ func values(factor term.Term, data frame.Source) ([]float64, error) {
 		return nil, err
 	}
 	return m.RawMatrix().Data, nil
+}
+
+// reloaded returns a design as it is after saving and loading.
+func reloaded(design *apply.Design) *apply.Design {
+	var file bytes.Buffer
+	check.Must(0, design.Save(&file))
+	return check.Must(apply.Load(&file))
+}
+
+// cellsOf returns the predictors of a design row by row, missing or not.
+func cellsOf(design *apply.Design, data frame.Source) []float64 {
+	return check.Must(modelcols.Build(design, data, modelcols.Missing(modelcols.Keep))).Predictors.RawMatrix().Data
 }
 
 func table(columns ...frame.Column) *frame.Frame { return check.Must(frame.New(columns...)) }
@@ -102,7 +117,8 @@ func TestLagOfAFactorKeepsItsOrderAndHint(t *testing.T) {
 func TestLog10IsExactAtPowersOfTen(t *testing.T) {
 	var powers, want []float64
 	for n := -20; n <= 22; n++ {
-		powers, want = append(powers, math.Pow10(n)), append(want, float64(n))
+		powers = append(powers, math.Pow10(n))
+		want = append(want, float64(n))
 	}
 	check.Close(t, "log10", check.Must(values(transform.Log10(x), table(frame.Floats("x", powers)))), want, 0)
 }

@@ -25,6 +25,8 @@ type Machine struct {
 	blocks  []term.Block // at the length of the last run
 	args    []term.Block
 	rows    Rows // of the last run
+
+	perGroup []int // the steps that can meet an unseen group
 }
 
 // NewMachine returns a machine for blocks of up to the given number of rows.
@@ -36,7 +38,11 @@ func (p *Program) NewMachine(rows int) *Machine {
 		if s.op == opLiteral {
 			fill(m.storage[i], 0, rows, s.value)
 		}
+		if leveled, ok := s.function.(term.Leveled); ok {
+			m.blocks[i].Levels = leveled.Levels()
+		}
 	}
+	m.perGroup = p.perGroupSteps()
 	return m
 }
 
@@ -81,10 +87,7 @@ func (m *Machine) Run(rows Rows) error {
 
 // call evaluates a function into block, which starts at the given row of the table.
 func (m *Machine) call(s *step, block *term.Block, firstRow int) error {
-	m.args = m.args[:0]
-	for _, arg := range s.args {
-		m.args = append(m.args, m.blocks[arg])
-	}
+	m.gatherArgs(s)
 	err := s.function.Eval(*block, m.args)
 	if err == nil {
 		return nil
@@ -96,12 +99,21 @@ func (m *Machine) call(s *step, block *term.Block, firstRow int) error {
 	return blamed
 }
 
+// gatherArgs sets m.args to the arguments of a step.
+func (m *Machine) gatherArgs(s *step) {
+	m.args = m.args[:0]
+	for _, arg := range s.args {
+		m.args = append(m.args, m.blocks[arg])
+	}
+}
+
 func copyBlock(dst, src *term.Block) {
 	for j, column := range src.Numbers {
 		copy(dst.Numbers[j], column)
 	}
 	copy(dst.Text, src.Text)
 	copy(dst.Missing, src.Missing)
+	dst.Levels = src.Levels
 }
 
 // reset points a step's block at its own storage, for the given number of rows.
@@ -132,6 +144,7 @@ func load(block *term.Block, column *frame.Column, from int) {
 	}
 	inside := column.Slice(from+lo, from+hi)
 	if block.Kind == frame.KindText {
+		_, block.Levels = column.Codes()
 		for i := range hi - lo {
 			setText(block, lo+i, inside.At(i))
 		}

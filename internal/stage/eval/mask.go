@@ -177,4 +177,5 @@ func (m *Mask) KeepRows(dst, block *term.Block) {
 	}
 	dst.Text = Keep(dst.Text[:0], block.Text, m)
 	dst.Missing = Keep(dst.Missing[:0], block.Missing, m)
+	dst.Levels = block.Levels
 }

@@ -25,9 +25,10 @@ func Factors(t term.Term) []term.Term {
 
 // factor is what is known of one factor before a pass.
 type factor struct {
-	source     term.Term // with kinds and learned states filled in
-	view       eval.View // with hints filled in
-	continuous bool      // whether a hint makes it so
+	source     term.Term     // with kinds and learned states filled in
+	view       eval.View     // with hints filled in
+	firsts     []frame.Value // the levels that relevel moves to the front, in turn
+	continuous bool          // whether a hint makes it so
 
 	// What a ready term brings with it.
 	summary *term.Summary
@@ -50,6 +51,7 @@ func (l *Learner) factor(i int) factor {
 	}
 	f := factor{source: l.bind(t)}
 	f.view = eval.Inspect(f.source)
+	f.firsts = firstLevels(f.source)
 	if variable, ok := f.view.Variable(); ok && !ownHint {
 		hint = l.config.Hints[variable.Name]
 	}
@@ -60,6 +62,7 @@ func (l *Learner) factor(i int) factor {
 		if ownHint { // the ready term has settled what the formula said
 			f.view.Coding = nil
 			f.view.Levels = nil
+			f.firsts = nil
 		}
 	case term.ContinuousTerm:
 		hint = Hint{Continuous: true}
@@ -69,6 +72,23 @@ func (l *Learner) factor(i int) factor {
 	}
 	f.follow(hint)
 	return f
+}
+
+// firstLevels returns the references of the relevel views around t, from the
+// innermost. A list of levels overrides those inside it.
+func firstLevels(t term.Term) []frame.Value {
+	view, ok := t.(term.ViewTerm)
+	if !ok {
+		return nil
+	}
+	if _, listed, _ := view.Categorical(); listed != nil {
+		return nil
+	}
+	firsts := firstLevels(view.Operands()[0])
+	if first := view.First(); !first.IsMissing() {
+		firsts = append(firsts, first)
+	}
+	return firsts
 }
 
 // follow fills in from a hint what the formula leaves open.
@@ -83,12 +103,16 @@ func (f *factor) follow(hint Hint) {
 	}
 }
 
-// bind returns t with the kinds of its variables, and the states that its transforms have learned.
+// bind returns t with the kinds and profiles of its variables, and the states that its transforms have learned.
 func (l *Learner) bind(t term.Term) term.Term {
 	return term.Rewrite(t, func(t term.Term) term.Term {
 		switch t := t.(type) {
 		case term.VariableTerm:
-			return t.WithKind(l.kinds[t.Field().Name])
+			name := t.Field().Name
+			if learned, ok := l.profiles[name]; ok {
+				t = t.WithProfile(learned.export())
+			}
+			return t.WithKind(l.kinds[name])
 		case term.FunctionTerm:
 			if state, learned := l.states[term.Key(t)]; learned && t.Function() == nil {
 				return t.WithState(state)

@@ -3,8 +3,9 @@
 // across machines.
 //
 // Learning takes passes over the data. A transform learns in the first pass
-// by which its arguments can be evaluated. Levels and groups come from the rows
-// that are kept, so they are gathered in the first pass that can tell which those are.
+// by which its arguments can be evaluated. Levels, groups and the profiles of
+// raw variables come from the rows that are kept, so they are gathered in the
+// first pass that can tell which those are.
 package learn
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/relevel"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
@@ -47,6 +49,7 @@ type Learner struct {
 	states    map[string]term.Function   // by the key of the call
 	summaries map[string]moments.Moments // by variable
 	found     map[int]found              // by factor
+	profiles  map[string]profile         // by variable
 }
 
 // New returns a learner for data with the given fields.
@@ -57,6 +60,7 @@ func New(config Config, fields []frame.Field) *Learner {
 		states:    make(map[string]term.Function),
 		summaries: make(map[string]moments.Moments),
 		found:     make(map[int]found),
+		profiles:  make(map[string]profile),
 	}
 	for _, field := range fields {
 		l.kinds[field.Name] = field.Kind
@@ -83,7 +87,14 @@ func (l *Learner) Advance(p *Pass) error {
 		l.summaries[s.name] = p.totals.Moments[i]
 	}
 	for i, g := range p.gatherings {
-		l.found[g.factor] = p.found[i]
+		if g.profiled != nil {
+			l.profiles[g.profiled.Name] = profileOfText(p.found[i])
+		} else {
+			l.found[g.factor] = p.found[i]
+		}
+	}
+	for i, variable := range p.profiled {
+		l.profiles[variable.name] = profile{Moments: p.totals.KeptMoments[i]}
 	}
 	l.masked = l.masked || p.masking
 	l.passes++
@@ -138,6 +149,9 @@ func (l *Learner) concrete(i int, program *eval.Program) (term.Concrete, error) 
 	levels, err := l.levels(i, f, t.Kind)
 	if err != nil {
 		return nil, err
+	}
+	if levels, err = relevel.Apply(levels, f.firsts); err != nil {
+		return nil, eval.Blame(f.source, f.source, err)
 	}
 	return term.NewCategorical(f.source, f.view.Coding, levels)
 }

@@ -17,12 +17,20 @@ type found struct {
 	Orders []levelorder.Order // by variable: what the chunks declare
 }
 
-func newFound(labels []eval.Labels) found {
-	kinds := make([]frame.Kind, len(labels))
-	for i, l := range labels {
+func newFound(g gathering) found {
+	kinds := make([]frame.Kind, len(g.labels))
+	for i, l := range g.labels {
 		kinds[i] = l.Kind
 	}
-	return found{Set: distinct.NewSet(kinds...), Kinds: kinds, Orders: make([]levelorder.Order, len(labels))}
+	// A function such as cut declares its order here, and a column in each chunk.
+	orders := make([]levelorder.Order, len(g.labels))
+	for i, source := range g.sources {
+		call, _ := eval.Inspect(source).Inner.(term.FunctionTerm)
+		if leveled, ok := call.Function().(term.Leveled); ok && kinds[i].IsText() {
+			orders[i].Levels = leveled.Levels()
+		}
+	}
+	return found{Set: distinct.NewSet(kinds...), Kinds: kinds, Orders: orders}
 }
 
 // declare notes the order that one chunk's column gives the values of a variable.

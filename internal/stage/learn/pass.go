@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -28,11 +29,12 @@ type sums struct {
 }
 
 type totals struct {
-	Rows    int
-	AnyKept bool
-	Learned []int             // rows, by job
-	Moments []moments.Moments // by summary
-	Missing map[string]int    // rows by the factor's name, in blocks that kept none
+	Rows        int
+	AnyKept     bool
+	Learned     []int             // rows, by job
+	Moments     []moments.Moments // by summary
+	KeptMoments []moments.Moments // by profiled variable
+	Missing     map[string]int    // rows by the factor's name, in blocks that kept none
 }
 
 func (t *totals) addMissing(factor string, rows int) {
@@ -63,14 +65,18 @@ func newPass(p *plan) (*Pass, error) {
 
 func (p *plan) newSums() (*sums, error) {
 	learners, err := p.newLearners()
-	empty := totals{Learned: make([]int, len(p.jobs)), Moments: make([]moments.Moments, len(p.summaries))}
+	empty := totals{
+		Learned:     make([]int, len(p.jobs)),
+		Moments:     make([]moments.Moments, len(p.summaries)),
+		KeptMoments: make([]moments.Moments, len(p.profiled)),
+	}
 	return &sums{totals: empty, learners: learners}, err
 }
 
 func (p *plan) newFound() []found {
 	all := make([]found, len(p.gatherings))
 	for i, g := range p.gatherings {
-		all[i] = newFound(g.labels)
+		all[i] = newFound(g)
 	}
 	return all
 }
@@ -97,12 +103,13 @@ func (p *Pass) Scan(src frame.Source) error {
 	return nil
 }
 
-// noteOrders passes the windows on, and notes the order of levels that each declares.
+// noteOrders passes the windows on, and notes the order of levels that each
+// declares. It refuses a column of typed times as a bare factor.
 func (p *Pass) noteOrders(windows iter.Seq2[eval.Rows, error]) iter.Seq2[eval.Rows, error] {
 	return func(yield func(eval.Rows, error) bool) {
 		for rows, err := range windows {
 			if err == nil {
-				p.noteOrder(rows.Window)
+				err = p.noteOrder(rows.Window)
 			}
 			if !yield(rows, err) {
 				return
@@ -111,14 +118,22 @@ func (p *Pass) noteOrders(windows iter.Seq2[eval.Rows, error]) iter.Seq2[eval.Ro
 	}
 }
 
-func (p *Pass) noteOrder(w *eval.Window) {
+var errBareTimes = errors.New("it holds times, which are neither numbers nor levels; use date, year, month, weekday or hour, or write C(...) for a level each")
+
+func (p *Pass) noteOrder(w *eval.Window) error {
 	for i, g := range p.gatherings {
 		for variable, labels := range g.labels {
-			if column, ok := labels.Origin(w); ok {
-				p.found[i].declare(variable, column)
+			column, ok := labels.Origin(w)
+			if !ok {
+				continue
 			}
+			if g.bare && column.IsTime() {
+				return eval.Blame(g.sources[0], g.sources[0], errBareTimes)
+			}
+			p.found[i].declare(variable, column)
 		}
 	}
+	return nil
 }
 
 // Merge takes in the same pass over other rows. other is not used again.
@@ -141,6 +156,9 @@ func (p *Pass) addSums(s *sums) error {
 	}
 	for i, m := range s.totals.Moments {
 		p.totals.Moments[i].Merge(m)
+	}
+	for i, m := range s.totals.KeptMoments {
+		p.totals.KeptMoments[i].Merge(m)
 	}
 	for i, j := range p.jobs {
 		p.totals.Learned[i] += s.totals.Learned[i]

@@ -15,10 +15,11 @@ type plan struct {
 	jobs      []job
 	summaries []summary
 
-	masking    bool // whether this pass finds the kept rows, and the levels and groups in them
+	masking    bool // whether this pass finds the kept rows, and the levels, groups and profiles in them
 	allRows    bool // whether those come from the other rows too
 	masked     []maskedFactor
 	gatherings []gathering
+	profiled   []profiled
 }
 
 // job is a transform that learns in this pass.
@@ -42,15 +43,18 @@ type maskedFactor struct {
 	labels []eval.Labels
 }
 
-// gathering is a factor whose levels or groups are gathered.
+// gathering is a factor whose levels or groups are gathered, or text whose profile is.
 type gathering struct {
-	factor int
-	labels []eval.Labels // one, or one for each factor of a group
+	factor   int
+	profiled *frame.Field  // the text, or nil for a factor
+	labels   []eval.Labels // one, or one for each factor of a group
+	sources  []term.Term   // of the labels
+	bare     bool          // whether it has levels only because it is text
 }
 
 // NextPass returns the next pass, with no rows seen, or nil if none is needed.
 func (l *Learner) NextPass() (*Pass, error) {
-	p := &plan{masking: !l.masked, allRows: l.config.AllRows}
+	p := &plan{allRows: l.config.AllRows}
 	factors := make([]factor, len(l.config.Factors))
 	planned := make(map[string]bool)
 	for i := range factors {
@@ -58,8 +62,8 @@ func (l *Learner) NextPass() (*Pass, error) {
 		if err := p.addJobs(factors[i].source, planned); err != nil {
 			return nil, err
 		}
-		p.masking = p.masking && factors[i].canMask()
 	}
+	p.masking = !l.masked && canMask(factors)
 	for i, f := range factors {
 		var err error
 		if l.passes == 0 {
@@ -72,7 +76,12 @@ func (l *Learner) NextPass() (*Pass, error) {
 			return nil, err
 		}
 	}
-	if l.passes > 0 && len(p.jobs) == 0 && len(p.gatherings) == 0 {
+	if p.masking {
+		if err := p.addProfiles(factors); err != nil {
+			return nil, err
+		}
+	}
+	if l.passes > 0 && len(p.jobs) == 0 && len(p.gatherings) == 0 && len(p.profiled) == 0 {
 		return nil, nil
 	}
 	return newPass(p)
@@ -120,48 +129,6 @@ func (p *plan) addJobs(factor term.Term, planned map[string]bool) error {
 	return nil
 }
 
-// canMask reports whether the next pass can tell where the factor is missing,
-// and can read any levels that it has.
-func (f factor) canMask() bool {
-	_, foreseen := maskSources(f.source)
-	return foreseen && (evaluable(f.source) || !f.view.Categorical)
-}
-
-// maskSources returns terms that can be evaluated now and are missing, between
-// them, just where t will be. It reports whether there are such terms.
-func maskSources(t term.Term) ([]term.Term, bool) {
-	if evaluable(t) {
-		return []term.Term{t}, true
-	}
-	if !keepsMissing(t) {
-		return nil, false
-	}
-	var all []term.Term
-	for _, operand := range t.Operands() {
-		sources, ok := maskSources(operand)
-		if !ok {
-			return nil, false
-		}
-		all = append(all, sources...)
-	}
-	return all, true
-}
-
-// keepsMissing reports whether t is known to be missing in just the rows where an operand is.
-func keepsMissing(t term.Term) bool {
-	switch t := t.(type) {
-	case term.ViewTerm:
-		return t.Shift() == 0
-	case term.FunctionTerm:
-		keeper, ok := t.Transform().(term.MissingKeeper)
-		if t.Transform() == nil {
-			keeper, ok = t.Function().(term.MissingKeeper)
-		}
-		return ok && keeper.KeepsMissing()
-	}
-	return false
-}
-
 // addSummary plans the statistics of a factor that is a plain numeric variable.
 func (p *plan) addSummary(f factor) error {
 	variable, plain := f.source.(term.VariableTerm)
@@ -193,7 +160,8 @@ func (p *plan) addMasked(i int, f factor) error {
 			return err
 		}
 	} else if f.gathers(masked.labels[0].Kind) {
-		p.gatherings = append(p.gatherings, gathering{factor: i, labels: masked.labels})
+		bare := !f.view.Categorical && !f.isGroup()
+		p.gatherings = append(p.gatherings, gathering{factor: i, labels: masked.labels, sources: labelled, bare: bare})
 	}
 	p.masked = append(p.masked, masked)
 	return nil
@@ -223,7 +191,7 @@ func (p *plan) labelled(f factor) ([]term.Term, error) {
 }
 
 func (p *plan) addMaskSources(factor term.Term) ([]int, error) {
-	sources, _ := maskSources(factor)
+	sources, _ := maskSources(factor, likely)
 	steps := make([]int, len(sources))
 	for i, source := range sources {
 		var err error

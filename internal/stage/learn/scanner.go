@@ -2,6 +2,7 @@ package learn
 
 import (
 	"github.com/termwise/termwise/internal/stage/eval"
+	"github.com/termwise/termwise/internal/tally/moments"
 	"github.com/termwise/termwise/term"
 )
 
@@ -10,6 +11,9 @@ type scanner struct {
 	*plan
 	machine *eval.Machine
 	mask    eval.Mask
+
+	blockMoments []moments.Moments // by summary, of the block at hand
+	keptValues   []float64
 
 	args  []term.Block   // of the job at hand
 	spare [][]term.Block // by job, for its arguments less their missing rows
@@ -31,6 +35,8 @@ func (p *plan) newScanner() *scanner {
 		spare:   make([][]term.Block, len(p.jobs)),
 		found:   p.newFound(),
 		codes:   make([]int32, rows),
+
+		blockMoments: make([]moments.Moments, len(p.summaries)),
 	}
 	for i, g := range p.gatherings {
 		s.coders = append(s.coders, eval.NewCoder(s.found[i].Set, g.labels))
@@ -44,20 +50,22 @@ func (s *scanner) scan(out *sums, block eval.Rows) error {
 	}
 	out.totals.Rows += block.Len()
 	for i, summary := range s.summaries {
-		out.totals.Moments[i].Add(s.machine.Block(summary.step).Numbers[0])
+		s.blockMoments[i] = moments.Moments{}
+		s.blockMoments[i].Add(s.machine.Block(summary.step).Numbers[0])
+		out.totals.Moments[i].Merge(s.blockMoments[i])
 	}
 	for i := range s.jobs {
 		if err := s.teach(out, i, block); err != nil {
 			return err
 		}
 	}
-	if !s.masking || s.settled == block.Window {
+	if !s.masking || s.settled == block.Window && len(s.profiled) == 0 {
 		return nil
 	}
 	return s.scanKeptRows(&out.totals, block)
 }
 
-// scanKeptRows finds the rows in which no factor is missing, and their levels and groups.
+// scanKeptRows finds the rows in which no factor is missing, and their levels, groups and profiles.
 func (s *scanner) scanKeptRows(t *totals, block eval.Rows) error {
 	s.mask.Reset(block.Len())
 	for _, f := range s.masked {
@@ -67,8 +75,12 @@ func (s *scanner) scanKeptRows(t *totals, block eval.Rows) error {
 	if s.allRows {
 		s.mask.Reset(block.Len())
 	}
+	s.addToProfiles(t)
 	exhausted := true
-	for _, coder := range s.coders {
+	for i, coder := range s.coders {
+		if s.gatherings[i].profiled != nil && hasTooMany(s.found[i]) {
+			continue
+		}
 		if err := s.gather(coder, block.Window); err != nil {
 			return err
 		}

@@ -21,13 +21,21 @@ type snapshot struct {
 	States    map[string][]byte // JSON, by the key of the call
 	Summaries map[string]moments.Moments
 	Found     map[int]found
+	Profiles  map[string]profile
 }
 
 var errLossy = errors.New("the learned state changes when it is saved and loaded; export its fields, and return the same type from Load as from Finish")
 
 // MarshalBinary encodes what the finished passes have taught.
 func (l *Learner) MarshalBinary() ([]byte, error) {
-	s := snapshot{Passes: l.passes, Masked: l.masked, States: make(map[string][]byte), Summaries: l.summaries, Found: l.found}
+	s := snapshot{
+		Passes:    l.passes,
+		Masked:    l.masked,
+		States:    make(map[string][]byte),
+		Summaries: l.summaries,
+		Found:     l.found,
+		Profiles:  l.profiles,
+	}
 	err := l.eachTransform(func(key string, transform term.Transform) (err error) {
 		state, learned := l.states[key]
 		if !learned {
@@ -61,6 +69,7 @@ func (l *Learner) UnmarshalBinary(data []byte) error {
 	l.masked = s.Masked
 	maps.Copy(l.summaries, s.Summaries)
 	maps.Copy(l.found, s.Found)
+	maps.Copy(l.profiles, s.Profiles)
 	return l.eachTransform(func(key string, transform term.Transform) (err error) {
 		if state, learned := s.States[key]; learned {
 			l.states[key], err = transform.Load(state)

@@ -68,5 +68,6 @@ func (p *Pass) matches(wire wirePass) bool {
 	return len(wire.Learners) == len(p.jobs) &&
 		len(wire.Totals.Learned) == len(p.jobs) &&
 		len(wire.Totals.Moments) == len(p.summaries) &&
+		len(wire.Totals.KeptMoments) == len(p.profiled) &&
 		slices.EqualFunc(wire.Found, p.found, sameKinds)
 }

@@ -116,7 +116,7 @@ func (w *written) scan() bool {
 }
 
 func (w *written) scanWord() bool {
-	if w.acceptWord("T", "st", "nd", "rd", "th", "of", "at") || w.weekdayName() {
+	if w.acceptWord("T", "st", "nd", "rd", "th", "the", "of", "at") || w.weekdayName() {
 		return true
 	}
 	month, isMonth := w.monthName()

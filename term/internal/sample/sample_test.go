@@ -39,7 +39,7 @@ func TestQuantilesAreThoseOfASort(t *testing.T) {
 			t.Errorf("%s: wrong distinct values", name)
 		}
 	}
-	if got := (Sample{[][]float64{{0, math.Copysign(0, -1)}}}).Distinct().Len(); got != 1 {
+	if got := Of([]float64{0, math.Copysign(0, -1)}).Distinct().Len(); got != 1 {
 		t.Errorf("0 and -0 are %d values", got)
 	}
 }
