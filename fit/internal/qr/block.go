@@ -31,8 +31,8 @@ var blocks = sync.Pool{New: func() any { return new(block) }}
 // getBlock returns a block of cols columns with arbitrary contents.
 func getBlock(cols int) *block {
 	b := blocks.Get().(*block)
-	if n := cols * blockStride; len(b.data) < n {
-		b.data = make([]float64, n)
+	if len(b.data) < cols*blockStride {
+		b.data = make([]float64, cols*blockStride)
 	}
 	return b
 }
@@ -45,6 +45,7 @@ func (b *block) setRows(n int) { b.rows = roundUp(n, lanes) }
 // from returns the storage of column j and all that follow.
 func (b *block) from(j int) []float64 { return b.data[j*blockStride:] }
 
+// col returns column j, padding included.
 func (b *block) col(j int) []float64 { return b.from(j)[:b.rows] }
 
 // load fills p columns, starting at first, with len(scale) scaled rows of the
@@ -54,7 +55,7 @@ func (b *block) load(first, p int, x, scale []float64) {
 		return
 	}
 	n := len(scale)
-	whole := n - n%lanes
+	whole := n - n%lanes // the rows that fill whole registers
 	dst := b.from(first)
 	transpose(dst, x, scale[:whole], p)
 	if whole == b.rows {

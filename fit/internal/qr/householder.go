@@ -37,56 +37,66 @@ func (t *Triangle) absorb(b *block, first int) {
 	if cols > t.p+1 {
 		clear(b.col(t.p + 1))
 	}
+	for start := first; start < cols; start += groupCols {
+		t.absorbGroup(b, start, min(start+groupCols, cols), cols)
+	}
+}
+
+// absorbGroup annihilates the columns of b from start to end, and applies their
+// reflectors to the later ones, up to cols.
+func (t *Triangle) absorbGroup(b *block, start, end, cols int) {
 	var factors [groupCols / panelCols]wy
-	for lo := first; lo < cols; lo += groupCols {
-		hi := min(lo+groupCols, cols)
-		// apply applies the panel that starts at column j to some later columns.
-		apply := func(j, from, to int) {
-			if from < to {
-				r := t.r[t.index(j, from):][:(to-from)*panelCols]
-				applyPanel(r, b.from(from), b.from(j), &factors[(j-lo)/panelCols], b.rows)
-			}
+
+	// apply applies the panel that starts at column j to the columns from left to right.
+	apply := func(j, left, right int) {
+		heads := t.r[t.index(j, left):][:(right-left)*panelCols]
+		applyPanel(heads, b.from(left), b.from(j), &factors[(j-start)/panelCols], b.rows)
+	}
+	for j := start; j < end; j += panelCols {
+		factors[(j-start)/panelCols] = t.factorPanel(b, j)
+		if j+panelCols < end {
+			apply(j, j+panelCols, end)
 		}
-		for j := lo; j < hi; j += panelCols {
-			factors[(j-lo)/panelCols] = t.factorPanel(b, j)
-			apply(j, j+panelCols, hi)
-		}
-		for from := hi; from < cols; from += tileCols {
-			for j := lo; j < hi; j += panelCols {
-				apply(j, from, min(from+tileCols, cols))
-			}
+	}
+	for left := end; left < cols; left += tileCols {
+		for j := start; j < end; j += panelCols {
+			apply(j, left, min(left+tileCols, cols))
 		}
 	}
 }
 
 // factorPanel replaces the panel of b that starts at column first with its
 // reflectors, and returns their factor T.
-func (t *Triangle) factorPanel(b *block, first int) (f wy) {
+func (t *Triangle) factorPanel(b *block, first int) (factor wy) {
 	const n = panelCols
 	cols := min(n, t.p+1-first)
-	r := t.r[t.index(first, first):][:n*n]
+	isLast := first+n > t.p // so that T is never needed
+
+	// The square of R on the diagonal, by columns.
+	square := t.r[t.index(first, first):][:n*n]
 	for j := range cols {
 		v := b.col(first + j)
-		tau := makeReflector(&r[j*n+j], v)
+		tau := makeReflector(&square[j*n+j], v)
 		if tau == 0 {
 			continue
 		}
 		for k := j + 1; k < cols; k++ {
-			applyReflector(&r[k*n+j], b.col(first+k), tau, v)
+			applyReflector(&square[k*n+j], b.col(first+k), tau, v)
 		}
-		if first+n > t.p {
-			continue // the last panel is applied to nothing
+		if isLast {
+			continue
 		}
+
 		// Column j of T is -τ T Vᵀv above the diagonal.
-		f[j*n+j] = tau
+		factor[j*n+j] = tau
 		for k := range j {
-			d := -tau * vec.Dot(b.col(first+k), v)
+			overlap := -tau * vec.Dot(b.col(first+k), v)
 			for i := range k + 1 {
-				f[i*n+j] += f[i*n+k] * d
+				factor[i*n+j] += factor[i*n+k] * overlap
 			}
 		}
 	}
-	return f
+	return factor
 }
 
 // makeReflector finds the reflector I - τ (1, v)(1, v)ᵀ that maps (head, tail)

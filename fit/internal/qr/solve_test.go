@@ -69,7 +69,8 @@ func TestSolveMatchesGonum(t *testing.T) {
 		if !slices.Equal(s.Kept, c.kept) {
 			t.Fatalf("of %v, kept %v, want %v", c.columns, s.Kept, c.kept)
 		}
-		k, a := len(c.kept), pick(x, p, c.kept)
+		k := len(c.kept)
+		a := pick(x, p, c.kept)
 		coef, rss := gonumFit(t, a, y)
 		checkClose(t, "Coef", s.Coef, coef, 1e-13)
 		checkClose(t, "RSS", []float64{s.RSS}, []float64{rss}, 1e-13)
@@ -147,42 +148,68 @@ func TestAliasing(t *testing.T) {
 	rng := newRand()
 	for _, c := range []struct {
 		name string
-		row  func(i int, x []float64)
-		p    int
 		kept []int
+		row  func(i int) []float64
 	}{
-		{"constant", func(_ int, x []float64) { x[0], x[1], x[2], x[3] = 0, 1, 0.1, rng.Float64() }, 4, []int{1, 3}},
-		{"all levels", func(i int, x []float64) { x[0], x[1+i%3] = 1, 1 }, 4, []int{0, 1, 2}},
-		{"difference", func(_ int, x []float64) {
-			x[0], x[1], x[2] = 1, 1e6+rng.NormFloat64(), 1e6+rng.NormFloat64()
-			x[3], x[4] = x[1]-x[2], rng.NormFloat64()
-		}, 5, []int{0, 1, 2, 4}},
-		{"centred square", func(i int, x []float64) {
+		{"constant", []int{1, 3}, func(int) []float64 {
+			return []float64{0, 1, 0.1, rng.Float64()}
+		}},
+		{"all levels", []int{0, 1, 2}, func(i int) []float64 {
+			row := []float64{1, 0, 0, 0}
+			row[1+i%3] = 1
+			return row
+		}},
+		{"difference", []int{0, 1, 2, 4}, func(int) []float64 {
+			a, b := 1e6+rng.NormFloat64(), 1e6+rng.NormFloat64()
+			return []float64{1, a, b, a - b, rng.NormFloat64()}
+		}},
+		{"centred square", []int{0, 1, 2}, func(i int) []float64 {
 			year := float64(1995 + i%11)
-			x[0], x[1], x[2], x[3] = 1, year, year*year, (year-2000)*(year-2000)
-		}, 4, []int{0, 1, 2}},
-		{"nearly constant", func(_ int, x []float64) { x[0], x[1] = 1, 1e9+rng.NormFloat64() }, 2, []int{0, 1}},
+			return []float64{1, year, year * year, (year - 2000) * (year - 2000)}
+		}},
+		{"nearly constant", []int{0, 1}, func(int) []float64 {
+			return []float64{1, 1e9 + rng.NormFloat64()}
+		}},
 	} {
 		const rows = 250
 		for _, blocks := range []int{1, 1000} {
 			t.Run(fmt.Sprintf("%s/%d", c.name, rows*blocks), func(t *testing.T) {
-				x, y := make([]float64, rows*c.p), normals(rng, rows)
+				var x []float64
 				for i := range rows {
-					c.row(i, x[i*c.p:])
+					x = append(x, c.row(i)...)
 				}
+				p := len(x) / rows
+				y := normals(rng, rows)
+
 				// Repeating the rows is the hard case: errors repeat too.
-				part, tri := New(c.p), New(c.p)
+				part, tri := New(p), New(p)
 				for range blocks {
 					part.Add(x, y, nil)
 				}
 				for range blocks {
 					tri.Merge(part)
 				}
-				if got := tri.Solve(firstColumns(c.p)).Kept; !slices.Equal(got, c.kept) {
+				if got := tri.Solve(firstColumns(p)).Kept; !slices.Equal(got, c.kept) {
 					t.Errorf("kept %v, want %v", got, c.kept)
 				}
 			})
 		}
+	}
+}
+
+// A small column that is the difference of two large ones is aliased only by the
+// bound from its weights. Here those come from an earlier batch.
+func TestAliasingAcrossBatches(t *testing.T) {
+	const n, p = 300, batchCols + 10
+	rng := newRand()
+	x := normals(rng, n*p)
+	for row := range slices.Chunk(x, p) {
+		row[3] += 1e7
+		row[5] += 1e7
+		row[p-1] = row[3] - row[5]
+	}
+	if got := triangleOf(p, x, normals(rng, n)).Solve(firstColumns(p)).Kept; !slices.Equal(got, firstColumns(p-1)) {
+		t.Errorf("kept %v, want all but the last", got)
 	}
 }
 
@@ -221,7 +248,8 @@ func TestScaleOfColumnsIsIgnored(t *testing.T) {
 	if !slices.Equal(got.Kept, []int{0, 1, 2, 3, 5, 6}) {
 		t.Fatalf("kept %v", got.Kept)
 	}
-	inverse, k := got.InverseR(), len(got.Kept)
+	k := len(got.Kept)
+	inverse := got.InverseR()
 	for i, j := range got.Kept {
 		got.Coef[i] *= scale[j]
 		floats.Scale(scale[j], inverse[i*k:][:k])

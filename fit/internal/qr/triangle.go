@@ -10,7 +10,7 @@ import (
 // A Triangle is the upper triangular factor R of the matrix [X y] of all rows
 // added so far. Methods that do not modify it may run concurrently.
 type Triangle struct {
-	p int
+	p int // the number of predictors
 
 	// r holds R in strips of panelCols rows. Each strip is column-major and
 	// starts at the diagonal, so the entries that a panel of reflectors
@@ -41,6 +41,7 @@ func (t *Triangle) width() int { return roundUp(t.p+1, panelCols) }
 
 // index returns the position in t.r of R[i,j], for i ≤ j.
 func (t *Triangle) index(i, j int) int {
+	// The strips above the one at row top start at columns 0, 4, …, top-4.
 	top := i - i%panelCols
 	strip := top*t.width() - top*(top-panelCols)/2
 	return strip + (j-top)*panelCols + i - top
@@ -100,15 +101,15 @@ func (t *Triangle) Add(x, y, scale []float64) {
 	}
 	b := getBlock(t.width())
 	defer b.release()
-	for lo := 0; lo < len(y); lo += blockRows {
-		hi := min(lo+blockRows, len(y))
-		b.setRows(hi - lo)
-		s := ones[:hi-lo]
+	for top := 0; top < len(y); top += blockRows {
+		bottom := min(top+blockRows, len(y))
+		b.setRows(bottom - top)
+		factors := ones[:bottom-top]
 		if scale != nil {
-			s = scale[lo:hi]
+			factors = scale[top:bottom]
 		}
-		b.load(0, t.p, x[lo*t.p:], s)
-		b.load(t.p, 1, y[lo:], s)
+		b.load(0, t.p, x[top*t.p:], factors)
+		b.load(t.p, 1, y[top:], factors)
 		t.absorb(b, 0)
 	}
 }
@@ -119,22 +120,26 @@ func (t *Triangle) Merge(other *Triangle) {
 	if other.p != t.p {
 		panic(badShape)
 	}
-	if !slices.ContainsFunc(t.r, func(v float64) bool { return v != 0 }) {
+	isEmpty := !slices.ContainsFunc(t.r, func(v float64) bool { return v != 0 })
+	if isEmpty {
 		copy(t.r, other.r)
 		return
 	}
+
+	// The rows of the other R stand for all that it has taken in. Those from
+	// row top down are zero left of column top.
 	b := getBlock(t.width())
 	defer b.release()
-	for lo := 0; lo <= t.p; lo += blockRows {
-		hi := min(lo+blockRows, t.p+1)
-		b.setRows(hi - lo)
-		for j := lo; j <= t.p; j++ {
-			col := b.col(j)
-			clear(col)
-			for i := lo; i < min(hi, j+1); i++ {
-				col[i-lo] = other.r[other.index(i, j)]
+	for top := 0; top <= t.p; top += blockRows {
+		bottom := min(top+blockRows, t.p+1)
+		b.setRows(bottom - top)
+		for j := top; j <= t.p; j++ {
+			column := b.col(j)
+			clear(column)
+			for i := top; i < min(bottom, j+1); i++ {
+				column[i-top] = other.r[other.index(i, j)]
 			}
 		}
-		t.absorb(b, lo)
+		t.absorb(b, top)
 	}
 }

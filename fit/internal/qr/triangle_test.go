@@ -58,10 +58,7 @@ func checkGram(t *testing.T, tri *Triangle, x, y, scale []float64) {
 		}
 		a.Set(i, p, s*y[i])
 	}
-	r, packed := mat.NewDense(p+1, p+1, nil), tri.Data()
-	for i := range p + 1 {
-		packed = packed[copy(r.RawRowView(i)[i:], packed):]
-	}
+	r := mat.NewDense(p+1, p+1, tri.Factor().Data)
 	var got, want mat.Dense
 	got.Mul(r.T(), r)
 	want.Mul(a.T(), a)
@@ -99,7 +96,8 @@ func TestAddAndMerge(t *testing.T) {
 // the subnormal range. Reflectors made from it must still be orthogonal.
 func TestSubnormalRemainders(t *testing.T) {
 	const n, p = 50, 60
-	x, y := slices.Repeat([]float64{0.1}, n*p), normals(newRand(), n)
+	x := slices.Repeat([]float64{0.1}, n*p)
+	y := normals(newRand(), n)
 	checkGram(t, triangleOf(p, x, y), x, y, ones[:n])
 
 	x = normals(newRand(), n*p)
@@ -144,7 +142,8 @@ func TestAddDoesNotAllocate(t *testing.T) {
 func TestSetColumnAndFactorAgreeWithData(t *testing.T) {
 	const p = 10
 	want := randomTriangle(p)
-	r, got := want.Factor(), New(p)
+	r := want.Factor()
+	got := New(p)
 	for j := range p + 1 {
 		column := make([]float64, j+1)
 		for i := range column {
