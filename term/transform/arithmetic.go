@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/machine/fma"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/internal/kit"
 )
@@ -190,12 +191,11 @@ func pow(x, y float64) float64 {
 	}
 	power, correction := x, 0.0
 	for range int(y) - 1 {
-		product := float64(power * x) // the conversion keeps the compiler from fusing it
-		rounding := math.FMA(power, x, -product)
-		correction = math.FMA(correction, x, rounding)
+		product, lost := fma.Product(power, x)
+		correction = float64(correction*x) + lost // the conversion forbids fusing
 		power = product
 	}
-	if math.IsInf(power, 0) || power == 0 {
+	if power == 0 || math.IsInf(correction, 0) || math.IsNaN(correction) { // at the ends of the range
 		return power
 	}
 	return power + correction

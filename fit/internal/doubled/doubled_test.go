@@ -32,9 +32,6 @@ func TestArithmeticAgreesWithBigFloats(t *testing.T) {
 		checkWithin(t, "Sum", Sum(a.Hi, b.Lo), exact(Number{a.Hi, b.Lo}), 0)
 		product := Product(a.Hi, b.Hi)
 		checkWithin(t, "Product", product, times(plainA, plainB), 0)
-		if got := splitError(a.Hi, b.Hi, product.Hi); got != product.Lo {
-			t.Fatalf("without FMA, the error of %v·%v is %v, want %v", a.Hi, b.Hi, got, product.Lo)
-		}
 
 		checkWithin(t, "Minus", a.Minus(b), new(big.Float).Sub(exact(a), exact(b)), 1e-31*(math.Abs(a.Hi)+math.Abs(b.Hi)))
 		checkWithin(t, "Times", a.Times(b), times(a, b), 1e-31*math.Abs(product.Hi))

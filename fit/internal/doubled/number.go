@@ -9,7 +9,7 @@ package doubled
 import (
 	"math"
 
-	"github.com/termwise/termwise/fit/internal/simd"
+	"github.com/termwise/termwise/internal/machine/fma"
 )
 
 // Number is the unevaluated sum Hi + Lo, of which Hi is the nearest float64.
@@ -30,25 +30,8 @@ func normalized(large, small float64) Number {
 
 // Product returns a·b exactly.
 func Product(a, b float64) Number {
-	product := float64(a * b) // the conversion forbids fusing with a later sum
-	if simd.FMA {
-		return Number{product, math.FMA(a, b, -product)}
-	}
-	return Number{product, splitError(a, b, product)}
-}
-
-// splitError returns a·b - product by Dekker's method: the halves of a and b
-// are so short that their products are exact.
-func splitError(a, b, product float64) float64 {
-	aHead, bHead := head(a), head(b)
-	aTail, bTail := a-aHead, b-bHead
-	return ((aHead*bHead - product) + aHead*bTail + aTail*bHead) + aTail*bTail
-}
-
-// head returns x rounded to 26 bits, by Veltkamp's splitting.
-func head(x float64) float64 {
-	scaled := float64(x * (1<<27 + 1))
-	return scaled - (scaled - x)
+	rounded, lost := fma.Product(a, b)
+	return Number{rounded, lost}
 }
 
 // Neg returns -a.
