@@ -1,6 +1,7 @@
 package identity_test
 
 import (
+	"slices"
 	"sync"
 	"testing"
 
@@ -24,8 +25,27 @@ type nested struct {
 	inner any
 }
 
+// vertex is one of a graph, whose paths are too many to walk.
+type vertex struct {
+	weight     int
+	neighbours []*vertex
+	distances  map[*vertex]float64
+}
+
+func completeGraph(size int) *vertex {
+	all := make([]*vertex, size)
+	for i := range all {
+		all[i] = &vertex{weight: i, distances: make(map[*vertex]float64)}
+		all[i].distances[all[0]] = 1
+	}
+	for _, v := range all {
+		v.neighbours = slices.Clone(all)
+	}
+	return all[0]
+}
+
 type cached struct {
-	lock  sync.Mutex
+	sync.Mutex
 	by    int
 	cache map[int]int
 }
@@ -40,6 +60,8 @@ func TestValuesAreDescribedByTheirContents(t *testing.T) {
 		func() any { return nested{table: map[string]*ring{"a": newRing(2), "b": newRing(3)}} },
 		func() any { return nested{table: map[string]*ring{"a": newRing(3), "b": newRing(2)}} },
 		func() any { return nested{inner: ring{value: 2}} },
+		func() any { return completeGraph(30) },
+		func() any { return completeGraph(31) },
 		func() any { return &cached{by: 1} },
 		func() any { return &cached{by: 2} },
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"unsafe"
 )
@@ -17,12 +18,21 @@ type contents struct {
 	data      []byte         // the numbers and text, with the names of their fields
 	types     []reflect.Type // of the values in interfaces
 	addresses []uintptr      // of what cannot be looked into
-	visiting  []uintptr      // the pointers, maps and slices that lead here, to stop at a cycle
+	visited   map[place]int  // numbered in order, so that a graph is walked once
 }
 
-func inspect[T any](value T) *contents {
-	c := new(contents)
-	c.add(reflect.ValueOf(value))
+// place is what a pointer, a slice or a map refers to.
+type place struct {
+	of      reflect.Type
+	address uintptr
+	length  int
+}
+
+func inspect[T any](value T) *contents { return inspectValue(reflect.ValueOf(value)) }
+
+func inspectValue(v reflect.Value) *contents {
+	c := &contents{visited: make(map[place]int)}
+	c.add(v)
 	return c
 }
 
@@ -86,12 +96,20 @@ func (c *contents) addText(text string) {
 	c.data = append(c.data, text...)
 }
 
-// follow adds what a pointer, a slice or a map refers to.
+// follow adds what a pointer, a slice or a map refers to, or its number if it was added before.
 func (c *contents) follow(v reflect.Value) {
-	if v.IsNil() || slices.Contains(c.visiting, v.Pointer()) {
+	if v.IsNil() {
 		return
 	}
-	c.visiting = append(c.visiting, v.Pointer())
+	target := place{of: v.Type(), address: v.Pointer()}
+	if v.Kind() == reflect.Slice {
+		target.length = v.Len()
+	}
+	if number, seen := c.visited[target]; seen {
+		c.addText("#" + strconv.Itoa(number))
+		return
+	}
+	c.visited[target] = len(c.visited)
 	switch v.Kind() {
 	case reflect.Slice:
 		c.addElements(v)
@@ -100,7 +118,6 @@ func (c *contents) follow(v reflect.Value) {
 	default:
 		c.add(v.Elem())
 	}
-	c.visiting = c.visiting[:len(c.visiting)-1]
 }
 
 func (c *contents) addElements(list reflect.Value) {
@@ -110,20 +127,25 @@ func (c *contents) addElements(list reflect.Value) {
 	}
 }
 
-// addEntries adds the entries of a map, in an order that depends on them alone.
+// addEntries adds the entries of a map, in the order of their keys' contents.
 func (c *contents) addEntries(m reflect.Value) {
-	var entries []*contents
-	for key, value := range m.Seq2() {
-		entry := &contents{visiting: slices.Clip(c.visiting)}
-		entry.add(key)
-		entry.add(value)
-		entries = append(entries, entry)
+	type entry struct {
+		key   []byte
+		value reflect.Value
 	}
-	slices.SortFunc(entries, func(a, b *contents) int { return slices.Compare(a.data, b.data) })
-	for _, entry := range entries {
-		c.addText(string(entry.data))
-		c.types = append(c.types, entry.types...)
-		c.addresses = append(c.addresses, entry.addresses...)
+	var entries []entry
+	for key, value := range m.Seq2() {
+		if key.Kind() == reflect.Pointer { // such keys have no order that lasts
+			c.addresses = append(c.addresses, m.Pointer())
+			return
+		}
+		entries = append(entries, entry{key: inspectValue(key).data, value: value})
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return slices.Compare(a.key, b.key) })
+	c.addWord(uint64(len(entries)))
+	for _, e := range entries {
+		c.addText(string(e.key))
+		c.add(e.value)
 	}
 }
 
