@@ -5,6 +5,7 @@ package constraint
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -49,12 +50,7 @@ func New(names []string, a mat.Matrix, b []float64) (*Linear, error) {
 // index, at values. They come in the order of the coefficients.
 func FromMap[K string | int](names []string, values map[K]float64) (*Linear, error) {
 	fixed := make(map[int]float64)
-	keys := make([]K, 0, len(values))
-	for key := range values {
-		keys = append(keys, key)
-	}
-	slices.Sort(keys) // so that the same error comes first each time
-	for _, key := range keys {
+	for _, key := range slices.Sorted(maps.Keys(values)) { // so that the same error comes first each time
 		j, isIndex := any(key).(int)
 		if !isIndex {
 			j = slices.Index(names, fmt.Sprint(key))
@@ -67,7 +63,7 @@ func FromMap[K string | int](names []string, values map[K]float64) (*Linear, err
 	var equations []equation
 	for j := range names {
 		if value, ok := fixed[j]; ok {
-			equations = append(equations, equation{map[int]float64{j: 1}, -value})
+			equations = append(equations, equation{weights: map[int]float64{j: 1}, constant: -value})
 		}
 	}
 	return assemble(names, equations)
@@ -86,16 +82,21 @@ func assemble(names []string, equations []equation) (*Linear, error) {
 	case len(equations) > limits.ContrastCells/len(names):
 		return nil, &limits.Error{What: "cells in a matrix of constraints", Limit: limits.ContrastCells, Remedy: "state fewer constraints"}
 	}
-	c := &Linear{slices.Clone(names), mat.NewDense(len(equations), len(names), nil), make([]float64, len(equations))}
+	c := &Linear{
+		names:     slices.Clone(names),
+		matrix:    mat.NewDense(len(equations), len(names), nil),
+		constants: make([]float64, len(equations)),
+	}
 	for i, e := range equations {
-		c.constants[i] = 0 - e.constant
+		c.constants[i] = 0 - e.constant // which, unlike a bare minus, gives no negative zero
 		size := 0.0
 		for j, weight := range e.weights {
 			c.matrix.Set(i, j, weight)
 			size = max(size, math.Abs(weight))
 		}
-		switch all := max(size, math.Abs(e.constant)); {
-		case math.IsNaN(all) || math.IsInf(all, 0):
+		largest := max(size, math.Abs(e.constant))
+		switch {
+		case math.IsNaN(largest) || math.IsInf(largest, 0):
 			return nil, fmt.Errorf("constraint %d has a number that is not finite", i+1)
 		case size == 0:
 			return nil, fmt.Errorf("constraint %d involves no coefficient", i+1)

@@ -17,7 +17,8 @@ var names = []string{"x", "x1", "(Intercept)", "a: b & x", "I(x - 1)", "a[T.-1]:
 // rows gives each constraint's weights and then its constant.
 func rows(c *constraint.Linear) (values []float64) {
 	for i, constant := range c.Constants() {
-		values = append(append(values, c.Matrix().RawRowView(i)...), constant)
+		values = append(values, c.Matrix().RawRowView(i)...)
+		values = append(values, constant)
 	}
 	return values
 }

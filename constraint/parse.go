@@ -2,7 +2,6 @@ package constraint
 
 import (
 	"errors"
-	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,35 +21,47 @@ import (
 // Commas separate them, as do separate strings. A name is written just as it
 // is, whatever it contains; where several fit, the longest is taken.
 func Parse(names []string, constraints ...string) (*Linear, error) {
-	p := parser{names: names, index: make(map[string]int, len(names))}
-	lengths := make(map[int]bool)
-	for j, name := range names {
-		p.index[name], lengths[len(name)] = j, true
-	}
-	delete(lengths, 0)
-	p.lengths = slices.Sorted(maps.Keys(lengths))
-	slices.Reverse(p.lengths)
+	p := newParser(names)
 	for _, text := range constraints {
 		if len(text) > limits.FormulaBytes {
 			return nil, &limits.Error{What: "bytes in a constraint", Limit: limits.FormulaBytes, Remedy: "give it as a matrix"}
 		}
-		p.text, p.at = text, 0
-		if p.list(); p.err != nil {
+		p.text = text
+		p.at = 0
+		p.list()
+		if p.err != nil {
 			return nil, p.err
 		}
 	}
 	return assemble(names, p.equations)
 }
 
+// parser reads constraints by recursive descent. Each rule of the grammar
+// returns the linear expression that it has read.
 type parser struct {
 	names   []string
 	index   map[string]int
 	lengths []int // of the names, longest first
 
 	text      string
-	at, depth int
+	at        int // the place in text
+	depth     int // of nested operands
 	equations []equation
 	err       error
+}
+
+func newParser(names []string) *parser {
+	p := &parser{names: names, index: make(map[string]int, len(names))}
+	for j, name := range names {
+		p.index[name] = j
+		if name != "" {
+			p.lengths = append(p.lengths, len(name))
+		}
+	}
+	slices.Sort(p.lengths)
+	p.lengths = slices.Compact(p.lengths)
+	slices.Reverse(p.lengths)
+	return p
 }
 
 // fail records the first error, and ends the input so that every loop stops.
@@ -59,15 +70,17 @@ func (p *parser) fail(start int, err error) equation {
 		p.err = &diag.Error{Origin: diag.Origin{Code: p.text, Start: start, End: max(p.at, start+1)}, Err: err}
 	}
 	p.at = len(p.text)
-	return equation{weights: map[int]float64{}}
+	return constant(0)
 }
 
+// rest skips white space, and returns the text that is left.
 func (p *parser) rest() string {
 	rest := strings.TrimLeftFunc(p.text[p.at:], unicode.IsSpace)
 	p.at = len(p.text) - len(rest)
 	return rest
 }
 
+// take consumes a symbol if it comes next, and reports whether it did.
 func (p *parser) take(symbol string) bool {
 	found := strings.HasPrefix(p.rest(), symbol)
 	if found {
@@ -78,7 +91,8 @@ func (p *parser) take(symbol string) bool {
 
 // list = chain { "," chain } .
 func (p *parser) list() {
-	for p.chain(); p.take(","); {
+	p.chain()
+	for p.take(",") {
 		p.chain()
 	}
 	if p.rest() != "" {
@@ -88,11 +102,13 @@ func (p *parser) list() {
 
 // chain = sum { "=" sum } .
 func (p *parser) chain() {
-	left, alone := p.sum(), true
+	left := p.sum()
+	alone := true
 	for p.take("==") || p.take("=") {
 		right := p.sum()
 		p.equations = append(p.equations, left.plus(-1, right))
-		left, alone = right, false
+		left = right
+		alone = false
 	}
 	if alone {
 		p.equations = append(p.equations, left)
@@ -117,11 +133,13 @@ func (p *parser) sum() equation {
 // product = operand { ("*" | "/") operand } .
 func (p *parser) product() equation {
 	p.rest()
-	start, e, scale := p.at, p.operand(), 1.0
+	start := p.at
+	e := p.operand()
+	scale := 1.0 // applied once at the end, so that a long product stays cheap
 	for {
 		divide := p.take("/")
 		if !divide && !p.take("*") {
-			return equation{weights: map[int]float64{}}.plus(scale, e)
+			return e.times(scale)
 		}
 		switch right := p.operand(); {
 		case len(right.weights) > 0 && (divide || len(e.weights) > 0):
@@ -131,7 +149,8 @@ func (p *parser) product() equation {
 		case divide:
 			scale /= right.constant
 		case len(right.weights) > 0:
-			e, scale = right, scale*e.constant
+			scale *= e.constant
+			e = right
 		default:
 			scale *= right.constant
 		}
@@ -144,10 +163,11 @@ var number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 func (p *parser) operand() equation {
 	rest := p.rest()
 	start := p.at
-	if p.depth++; p.depth > limits.Nesting {
+	p.depth++
+	defer func() { p.depth-- }()
+	if p.depth > limits.Nesting {
 		return p.fail(start, &limits.Error{What: "levels of nesting", Limit: limits.Nesting, Remedy: "use fewer parentheses"})
 	}
-	defer func() { p.depth-- }()
 	digits := number.FindString(rest)
 	if name, found := p.name(rest); found && len(name) >= len(digits) {
 		p.at += len(name)
@@ -157,11 +177,11 @@ func (p *parser) operand() equation {
 	case digits != "":
 		p.at += len(digits)
 		value, _ := strconv.ParseFloat(digits, 64) // an overflow is infinite, and refused later
-		return equation{map[int]float64{}, value}
+		return constant(value)
 	case p.take("+"):
 		return p.operand()
 	case p.take("-"):
-		return equation{weights: map[int]float64{}}.plus(-1, p.operand())
+		return p.operand().times(-1)
 	case p.take("("):
 		e := p.sum()
 		if !p.take(")") {
@@ -170,7 +190,8 @@ func (p *parser) operand() equation {
 		return e
 	}
 	word := unknownName(rest)
-	if p.at += len(word); word == "" {
+	p.at += len(word)
+	if word == "" {
 		return p.fail(start, errors.New("expected a coefficient or a number"))
 	}
 	return p.fail(start, diag.Unknown("coefficient", word, p.names))
@@ -179,12 +200,16 @@ func (p *parser) operand() equation {
 // name returns the longest name that starts rest and is not the start of a longer word.
 func (p *parser) name(rest string) (string, bool) {
 	for _, n := range p.lengths {
-		if _, found := p.index[rest[:min(n, len(rest))]]; !found || n > len(rest) {
+		if n > len(rest) {
+			continue
+		}
+		if _, found := p.index[rest[:n]]; !found {
 			continue
 		}
 		last, _ := utf8.DecodeLastRuneInString(rest[:n])
 		next, _ := utf8.DecodeRuneInString(rest[n:])
-		if !(spell.ContinuesName(last) && spell.ContinuesName(next)) && next != '[' && next != ':' {
+		goesOn := spell.ContinuesName(last) && spell.ContinuesName(next) || next == '[' || next == ':'
+		if !goesOn {
 			return rest[:n], true
 		}
 	}
@@ -206,6 +231,13 @@ func unknownName(rest string) string {
 	}
 	return strings.TrimSpace(rest)
 }
+
+func constant(value float64) equation {
+	return equation{weights: map[int]float64{}, constant: value}
+}
+
+// times returns scale·e, in new storage.
+func (e equation) times(scale float64) equation { return constant(0).plus(scale, e) }
 
 // plus returns e + scale·other, in the storage of e.
 func (e equation) plus(scale float64, other equation) equation {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
@@ -65,13 +66,14 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (*C
 		if !settled(m.result) {
 			return nil, fmt.Errorf("model %d did not converge", i+1)
 		}
-		if m.result.Covariance != solve.Classical {
+		if m.result.Covariance != fitted.Classical {
 			return nil, fmt.Errorf("model %d has robust errors, which these tests would ignore; use a Wald test", i+1)
 		}
 		if err := m.replay(data, func(*solve.Batch) {}); err != nil {
 			return nil, fmt.Errorf("model %d: %w", i+1, err)
 		}
-		row := ComparedModel{m.Parameters(), m.Deviance(), m.LogLikelihood(), newTest(0, 0, math.NaN()), newTest(0, 0, math.NaN())}
+		none := newTest(0, 0, math.NaN())
+		row := ComparedModel{Parameters: m.Parameters(), Deviance: m.Deviance(), LogLikelihood: m.LogLikelihood(), LikelihoodRatio: none, F: none}
 		if i > 0 {
 			small, large := models[i-1], m
 			if !growing {
@@ -104,7 +106,8 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 		return err
 	}
 	gain := large.LogLikelihood() - small.LogLikelihood()
-	if rounding := 1e-8 * (1 + math.Abs(small.LogLikelihood())); gain < -tolerance-rounding {
+	rounding := 1e-8 * (1 + math.Abs(small.LogLikelihood()))
+	if gain < -tolerance-rounding && !large.isExact() {
 		return fmt.Errorf("the larger has a log-likelihood lower by %v, which is beyond the tolerance for nested models", -gain)
 	}
 	row.LikelihoodRatio = large.newTest(2*max(gain, 0)/float64(dof), dof, math.Inf(1))
@@ -130,22 +133,21 @@ func checkNested(data frame.Source, small, large *Regression) error {
 		if err != nil {
 			return err
 		}
-		b, offset := reader.Read(parts[0]), parts[1].Offset()
-		x, scale := make([]float64, 0, len(b.Y)*width), make([]float64, len(b.Y))
+		b := reader.Read(parts[0])
+		smallOffset := parts[1].Offset()
+		x := make([]float64, 0, len(b.Y)*width)
 		for i := range b.Y {
-			x = append(append(x, parts[0].Predictors.RawRowView(i)...), parts[1].Predictors.RawRowView(i)...)
-			x = append(x, offsetGap(b.Offset, offset, i))
-			if b.Weight(i)*b.Count(i) > 0 {
-				scale[i] = 1
+			if b.Weight(i)*b.Count(i) == 0 { // not an observation, and perhaps infinite
+				x = append(x, make([]float64, width)...)
+				continue
 			}
+			x = append(x, parts[0].Predictors.RawRowView(i)...)
+			x = append(x, parts[1].Predictors.RawRowView(i)...)
+			x = append(x, offsetGap(b.Offset, smallOffset, i))
 		}
-		triangle.Add(x, make([]float64, len(b.Y)), scale)
+		triangle.Add(x, make([]float64, len(b.Y)), nil)
 	}
-	all := make([]int, width)
-	for j := range all {
-		all[j] = j
-	}
-	kept := triangle.Solve(all).Kept
+	kept := triangle.Solve(upTo(width)).Kept
 	switch at := slices.IndexFunc(kept, func(j int) bool { return j >= own }); {
 	case at < 0:
 		return nil
@@ -156,14 +158,17 @@ func checkNested(data frame.Source, small, large *Regression) error {
 	}
 }
 
+// offsetGap returns the difference of two offsets in row i, or 0 if that is
+// only rounding. A nil offset is all zeros.
 func offsetGap(a, b []float64, i int) float64 {
-	var both [2]float64
-	for k, offset := range [][]float64{a, b} {
-		if offset != nil {
-			both[k] = offset[i]
-		}
+	var first, second float64
+	if a != nil {
+		first = a[i]
 	}
-	if gap := both[0] - both[1]; math.Abs(gap) > 1e-12*math.Abs(both[0]) {
+	if b != nil {
+		second = b[i]
+	}
+	if gap := first - second; math.Abs(gap) > 1e-12*math.Abs(first) {
 		return gap
 	}
 	return 0
@@ -179,7 +184,10 @@ func (c *Comparison) String() string {
 	for i, m := range c.Models {
 		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), number(m.Deviance), number(m.LogLikelihood)}
 		if i > 0 {
-			row = append(row, number(m.LikelihoodRatio.Statistic), pValue(m.LikelihoodRatio.PValue), number(m.F.Statistic), pValue(m.F.PValue))[:len(rows[0])]
+			row = append(row, number(m.LikelihoodRatio.Statistic), pValue(m.LikelihoodRatio.PValue))
+		}
+		if i > 0 && withF {
+			row = append(row, number(m.F.Statistic), pValue(m.F.PValue))
 		}
 		rows = append(rows, row)
 	}

@@ -3,13 +3,16 @@ package fit
 import (
 	"math"
 
+	"github.com/termwise/termwise/fit/internal/covariance"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 )
 
 // Diagnostics describes each row that a model was fitted to. With [Counts],
 // it describes one of the observations that the row stands for. A row of weight
-// or count zero has no leverage, and NaN for Standardized and Cook.
+// or count zero has no leverage, and NaN for Standardized and Cook. Those are
+// NaN too for a row of leverage 1, and in an exact fit.
 type Diagnostics struct {
 	Rows      []int     // the table's number for each, counted from 0
 	Fitted    []float64 // the means
@@ -24,40 +27,49 @@ type Diagnostics struct {
 // Diagnose returns the fitted values, residuals and influence of the training
 // rows. Other data is an error; for that, use [Model.Predict].
 func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
-	var kept []int
-	for j, c := range r.Coef() {
-		if !math.IsNaN(c) {
-			kept = append(kept, j)
-		}
-	}
-	root := solve.Root(r.triangle().Solve(kept), len(r.result.Coef))
-	d := new(Diagnostics)
-	if err := r.replay(data, func(b *solve.Batch) { r.diagnose(d, b, root) }); err != nil {
+	bread := r.triangle().Solve(r.estimatedColumns()).Root(len(r.result.Coef))
+	d := diagnoser{model: r, spread: covariance.NewForm(bread, r.design.Predictors())}
+	if err := r.replay(data, d.add); err != nil {
 		return nil, err
 	}
-	return d, nil
+	return &d.Diagnostics, nil
 }
 
-func (r *Regression) diagnose(d *Diagnostics, b *solve.Batch, root [][]float64) {
+// diagnoser gathers diagnostics block by block.
+type diagnoser struct {
+	Diagnostics
+	model  *Regression
+	spread *covariance.Form // xᵀ(XᵀWX)⁻¹x, which times the working weight is the leverage
+	rows   glm.Rows
+}
+
+func (d *diagnoser) add(b *solve.Batch) {
+	r := d.model
 	linear, spread := make([]float64, len(b.Y)), make([]float64, len(b.Y))
 	b.Linear(linear, r.result.Coef)
+	glm.New(r.family, r.link).Evaluate(&d.rows, b.Y, linear, b.Prior)
 	b.RestoreInfinite(linear)
-	solve.Quadratic(spread, b.X, root)
-	d.Rows = append(d.Rows, b.Columns.Rows()...)
+	d.spread.Eval(spread, b.Matrix)
+	d.Rows = append(d.Rows, b.Rows()...)
 	for i, y := range b.Y {
-		mean, weight, working, _ := solve.Working(r.family, r.link, y, linear[i])
-		weight *= b.Weight(i)
-		leverage := weight * spread[i]
-		spare := 1 - leverage
-		if spare < 1e-10 { // the fit passes through the row, whatever its response
-			leverage, spare = 1, math.NaN()
+		mean := glm.Mean(r.link, linear[i])
+		leverage, standardized, cook := 0.0, math.NaN(), math.NaN()
+		if count := b.Count(i); b.Weight(i)*count > 0 {
+			leverage = d.rows.Expected[i] / count * spread[i]
+			spare := 1 - leverage
+			if spare < solve.FullLeverageGap {
+				leverage = 1
+			} else if !r.isExact() {
+				deviance := max(0, d.rows.Deviance[i]/count)
+				score := d.rows.Score[i] / count
+				standardized = math.Copysign(math.Sqrt(deviance/(r.Dispersion()*spare)), y-mean)
+				cook = score * score * spread[i] / (r.Dispersion() * float64(r.Rank()) * spare * spare)
+			}
 		}
-		if b.Weight(i)*b.Count(i) == 0 {
-			leverage, spare = 0, math.NaN()
-		}
-		deviance := b.Weight(i) * max(0, r.family.Deviance(y, mean))
-		d.Fitted, d.Residuals, d.Leverage = append(d.Fitted, mean), append(d.Residuals, y-mean), append(d.Leverage, leverage)
-		d.Standardized = append(d.Standardized, math.Copysign(math.Sqrt(deviance/(r.Dispersion()*spare)), y-mean))
-		d.Cook = append(d.Cook, weight*working*working*leverage/(r.Dispersion()*float64(r.Rank())*spare*spare))
+		d.Fitted = append(d.Fitted, mean)
+		d.Residuals = append(d.Residuals, y-mean)
+		d.Leverage = append(d.Leverage, leverage)
+		d.Standardized = append(d.Standardized, standardized)
+		d.Cook = append(d.Cook, cook)
 	}
 }

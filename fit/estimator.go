@@ -100,7 +100,7 @@ func With(estimator Estimator, f term.FormulaTerm, data frame.Source, opts ...Op
 }
 
 // NewModel ties an estimate to the frame that it was fitted on. The model
-// keeps the frame's design, but not its data.
+// keeps the frame's design, but not its data or its clusters.
 func NewModel(mf *Frame, e Estimate) (*Model, error) {
 	if mf == nil || mf.design == nil {
 		return nil, errors.New("the frame is nil or empty")
@@ -115,7 +115,11 @@ func NewModel(mf *Frame, e Estimate) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := newModel(mf.design, result, e.Link)
+	design, err := mf.modelDesign(true)
+	if err != nil {
+		return nil, err
+	}
+	m := newModel(design, result, e.Link)
 	m.family = e.Family
 	m.predict = e.Predict
 	if err := m.setState(e.State); err != nil {
@@ -140,7 +144,7 @@ func (e *Estimate) checkPrediction() error {
 }
 
 // result returns the estimate in the form that is saved, but for its state.
-func (e *Estimate) result(design *apply.Design) (r solve.Result, err error) {
+func (e *Estimate) result(design *apply.Design) (r fitted.Result, err error) {
 	if r.Names, err = e.names(design.Predictors().Names()); err != nil {
 		return r, err
 	}

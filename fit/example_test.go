@@ -1,14 +1,17 @@
 package fit_test
 
 import (
+	"bytes"
 	"fmt"
 	"log"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/constraint"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 )
@@ -76,4 +79,100 @@ func ExampleFold() {
 	// Output:
 	// 3
 	// term weights(w), column "w", row 2: the weight -1 is negative
+}
+
+// The errors are clustered by firm, and the tests and intervals follow them.
+func ExampleCluster() {
+	data, _ := frame.New(
+		frame.Floats("y", []float64{1, 3, 2, 5, 4, 7, 9, 6, 8}),
+		frame.Floats("x", []float64{1, 2, 4, 3, 7, 5, 6, 9, 2}),
+		frame.Strings("firm", []string{"p", "p", "p", "q", "q", "q", "r", "r", "r"}),
+	)
+	f := term.Formula(term.Var("y"), term.Var("x"))
+	model, err := fit.OLS(f, data, fit.Cluster(term.Var("firm")))
+	if err != nil {
+		log.Fatal(err)
+	}
+	hypothesis, err := constraint.Parse(model.Names(), "x = 1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	test, err := model.Wald(hypothesis)
+	if err != nil {
+		log.Fatal(err)
+	}
+	p, err := model.Predict(data.Slice(0, 2), fit.StdErrs())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(model.CoefTable(0.95))
+	fmt.Println(test)
+	fmt.Printf("%.2f ± %.2f\n", p.Mean, p.StdErr)
+	// Output:
+	//              Estimate  Std. error     t      p  Lower 95%  Upper 95%
+	// (Intercept)   3.29762     2.84784  1.16  0.366   -8.95565    15.5509
+	// x            0.392857    0.358873  1.09  0.388   -1.15125    1.93696
+	//
+	// F(1, 2) = 2.8622, p 0.233
+	// [3.69 4.08] ± [2.50 2.15]
+}
+
+// shifts is the state of a model with an intercept for each group.
+type shifts struct{ ByGroup []float64 }
+
+func (shifts) Kind() string { return "shifts" }
+func (shifts) Random() bool { return false }
+
+func (s shifts) Effect(row fit.Row) (float64, error) {
+	group := row.Block.Auxiliary[0].Factors[0].Codes[row.Index]
+	if group == modelcols.UnseenGroup {
+		return 0, fit.ErrUnseenGroup
+	}
+	return s.ByGroup[group], nil
+}
+
+// groupMeans is the type of that model.
+type groupMeans struct{}
+
+func (groupMeans) Needs() fit.Needs    { return fit.Needs{Roles: []string{"shift"}} }
+func (groupMeans) DropIntercept() bool { return true }
+
+func ExampleState() {
+	data, _ := frame.New(frame.Floats("y", []float64{1, 3, 8}), frame.Strings("g", []string{"a", "a", "b"}))
+	f := term.Formula(term.Var("y"), term.Auxiliary("shift", term.Group(term.Var("g"))))
+	mf, err := fit.NewFrame(f, data, groupMeans{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := mf.Matrices()
+	if err != nil {
+		log.Fatal(err)
+	}
+	groups := m.Auxiliary[0].Term.Groups()[0].Len()
+	means, sizes := make([]float64, groups), make([]float64, groups)
+	for i, group := range m.Auxiliary[0].Factors[0].Codes {
+		means[group] += m.Y[i]
+		sizes[group]++
+	}
+	floats.Div(means, sizes)
+	model, err := fit.NewModel(mf, fit.Estimate{State: shifts{ByGroup: means}})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var file bytes.Buffer
+	if err := model.Save(&file); err != nil {
+		log.Fatal(err)
+	}
+	loaded, err := fit.LoadModel(&file, fit.OwnState(shifts{}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	others, _ := frame.New(frame.Strings("g", []string{"b", "a", "c"}))
+	p, err := loaded.Predict(others, fit.UnseenAsMissing())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(p.Mean)
+	// Output: [8 2 NaN]
 }

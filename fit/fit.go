@@ -64,7 +64,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 		return nil, err
 	}
 	result.Warnings = append(mf.design.Warnings(), result.Warnings...)
-	design, err := solve.WithoutClusters(mf.design, result.Dropped)
+	design, err := mf.modelDesign(result.Dropped > 0)
 	if err != nil {
 		return nil, err
 	}

@@ -41,6 +41,7 @@ type Frame struct {
 	settings settings
 	columns  []modelcols.Option
 	schema   *schema.Schema
+	coded    *schema.Schema // with the response as the model needs it
 	design   *apply.Design
 }
 
@@ -137,11 +138,10 @@ func (mf Frame) learn() (_ *Frame, err error) {
 	if mf.schema, err = schema.Infer(mf.formula, mf.data, mf.hints()...); err != nil {
 		return nil, err
 	}
-	coded, err := mf.codeResponse()
-	if err != nil {
+	if mf.coded, err = mf.codeResponse(); err != nil {
 		return nil, err
 	}
-	if mf.design, err = apply.Schema(mf.formula, coded, mf.model); err != nil {
+	if mf.design, err = apply.Schema(mf.formula, mf.coded, mf.model); err != nil {
 		return nil, err
 	}
 	if err := mf.checkRoles(); err != nil {
@@ -183,6 +183,12 @@ func (mf *Frame) codeResponse() (sch *schema.Schema, err error) {
 		return solve.CodeResponse(response, mf.schema, math.MaxInt32)
 	}
 	return nil, fmt.Errorf("unknown kind of response %d", mf.needs.Response)
+}
+
+// modelDesign returns the design that a fitted model keeps, which has no labels
+// of clusters. dropped says whether the fit may have left out rows.
+func (mf *Frame) modelDesign(dropped bool) (*apply.Design, error) {
+	return solve.DropClusters(mf.design, dropped, mf.coded, mf.model)
 }
 
 // Classes returns the levels of a categorical response, in the order of their

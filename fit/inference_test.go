@@ -212,14 +212,13 @@ func TestModelsMarshalWhole(t *testing.T) {
 		Model   *fit.Model
 		None    *fit.Model
 	}
-	m := ols("y ~ x + a")
+	m := ols("y ~ I(x > 0) + a")
 	var got service
 	check.Must(0, json.Unmarshal(check.Must(json.MarshalIndent(service{Pointer: m, Value: *m, Model: m.Model}, "", " ")), &got))
 	if got.Pointer.String() != m.String() || got.Value.String() != m.String() || got.Model.String() != m.Model.String() || got.None != nil {
 		t.Errorf("got %v", got)
 	}
 	check.Close(t, "predictions", check.Must(got.Model.Predict(reference.New())).Mean, check.Must(m.Predict(reference.New())).Mean, 0)
-	_, err := json.Marshal(service{})
-	check.Mentions(t, err, "empty")
+	check.Mentions(t, errors.New(string(check.Must(json.Marshal(service{})))), `"Value":null`)
 	check.Mentions(t, json.Unmarshal([]byte(`{"Model": {}}`), &got), "not a saved")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/internal/stage/eval"
@@ -21,7 +22,7 @@ import (
 // addUncertainty gives the prediction of a block the standard errors and limits that were asked for.
 func (p *blockPredictor) addUncertainty(prediction *Prediction, block *sparseRows, linear []float64) error {
 	variances := make([]float64, len(linear))
-	p.model.varianceForm().Eval(variances, block.Predictors)
+	p.model.varianceForm().Eval(variances, cross.BlockRows(block.Predictors))
 	if p.settings.stdErrs {
 		stdErrs := make([]float64, len(linear))
 		for i, variance := range variances {

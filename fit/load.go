@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/internal/idiom/options"
 	"github.com/termwise/termwise/term"
@@ -67,14 +67,14 @@ const (
 // SavedKind reads a saved model and returns its kind: [RegressionKind],
 // [EstimateKind], or that of its [State]. It needs none of the model's code.
 func SavedKind(r io.Reader) (string, error) {
-	saved, err := savefile.Read[solve.Saved](r, savefile.Model)
+	saved, err := savefile.Read[fitted.Saved](r, savefile.Model)
 	if err != nil {
 		return "", err
 	}
 	return kindOf(&saved.Fit), nil
 }
 
-func kindOf(r *solve.Result) string {
+func kindOf(r *fitted.Result) string {
 	switch {
 	case r.Kind != "":
 		return r.Kind
@@ -87,7 +87,7 @@ func kindOf(r *solve.Result) string {
 // LoadModel reads any saved model, with what it takes to predict and to test
 // coefficients. One that has a state needs [OwnState].
 func LoadModel(r io.Reader, opts ...LoadOption) (*Model, error) {
-	saved, err := savefile.Read[solve.Saved](r, savefile.Model)
+	saved, err := savefile.Read[fitted.Saved](r, savefile.Model)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func LoadModel(r io.Reader, opts ...LoadOption) (*Model, error) {
 
 // LoadRegression reads a saved [Regression]. It fails as [apply.Load] does.
 func LoadRegression(r io.Reader, opts ...LoadOption) (*Regression, error) {
-	saved, err := savefile.Read[solve.Saved](r, savefile.Model)
+	saved, err := savefile.Read[fitted.Saved](r, savefile.Model)
 	if err != nil {
 		return nil, err
 	}
@@ -139,7 +139,7 @@ func unmarshal[M any](dst *M, data []byte, load func(io.Reader, ...LoadOption) (
 	return err
 }
 
-func (l *loader) model(saved solve.Saved) (*Model, error) {
+func (l *loader) model(saved fitted.Saved) (*Model, error) {
 	result := &saved.Fit
 	design, err := apply.Load(bytes.NewReader(saved.Design), l.design...)
 	if err != nil {
@@ -171,7 +171,7 @@ func (l *loader) model(saved solve.Saved) (*Model, error) {
 }
 
 // state returns the state of a saved fit, or nil if it has none.
-func (l *loader) state(r *solve.Result) (State, error) {
+func (l *loader) state(r *fitted.Result) (State, error) {
 	if r.Kind == "" {
 		return nil, nil
 	}
@@ -187,7 +187,7 @@ func (l *loader) state(r *solve.Result) (State, error) {
 }
 
 // suits reports whether the sizes in a saved fit agree with each other and with its design.
-func suits(r *solve.Result, design *apply.Design) bool {
+func suits(r *fitted.Result, design *apply.Design) bool {
 	width := design.Predictors().Width()
 	if r.Names != nil {
 		width = len(r.Names)

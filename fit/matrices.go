@@ -26,6 +26,7 @@ type Matrices struct {
 	Weights, Counts []float64 // nil unless given, but Weights is multiplied by any Trials
 	Trials          []float64 // nil unless the response is successes + failures
 	Classes         []int32   // for a response of [Classes], indexes into [Frame.Classes]
+	Clusters        [][]int32 // for each way of [Cluster], the code of each row's cluster
 
 	inputs solve.Inputs
 }
@@ -38,6 +39,7 @@ type SparseMatrices[M any] struct {
 	Y                       []float64
 	Weights, Counts, Trials []float64
 	Classes                 []int32
+	Clusters                [][]int32
 
 	inputs solve.Inputs
 }
@@ -83,7 +85,10 @@ func denseOf(m *SparseMatrices[*modelcols.Matrix]) *Matrices {
 	if m == nil {
 		return nil
 	}
-	return &Matrices{Columns: m.Output, Y: m.Y, Weights: m.Weights, Counts: m.Counts, Trials: m.Trials, Classes: m.Classes, inputs: m.inputs}
+	return &Matrices{
+		Columns: m.Output, Y: m.Y, Weights: m.Weights, Counts: m.Counts, Trials: m.Trials,
+		Classes: m.Classes, Clusters: m.Clusters, inputs: m.inputs,
+	}
 }
 
 // checker finds a frame's inputs among its columns, and checks them.
@@ -110,7 +115,7 @@ func check[M solve.Matrix](c checker, columns *modelcols.Output[M]) (*SparseMatr
 	if err := c.reader.CheckInputs(&in); err != nil {
 		return nil, err
 	}
-	m := &SparseMatrices[M]{Output: columns, Y: in.Y, Weights: in.Weights, Counts: in.Counts, Trials: in.Trials, inputs: in}
+	m := &SparseMatrices[M]{Output: columns, Y: in.Y, Weights: in.Weights, Counts: in.Counts, Trials: in.Trials, Clusters: in.Clusters, inputs: in}
 	if c.hasClasses {
 		m.Classes = make([]int32, len(in.Y))
 		for i, class := range in.Y {

@@ -44,10 +44,6 @@ func TestPerfectFitsKnowTheirData(t *testing.T) {
 
 func TestMisusedClustersAndResponses(t *testing.T) {
 	a, k := term.Var("a"), term.Var("k")
-	for _, opts := range [][]fit.Option{{fit.Cluster(term.Sum(a, k))}, {fit.Cluster(a), fit.Cluster(k)}} {
-		_, err := fit.OLS(parse("y ~ x"), reference.Table(), opts...)
-		check.Mentions(t, err, "multi-way")
-	}
 	if got := ols("y ~ a", fit.Cluster(a)).Warnings(); len(got) != 1 || got[0].Kind != diag.FewClusters {
 		t.Errorf("as many clusters as coefficients give %v", got)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/covariance"
-	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/modelcols"
 )
@@ -21,7 +21,7 @@ import (
 // and holds no rows.
 type Model struct {
 	design *apply.Design
-	result solve.Result
+	result fitted.Result
 	link   Link
 	family Family // or nil
 
@@ -37,7 +37,7 @@ type Model struct {
 	isPopulation bool
 }
 
-func newModel(design *apply.Design, result solve.Result, link Link) *Model {
+func newModel(design *apply.Design, result fitted.Result, link Link) *Model {
 	m := &Model{design: design, result: result, link: link}
 	m.nullSpace = sync.OnceValue(func() nullSpace { return newNullSpace(result.Aliases, len(result.Coef)) })
 	m.varianceForm = sync.OnceValue(func() *covariance.Form { return covariance.NewForm(result.Root, design.Predictors()) })

@@ -117,9 +117,18 @@ func Robust(estimate HC) Option {
 // values of t, or by their combinations if t is an interaction. For G clusters
 // they have the factor G/(G-1)·(n-1)/(n-p). A family with t tests then has G-1
 // degrees of freedom, and one with z tests keeps them.
+//
+// Given more than once, or with a sum, it clusters in several ways: the
+// covariance for a and b is the sum of theirs less that for their combinations,
+// and G is that of the way with fewest clusters. If the result is not positive
+// semi-definite, its negative eigenvalues are set to zero, with a warning.
 func Cluster(t term.Term) Option {
 	return func(s *settings) {
-		s.require(s.extras.Cluster == nil, "Cluster may be given only once; there is no multi-way clustering")
-		s.extras.Cluster = t
+		switch {
+		case s.extras.Cluster == nil:
+			s.extras.Cluster = t
+		case t != nil:
+			s.extras.Cluster = term.Sum(s.extras.Cluster, t)
+		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
@@ -16,7 +18,7 @@ import (
 // immutable and holds no rows, so what needs them takes the data again.
 type Regression struct{ *Model }
 
-func newRegression(design *apply.Design, result solve.Result, family Family, link Link) *Regression {
+func newRegression(design *apply.Design, result fitted.Result, family Family, link Link) *Regression {
 	m := newModel(design, result, link)
 	m.family = family
 	return &Regression{m}
@@ -26,7 +28,7 @@ func newRegression(design *apply.Design, result solve.Result, family Family, lin
 func (r *Regression) Family() Family { return r.family }
 
 // IsLeastSquares reports whether the family is [Gaussian] and the link [Identity].
-func (r *Regression) IsLeastSquares() bool { return solve.IsLeastSquares(r.family, r.link) }
+func (r *Regression) IsLeastSquares() bool { return glm.IsLeastSquares(r.family, r.link) }
 
 // Observations returns the number of rows with a positive weight, each counted
 // as often as [Counts] says.
@@ -83,10 +85,11 @@ func (r *Regression) R2() float64 {
 
 // AdjustedR2 returns R² adjusted for the degrees of freedom.
 func (r *Regression) AdjustedR2() float64 {
-	if _, rank := r.nullFit(); r.ResidualDOF() > 0 {
-		return 1 - (1-r.R2())*(r.Observations()-float64(rank))/r.ResidualDOF()
+	if r.ResidualDOF() <= 0 {
+		return math.NaN()
 	}
-	return math.NaN()
+	_, nullRank := r.nullFit()
+	return 1 - (1-r.R2())*(r.Observations()-float64(nullRank))/r.ResidualDOF()
 }
 
 // nullFit returns the residual sum of squares and the rank of the model that
@@ -95,7 +98,7 @@ func (r *Regression) nullFit() (squares float64, rank int) {
 	if !r.IsLeastSquares() {
 		return math.NaN(), 0
 	}
-	var constant []int
+	var constant []int // its column in the triangle, if the model spans it
 	if r.hasIntercept() {
 		constant = []int{0}
 	} else if r.result.Centered {
@@ -114,7 +117,8 @@ func (r *Regression) nullFit() (squares float64, rank int) {
 
 func (r *Regression) hasIntercept() bool { return term.HasIntercept(r.design.Formula()) }
 
-// triangle cannot fail, since the solver or the loader has checked it.
+// triangle returns R of the weighted columns and response. It cannot fail, since
+// the solver or the loader has checked it.
 func (r *Regression) triangle() *qr.Triangle {
 	t, _ := r.result.Factor()
 	return t
@@ -127,11 +131,11 @@ func (r *Regression) replay(data frame.Source, visit func(*solve.Batch)) error {
 		return err
 	}
 	witness := solve.Witness{Result: &r.result, Family: r.family, Link: r.link}
-	for columns, err := range modelcols.Stream(r.design, data) {
+	for columns, err := range modelcols.StreamSparse(r.design, data) {
 		if err != nil {
 			return err
 		}
-		b := reader.Read(columns)
+		b := reader.ReadSparse(columns)
 		witness.Add(&b)
 		visit(&b)
 	}
@@ -140,7 +144,7 @@ func (r *Regression) replay(data frame.Source, visit func(*solve.Batch)) error {
 
 // settled refuses a fit whose likelihood is not at its maximum. Under
 // separation it is as near its bound as makes no difference.
-func settled(r solve.Result) bool {
+func settled(r fitted.Result) bool {
 	for _, w := range r.Warnings {
 		if w.Kind == diag.NotConverged {
 			return false

@@ -2,13 +2,14 @@ package fit
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"reflect"
 
-	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/internal/file/atomicfile"
 	"github.com/termwise/termwise/internal/file/savefile"
 )
@@ -30,25 +31,26 @@ func (m *Model) Save(w io.Writer) error {
 			return fmt.Errorf("the state of the %s model cannot be saved: %w", result.Kind, err)
 		}
 	}
-	return solve.Save(w, m.design, result)
+	return fitted.Save(w, m.design, result)
 }
 
 // SaveFile is [Model.Save] to a file, which is replaced whole or not at all.
 func (m *Model) SaveFile(path string) error { return atomicfile.Write(path, m.Save) }
 
-// MarshalJSON returns what [Model.Save] writes.
+// MarshalJSON returns what [Model.Save] writes, so that a model can be part of
+// a larger document. The zero Model is null.
 func (m Model) MarshalJSON() ([]byte, error) {
+	if m.design == nil {
+		return []byte("null"), nil
+	}
 	var b bytes.Buffer
 	err := m.Save(&b)
 	return b.Bytes(), err
 }
 
-// MarshalJSON returns what [Model.Save] writes.
+// MarshalJSON is as for [Model].
 func (r Regression) MarshalJSON() ([]byte, error) {
-	if r.Model == nil {
-		return nil, errors.New("the model is nil or empty")
-	}
-	return r.Model.MarshalJSON()
+	return cmp.Or(r.Model, new(Model)).MarshalJSON()
 }
 
 // encodeState fails if JSON would leave out a part of the state, since the

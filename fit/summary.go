@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/termwise/termwise/fit/internal/solve"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
@@ -41,12 +41,20 @@ func (r *Regression) Summary(level float64) string {
 		rows = append(rows, []string{"Deviance", number(r.Deviance())}, []string{"Dispersion", number(r.Dispersion())}, []string{"Iterations", iterations})
 	}
 	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
-	if r.result.Covariance == solve.Clustered {
-		rows = append(rows, []string{"Standard errors", fmt.Sprintf("clustered, %d clusters", r.result.Clusters)})
-	} else if r.result.Covariance != solve.Classical {
-		rows = append(rows, []string{"Standard errors", string(r.result.Covariance)})
+	if r.result.Covariance != fitted.Classical {
+		rows = append(rows, []string{"Standard errors", r.describeCovariance()})
 	}
 	return b.String() + display.Table(rows, 2)
+}
+
+func (r *Regression) describeCovariance() string {
+	switch {
+	case r.result.ClusterWays > 0:
+		return fmt.Sprintf("clustered in %d ways, the smallest of %d clusters", r.result.ClusterWays, r.result.Clusters)
+	case r.result.Covariance == fitted.Clustered:
+		return fmt.Sprintf("clustered, %d clusters", r.result.Clusters)
+	}
+	return display.Safe(string(r.result.Covariance))
 }
 
 // Describe gives the formula as it was coded, with its weights and other

@@ -5,8 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/termwise/termwise/fit/internal/solve"
 )
 
 // Inflation says how much collinearity inflates the variance of some coefficients.
@@ -31,19 +29,17 @@ func (r *Regression) VIF() ([]Inflation, error) {
 // Monette, which does not depend on how a term is coded.
 func (r *Regression) GVIF() ([]Inflation, error) { return r.inflation(r.termsInOrder()) }
 
-// inflation is det(C)·det(V) over each group's columns, where C is the centred
-// cross-product of all the columns and V its inverse. With the intercept first,
-// R less its first row is a root of C.
+// inflation is Fox and Monette's det(C)·det(V) over each group's columns, where
+// C is the centred cross-product of all the columns and V its inverse. With the
+// intercept first, R less its first row is a root of C.
 func (r *Regression) inflation(groups []laidTerm) ([]Inflation, error) {
 	if !r.hasIntercept() || len(r.result.Aliases) > 0 {
 		return nil, errors.New("variance inflation needs an intercept, and no aliased column")
 	}
-	width, triangle := len(r.result.Coef), r.triangle()
-	all := make([]int, width)
-	for j := range all {
-		all[j] = j
-	}
-	columns, root := solve.TriangleColumns(triangle), solve.Root(triangle.Solve(all), width)
+	width := len(r.result.Coef)
+	triangle := r.triangle()
+	factor := triangle.Factor()
+	root := triangle.Solve(upTo(width)).Root(width)
 	var factors []Inflation
 	for _, g := range groups[1:] {
 		dof := len(g.columns)
@@ -53,16 +49,17 @@ func (r *Regression) inflation(groups []laidTerm) ([]Inflation, error) {
 		centred, inverse := mat.NewDense(width, dof, nil), mat.NewDense(width, dof, nil)
 		for k, j := range g.columns {
 			for i := 1; i < len(root); i++ {
-				centred.Set(i, k, columns[j][i])
+				centred.Set(i, k, factor.At(i, j))
 				inverse.Set(i, k, root[i][j])
 			}
 		}
 		logFactor := logDetCrossProduct(centred) + logDetCrossProduct(inverse)
-		factors = append(factors, Inflation{g.name, dof, math.Exp(logFactor), math.Exp(logFactor / float64(2*dof))})
+		factors = append(factors, Inflation{Name: g.name, DOF: dof, Factor: math.Exp(logFactor), Adjusted: math.Exp(logFactor / float64(2*dof))})
 	}
 	return factors, nil
 }
 
+// logDetCrossProduct returns the logarithm of det(AᵀA), from the diagonal of A's QR factorization.
 func logDetCrossProduct(a *mat.Dense) (sum float64) {
 	var qr mat.QR
 	var r mat.Dense

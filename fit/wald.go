@@ -13,8 +13,8 @@ import (
 	"github.com/termwise/termwise/constraint"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/dist"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
-	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/fit/internal/vec"
 )
 
@@ -151,7 +151,7 @@ func (m *Model) projectRoot(q int, project func(dst, vector []float64)) (*mat.De
 	switch {
 	case root == nil:
 		return nil, errors.New("the model has no covariance to test with")
-	case len(root) < q && !m.isExact(), m.result.Covariance == solve.Clustered && q >= m.result.Clusters:
+	case len(root) < q && !m.isExact(), m.result.Covariance == fitted.Clustered && q >= m.result.Clusters:
 		return nil, errUntestable
 	case m.isExact():
 		return identity(q), nil // its own is rounding noise, and the test will have no statistic
@@ -177,9 +177,12 @@ func waldStatistic(gaps []float64, root *mat.Dense) (float64, error) {
 	if len(solution.Kept) < q {
 		return 0, errUntestable
 	}
-	var chiSquare [1]float64
-	solve.Quadratic(chiSquare[:], gaps, solve.Root(solution, q))
-	return chiSquare[0] / float64(q), nil
+	var chiSquare float64
+	for _, vector := range solution.Root(q) { // of V⁻¹
+		standardized := vec.Dot(vector, gaps)
+		chiSquare += standardized * standardized
+	}
+	return chiSquare / float64(q), nil
 }
 
 // upTo returns the indexes from 0 up to but not including n.
@@ -230,7 +233,7 @@ func (r *Regression) OverallTest() (Test, error) {
 	switch {
 	case dof == 0 || len(tested) == 0:
 		return Test{}, errors.New("the model has no coefficient beyond a constant")
-	case r.IsLeastSquares() && r.result.Covariance == solve.Classical:
+	case r.IsLeastSquares() && r.result.Covariance == fitted.Classical:
 		explained := max(0, total-r.Deviance())
 		return r.newTest(explained/float64(dof)/r.Dispersion(), dof, r.ResidualDOF()), nil
 	case nullRank > 0 && !r.hasIntercept():

@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/qr"
-	"github.com/termwise/termwise/fit/internal/solve"
 )
 
 // WaldANOVA tests each term from the coefficients and their covariance alone.
@@ -63,36 +62,32 @@ func (m *Model) testIgnoring(tested, ignored []int) (Test, error) {
 		}
 		for i := range tested {
 			for k, j := range ignored {
-				weights.Set(i, j, -slopes[i][k])
+				weights.Set(i, j, -slopes.At(k, i))
 			}
 		}
 	}
 	return m.wald(weights, make([]float64, len(tested)))
 }
 
-// regressCoefficients returns the slopes of each tested coefficient on the
-// ignored ones. Their entries in the root serve as the data.
-func (m *Model) regressCoefficients(tested, ignored []int) ([][]float64, error) {
+// regressCoefficients returns a column for each tested coefficient, of its
+// slopes on the ignored ones. Their entries in the root serve as the data.
+func (m *Model) regressCoefficients(tested, ignored []int) (dense.Matrix, error) {
 	columns := slices.Concat(ignored, tested)
 	picked, err := m.projectRoot(len(columns), picker(columns))
 	if err != nil {
-		return nil, err
+		return dense.Matrix{}, err
 	}
 	// With the ignored columns first, the slopes are R₁₁⁻¹R₁₂.
 	rows, _ := picked.Dims()
 	triangle := qr.New(len(columns))
 	triangle.Add(picked.RawMatrix().Data, make([]float64, rows), nil)
 	if len(triangle.Solve(upTo(len(ignored))).Kept) < len(ignored) {
-		return nil, errUntestable
+		return dense.Matrix{}, errUntestable
 	}
-	r := solve.TriangleColumns(triangle)
-	slopes := make([][]float64, len(tested))
-	for i := range slopes {
-		slopes[i] = r[len(ignored)+i][:len(ignored)]
-		for k := len(ignored) - 1; k >= 0; k-- {
-			slopes[i][k] /= r[k][k]
-			floats.AddScaled(slopes[i][:k], -slopes[i][k], r[k][:k])
-		}
-	}
+	r := triangle.Factor()
+	lower := dense.New(len(ignored), len(ignored))
+	lower.CopyFrom(r.Slice(0, len(ignored), 0, len(ignored)).T())
+	slopes := r.Slice(0, len(ignored), len(ignored), len(columns))
+	dense.Solve(lower.T(), slopes)
 	return slopes, nil
 }

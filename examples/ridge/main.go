@@ -32,7 +32,8 @@ func (r ridge) Estimate(x *modelcols.Matrix, y []float64) (fit.Estimate, error) 
 	var gram mat.SymDense
 	gram.SymOuterK(1, x.T())
 	for j := range width {
-		if isIntercept := len(x.Layout().Column(j).Factors) == 0; !isIntercept {
+		isIntercept := len(x.Layout().Column(j).Factors) == 0
+		if !isIntercept {
 			gram.SetSym(j, j, gram.At(j, j)+r.penalty)
 		}
 	}
@@ -51,7 +52,8 @@ func run(path string) error {
 	if err != nil {
 		return err
 	}
-	f := term.Formula(term.Var("body_mass_g"), term.Sum(term.Var("species"), transform.Standardize(term.Var("flipper_length_mm"))))
+	flipper := transform.Standardize(term.Var("flipper_length_mm"))
+	f := term.Formula(term.Var("body_mass_g"), term.Sum(term.Var("species"), flipper))
 	model, err := fit.With(ridge{penalty: 10}, f, penguins)
 	if err != nil {
 		return err

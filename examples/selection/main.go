@@ -13,6 +13,7 @@ import (
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/edit"
 )
 
 // forward adds the best candidate until none lowers the BIC. An interaction
@@ -21,18 +22,19 @@ func forward(steps io.Writer, response, candidates term.Term, data frame.Source)
 	// Criteria compare only on the same rows, so every model keeps those that
 	// are complete in all the candidates.
 	sameRows := fit.CompleteIn(candidates)
-	chosen := term.Const(1)
-	best, err := fit.OLS(term.Formula(response, chosen), data, sameRows)
+	chosen := term.Formula(response, term.Const(1))
+	best, err := fit.OLS(chosen, data, sameRows)
 	if err != nil {
 		return nil, err
 	}
 	for {
+		eligible, err := edit.Addable(chosen, candidates)
+		if err != nil {
+			return nil, err
+		}
 		var winner term.Term
-		for _, candidate := range term.Terms(term.Remove(candidates, chosen)) {
-			if absent := term.Remove(term.Sum(term.Factors(candidate)...), chosen, candidate); term.Degree(absent) > 0 {
-				continue
-			}
-			model, err := fit.OLS(term.Formula(response, term.Sum(chosen, candidate)), data, sameRows)
+		for _, candidate := range eligible {
+			model, err := fit.OLS(edit.Add(chosen, candidate), data, sameRows)
 			if err != nil {
 				return nil, err
 			}
@@ -43,7 +45,7 @@ func forward(steps io.Writer, response, candidates term.Term, data frame.Source)
 		if winner == nil {
 			return best, nil
 		}
-		chosen = term.Sum(chosen, winner)
+		chosen = edit.Add(chosen, winner)
 		fmt.Fprintf(steps, "+ %-18s BIC %.1f\n", term.Name(winner), best.BIC())
 	}
 }

@@ -24,6 +24,13 @@ func (t *csvTable) add(name string, values ...float64) {
 	t.records = append(t.records, record)
 }
 
+// addRowsOf adds the rows of another table, each after a name.
+func (t *csvTable) addRowsOf(name string, other *csvTable) {
+	for _, record := range other.records[1:] {
+		t.records = append(t.records, append([]string{csvtext.Guard(name)}, record...))
+	}
+}
+
 // writeCSV writes tables with an empty line between them.
 func writeCSV(w io.Writer, tables ...*csvTable) error {
 	for i, table := range tables {

@@ -12,6 +12,7 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/term"
 )
 
 type fitCommand struct {
@@ -20,7 +21,7 @@ type fitCommand struct {
 
 	modelFlags
 	Cov     string   `placeholder:"HC0..HC3" xor:"errors" help:"Robust standard errors: HC0, HC1, HC2 or HC3."`
-	Cluster string   `placeholder:"COLUMN" xor:"errors" help:"Cluster the standard errors by a column."`
+	Cluster []string `placeholder:"COLUMN" sep:"none" xor:"errors" help:"Cluster the standard errors by a column, or by the combinations a:b of several. If repeated, they are clustered in several ways."`
 	ANOVA   *int     `name:"anova" placeholder:"1|2|3" help:"Add an analysis of variance, or of deviance, of this type."`
 	Test    []string `placeholder:"HYPOTHESIS" sep:"none" help:"Add a Wald test, such as 'x = 2*z, a[T.b] = 0'. If repeated, all are tested jointly."`
 	VIF     bool     `name:"vif" help:"Add each term's variance inflation factor."`
@@ -62,32 +63,69 @@ func (f *fitCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	model, err := f.fit(formula, data, fit.Robust(f.covariance()), fit.Cluster(column(f.Cluster)))
+	models, err := f.fitEach(formula, data, fit.Robust(f.covariance()), clusters(f.Cluster, data))
 	if err != nil {
 		return err
 	}
-	c.warn(model.Warnings())
-	r, err := f.analyze(model, data)
-	if err != nil {
-		return err
+	if len(models) > 1 && (f.Save != "" || f.Plot != "") {
+		return fmt.Errorf("--save and --plot are for one response, but the formula has %d", len(models))
 	}
+	var all reports
+	for _, model := range models {
+		r, err := f.analyze(model, data)
+		if err != nil {
+			c.warn(model.Warnings()) // which may say why
+			return err
+		}
+		all = append(all, r)
+	}
+	c.warn(all.warnings())
 	return c.emit(f.Output, func(w io.Writer) error {
-		if f.Plot != "" {
-			diagnostics, err := model.Diagnose(data)
-			if err != nil {
-				return err
-			}
-			if err := picture.Fit(model, diagnostics, f.Level).Save(f.Plot); err != nil {
-				return err
-			}
+		if err := f.writeFiles(models[0], data); err != nil {
+			return err
 		}
-		if f.Save != "" {
-			if err := model.SaveFile(f.Save); err != nil {
-				return err
-			}
-		}
-		return r.write(w, f.Format)
+		return all.write(w, f.Format)
 	})
+}
+
+// clusters returns the option for the values of --cluster. Each is the name of
+// a column or, if there is none of that name, several joined by colons.
+func clusters(ways []string, data frame.Source) fit.Option {
+	var terms []term.Term
+	for _, way := range ways {
+		names := strings.Split(way, ":")
+		if slices.Contains(data.Names(), way) {
+			names = []string{way}
+		} else if way == "" {
+			continue
+		}
+		var factors []term.Term
+		for _, name := range names {
+			factors = append(factors, term.Var(name))
+		}
+		terms = append(terms, term.Interact(factors...))
+	}
+	if terms == nil {
+		return nil
+	}
+	return fit.Cluster(term.Sum(terms...))
+}
+
+// writeFiles draws and saves a model, as far as the flags ask.
+func (f *fitCommand) writeFiles(model *fit.Regression, data frame.Source) error {
+	if f.Plot != "" {
+		diagnostics, err := model.Diagnose(data)
+		if err != nil {
+			return err
+		}
+		if err := picture.Fit(model, diagnostics, f.Level).Save(f.Plot); err != nil {
+			return err
+		}
+	}
+	if f.Save != "" {
+		return model.SaveFile(f.Save)
+	}
+	return nil
 }
 
 // analyze works out what the flags ask about a model.

@@ -40,14 +40,31 @@ func (m modelFlags) fit(f term.FormulaTerm, data frame.Source, opts ...fit.Optio
 	if err != nil {
 		return nil, err
 	}
-	opts = append(slices.Clip(opts),
+	return fit.GLM(f, data, family, m.options(link, opts)...)
+}
+
+// fitEach is fit with a model for each response, if the flags ask for least squares.
+func (m modelFlags) fitEach(f term.FormulaTerm, data frame.Source, opts ...fit.Option) ([]*fit.Regression, error) {
+	family, link, err := m.choices()
+	if err != nil {
+		return nil, err
+	}
+	if family == (fit.Gaussian{}) && (link == nil || link == fit.Identity{}) {
+		return fit.OLSEach(f, data, m.options(nil, opts)...)
+	}
+	model, err := m.fit(f, data, opts...)
+	return []*fit.Regression{model}, err
+}
+
+// options returns opts with those of the flags.
+func (m modelFlags) options(link fit.Link, opts []fit.Option) []fit.Option {
+	return append(slices.Clip(opts),
 		fit.WithLink(link),
 		fit.Weights(column(m.Weights)),
 		fit.Counts(column(m.Counts)),
 		fit.Missing(policies[m.NA]),
 		fit.MaxIterations(m.MaxIterations),
 	)
-	return fit.GLM(f, data, family, opts...)
 }
 
 // column returns the variable that a flag names, or nil if the flag is not given.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"iter"
 
@@ -14,12 +15,19 @@ type predictCommand struct {
 
 	Interval string `enum:"none,confidence,prediction" default:"none" help:"Add an interval: confidence, for the mean, or prediction, for a new observation."`
 	levelFlag
-	Unseen string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
+	Weights string `placeholder:"COLUMN" help:"The precision weight of each new observation, for --interval prediction. It is otherwise 1."`
+	StdErr  bool   `name:"stderr" help:"Add the standard error of each predicted mean."`
+	Unseen  string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
 	outputFlags
 	inputFlags
 }
 
-func (p *predictCommand) Validate() error { return cmp.Or(p.levelFlag.check(), p.settle()) }
+func (p *predictCommand) Validate() error {
+	if p.Weights != "" && p.Interval != "prediction" {
+		return errors.New("--weights is only for --interval prediction")
+	}
+	return cmp.Or(p.levelFlag.check(), p.settle())
+}
 
 func (p *predictCommand) Run(c *console) error {
 	if err := distinctFiles([]string{p.Model, p.Data}, p.Output); err != nil {
@@ -57,7 +65,10 @@ func (p *predictCommand) options() []fit.PredictOption {
 	case "confidence":
 		opts = append(opts, fit.ConfidenceInterval(p.Level))
 	case "prediction":
-		opts = append(opts, fit.PredictionInterval(p.Level))
+		opts = append(opts, fit.PredictionInterval(p.Level), fit.NewRowWeights(column(p.Weights)))
+	}
+	if p.StdErr {
+		opts = append(opts, fit.StdErrs())
 	}
 	if p.Unseen == "missing" {
 		opts = append(opts, fit.UnseenAsMissing())
@@ -78,6 +89,9 @@ type predictedColumn struct {
 func (p *predictCommand) columns() []predictedColumn {
 	columns := []predictedColumn{
 		{name: "prediction", values: func(part *fit.Prediction) []float64 { return part.Mean }},
+	}
+	if p.StdErr {
+		columns = append(columns, predictedColumn{name: "stderr", values: func(part *fit.Prediction) []float64 { return part.StdErr }})
 	}
 	if p.Interval != "none" {
 		columns = append(columns,

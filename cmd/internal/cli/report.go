@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strings"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/internal/text/display"
 )
@@ -19,15 +22,65 @@ type report struct {
 	inflation  []fit.Inflation
 }
 
-func (r report) write(w io.Writer, f format) error {
-	switch f {
-	case asJSON:
-		return writeJSON(w, r.forJSON())
-	case asCSV:
-		return writeCSV(w, r.forCSV()...)
+// warnings returns those of the fit and of what was asked about it.
+func (r report) warnings() []diag.Warning {
+	warnings := r.model.Warnings()
+	if r.anova != nil {
+		warnings = append(warnings, r.anova.Warnings...)
 	}
-	_, err := io.WriteString(w, r.String())
+	if r.test != nil && r.test.Warning.Kind != "" {
+		warnings = append(warnings, r.test.Warning)
+	}
+	return warnings
+}
+
+func (r report) response() string { return r.model.Design().Response().Names()[0] }
+
+// reports has a report for each response of a formula. Most have one.
+type reports []report
+
+// warnings gives each warning once, since those about the predictors are common to all.
+func (all reports) warnings() (warnings []diag.Warning) {
+	for _, r := range all {
+		for _, w := range r.warnings() {
+			if !slices.Contains(warnings, w) {
+				warnings = append(warnings, w)
+			}
+		}
+	}
+	return warnings
+}
+
+func (all reports) write(w io.Writer, f format) error {
+	switch {
+	case f == asJSON && len(all) == 1:
+		return writeJSON(w, all[0].forJSON())
+	case f == asJSON:
+		return writeJSON(w, all.forJSON())
+	case f == asCSV && len(all) == 1:
+		return writeCSV(w, all[0].forCSV()...)
+	case f == asCSV:
+		return writeCSV(w, all.forCSV()...)
+	}
+	var texts []string
+	for _, r := range all {
+		texts = append(texts, r.String())
+	}
+	_, err := io.WriteString(w, strings.Join(texts, "\n"))
 	return err
+}
+
+// forCSV stacks the tables of the responses, under a first column that names them.
+func (all reports) forCSV() (stacked []*csvTable) {
+	for _, r := range all {
+		for k, table := range r.forCSV() {
+			if k == len(stacked) {
+				stacked = append(stacked, newCSVTable(slices.Concat([]string{"response"}, table.records[0])...))
+			}
+			stacked[k].addRowsOf(r.response(), table)
+		}
+	}
+	return stacked
 }
 
 // String lays the report out for people.

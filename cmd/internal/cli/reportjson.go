@@ -99,7 +99,7 @@ func (r report) forJSON() fitJSON {
 		AIC:              number(m.AIC()),
 		BIC:              number(m.BIC()),
 		Converged:        m.Converged(),
-		Warnings:         m.Warnings(),
+		Warnings:         r.warnings(),
 		VIF:              make(map[string]number),
 	}
 	if m.IsLeastSquares() {
@@ -122,6 +122,23 @@ func (r report) forJSON() fitJSON {
 	}
 	for _, v := range r.inflation {
 		out.VIF[v.Name] = number(v.Factor)
+	}
+	return out
+}
+
+// responsesJSON is the fits of several responses.
+type responsesJSON struct {
+	Responses []responseJSON `json:"responses"`
+}
+
+type responseJSON struct {
+	Response string `json:"response"`
+	fitJSON
+}
+
+func (all reports) forJSON() (out responsesJSON) {
+	for _, r := range all {
+		out.Responses = append(out.Responses, responseJSON{Response: r.response(), fitJSON: r.forJSON()})
 	}
 	return out
 }

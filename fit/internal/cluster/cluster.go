@@ -46,15 +46,11 @@ func (s *Sums) Estimate(bread [][]float64, n, p float64) (Estimate, error) {
 		if ways != everyWay {
 			scores = finest.regrouped(s.margins(ways))
 		}
-		e.Clusters = min(e.Clusters, scores.dense.Rows) // combinations are never fewer
+		e.Clusters = min(e.Clusters, scores.whole.Rows) // combinations are never fewer
 		if e.Clusters < 2 {
 			return e, errors.New("clustered standard errors need at least 2 clusters")
 		}
-		meat, ok := scores.crossProductRoot()
-		if !ok {
-			return e, errOverflow
-		}
-		e.Root = covariance.Sandwich(bread, meat, s.Width)
+		e.Root = covariance.Sandwich(bread, scores.crossProductRoot(), s.Width)
 		if len(s.Ways) > 1 {
 			sign := float64(bits.OnesCount(ways)%2*2 - 1)
 			vec.AddScaled(total.Data, sign, covariance.Matrix(e.Root, s.Width).Data)

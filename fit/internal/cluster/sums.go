@@ -4,10 +4,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/vec"
 	"github.com/termwise/termwise/limits"
-	"github.com/termwise/termwise/modelcols"
 )
 
 // Sums holds the sum of the scores in each combination of clusters that occurs.
@@ -16,16 +15,16 @@ import (
 type Sums struct {
 	Ways  []int // the number of clusters in each way
 	Width int
-	Dense []int // the columns that are stored for every combination, in increasing order
+	Whole []int // the columns that are stored for every combination
 
 	Keys   []int64          // of the combinations, in order of arrival: their codes as the digits of a number
-	Values []float64        // a row of the dense columns for each key
+	Values []float64        // a row of the whole columns for each key
 	Cells  map[Cell]float64 // the other columns, where they are not zero
 
 	slots map[int64]int32 // where each key is in Keys
 }
 
-// Cell is the place of a sum in a column that is not dense.
+// Cell is the place of a sum in a column that is not stored whole.
 type Cell struct{ Slot, Column int32 }
 
 // CheckWays refuses more ways, or more clusters in them, than Sums can hold.
@@ -43,44 +42,57 @@ func CheckWays(ways []int) error {
 	return nil
 }
 
-// NewSums returns the sums of no rows, for [Sums.Add]. ways has the number of
-// clusters in each way, and must pass [CheckWays].
-func NewSums(ways []int, width int) *Sums {
-	s := &Sums{Ways: ways, Width: width, Dense: make([]int, width)}
-	for j := range s.Dense {
-		s.Dense[j] = j
+// NewSums returns the sums of no rows. ways has the number of clusters in each
+// way, and must pass [CheckWays].
+func NewSums(ways []int, width int) *Sums { return &Sums{Ways: ways, Width: width} }
+
+// Add takes in the score of each row of x, which is the row times its weight.
+// The cluster of row i in way w is codes[w][i]. A row whose prior weight is zero
+// is no observation, so a cluster of only those does not count. prior may be nil.
+//
+// All rows must be dense, or all sparse with the same whole columns.
+func (s *Sums) Add(x cross.Rows, weights, prior []float64, codes [][]int32) {
+	rows, isDense := x.Dense()
+	sparse, _ := x.Sparse()
+	if len(s.Keys) == 0 {
+		s.Whole = sparse.WholeColumns
+		if isDense {
+			s.Whole = upTo(s.Width)
+		}
 	}
-	return s
-}
-
-// NewSparseSums is [NewSums] for [Sums.AddSparse] of the columns of a layout.
-func NewSparseSums(ways []int, layout *apply.Layout) *Sums {
-	return &Sums{Ways: ways, Width: layout.Width(), Dense: modelcols.SparsityOf(layout).Dense}
-}
-
-// Add takes in the score weight·x of row i, whose cluster in way w is
-// codes[w][i]. Leave out the rows that are not observations, so that a cluster
-// of only those does not count.
-func (s *Sums) Add(codes [][]int32, i int, weight float64, x []float64) {
-	vec.AddScaled(s.row(s.slot(s.key(codes, i))), weight, x)
-}
-
-// AddSparse is [Sums.Add] for row i of a sparse block.
-func (s *Sums) AddSparse(codes [][]int32, i int, weight float64, x *modelcols.SparseBlock) {
-	slot := s.slot(s.key(codes, i))
-	sums := s.row(slot)
-	_, denseValues := x.Dense()
-	for k, column := range denseValues {
-		sums[k] += weight * column[i]
-	}
-	starts, columns, values := x.Raw()
-	for k := starts[i]; k < starts[i+1]; k++ {
-		s.addCell(Cell{slot, columns[k]}, weight*values[k])
+	for i, weight := range weights {
+		if prior != nil && prior[i] == 0 {
+			continue
+		}
+		slot := s.slot(s.key(codes, i))
+		sums := s.row(slot)
+		if isDense {
+			vec.AddScaled(sums, weight, rows.Row(i))
+			continue
+		}
+		for k, column := range sparse.Whole {
+			sums[k] += weight * column[i]
+		}
+		for k := sparse.Starts[i]; k < sparse.Starts[i+1]; k++ {
+			s.addCell(Cell{Slot: slot, Column: sparse.Columns[k]}, weight*sparse.Values[k])
+		}
 	}
 }
 
-// Merge takes in the sums of other rows.
+func upTo(n int) []int {
+	indexes := make([]int, n)
+	for i := range indexes {
+		indexes[i] = i
+	}
+	return indexes
+}
+
+// Merge takes in the sums of other rows, which are not used again.
 func (s *Sums) Merge(other *Sums) {
+	if len(s.Keys) == 0 {
+		*s = *other
+		return
+	}
 	slots := make([]int32, len(other.Keys))
 	for k, key := range other.Keys {
 		slots[k] = s.slot(key)
@@ -114,13 +126,13 @@ func (s *Sums) slot(key int64) int32 {
 		slot = int32(len(s.Keys))
 		s.slots[key] = slot
 		s.Keys = append(s.Keys, key)
-		s.Values = append(s.Values, make([]float64, len(s.Dense))...)
+		s.Values = append(s.Values, make([]float64, len(s.Whole))...)
 	}
 	return slot
 }
 
 func (s *Sums) row(slot int32) []float64 {
-	return s.Values[int(slot)*len(s.Dense):][:len(s.Dense)]
+	return s.Values[int(slot)*len(s.Whole):][:len(s.Whole)]
 }
 
 func (s *Sums) addCell(cell Cell, v float64) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/fit/internal/covariance"
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/vec"
@@ -13,9 +14,9 @@ import (
 // table is a matrix of sums of scores, with a row for each cluster.
 type table struct {
 	width        int
-	denseColumns []int
-	dense        dense.Matrix
-	cells        [][]cell // of each row, outside the dense columns and in increasing order; nil if no row has any
+	wholeColumns []int
+	whole        dense.Matrix
+	cells        [][]cell // of each row, outside the whole columns and in increasing order; nil if no row has any
 }
 
 type cell struct {
@@ -25,8 +26,8 @@ type cell struct {
 
 // table returns a view of the sums, with a row for each slot.
 func (s *Sums) table() table {
-	t := table{width: s.Width, denseColumns: s.Dense}
-	t.dense = dense.Matrix{Rows: len(s.Keys), Cols: len(s.Dense), Stride: len(s.Dense), Data: s.Values}
+	t := table{width: s.Width, wholeColumns: s.Whole}
+	t.whole = dense.Matrix{Rows: len(s.Keys), Cols: len(s.Whole), Stride: len(s.Whole), Data: s.Values}
 	if len(s.Cells) == 0 {
 		return t
 	}
@@ -44,9 +45,9 @@ func byColumn(a, b cell) int { return cmp.Compare(a.column, b.column) }
 
 // regrouped returns the table of count rows, to which row i of t adds at groups[i].
 func (t table) regrouped(groups []int32, count int) table {
-	sums := table{width: t.width, denseColumns: t.denseColumns, dense: dense.New(count, t.dense.Cols)}
+	sums := table{width: t.width, wholeColumns: t.wholeColumns, whole: dense.New(count, t.whole.Cols)}
 	for i, group := range groups {
-		vec.AddScaled(sums.dense.Row(int(group)), 1, t.dense.Row(i))
+		vec.AddScaled(sums.whole.Row(int(group)), 1, t.whole.Row(i))
 	}
 	if t.cells == nil {
 		return sums
@@ -75,109 +76,78 @@ func sumRepeats(row []cell) []cell {
 	return summed
 }
 
-// expand sets the zeroed dst to row i, with the given values in the dense columns.
-func (t table) expand(dst []float64, i int, denseValues []float64) {
-	for k, j := range t.denseColumns {
-		dst[j] = denseValues[k]
-	}
-	if t.cells != nil {
-		for _, c := range t.cells[i] {
-			dst[c.column] = c.value
-		}
-	}
-}
-
 // crossProductRoot returns at most as many vectors as there are columns, whose
-// outer products sum to the table's cross-product. It fails on overflow.
-//
-// Forming the cross-product itself is cheap for sparse rows, but would lose the
-// digits of nearly collinear columns, such as a date beside the intercept. So the
-// dense columns are factored as Q·R first, and Q stands in for them.
-func (t table) crossProductRoot() (root [][]float64, ok bool) {
-	if t.dense.Rows <= t.width {
-		return t.rows(), true
+// outer products sum to the table's cross-product.
+func (t table) crossProductRoot() [][]float64 {
+	if t.whole.Rows <= t.width {
+		return covariance.Vectors(t.expanded(0, t.whole.Rows))
 	}
-	r := triangleOf(t.dense)
-	if t.cells == nil {
-		return table{width: t.width, denseColumns: t.denseColumns, dense: r}.rows(), true
+	triangle, ok := t.factor(cross.Plan{Width: t.width})
+	if !ok {
+		triangle, _ = t.factor(cross.Plan{Width: t.width, OnlyQR: true})
 	}
-	q := t.dense.Clone()
-	lower := dense.New(r.Rows, r.Cols)
-	lower.CopyFrom(r.T())
-	dense.SolveRight(q, lower.T())
-	if root, ok = covariance.Root(t.crossProduct(q)); !ok {
-		return nil, false
+	return covariance.Vectors(triangle.Factor().Slice(0, t.width, 0, t.width))
+}
+
+// factor returns the triangle of the table's QR factorization, if the plan can give it.
+func (t table) factor(plan cross.Plan) (*qr.Triangle, bool) {
+	const rowsAtOnce = 1024
+	rows := t.expandedRows
+	if t.isSparse() {
+		rows = t.sparseRows
 	}
-	restored := make([]float64, r.Cols)
-	for _, vector := range root {
-		clear(restored)
-		for k, j := range t.denseColumns {
-			vec.AddScaled(restored, vector[j], r.Row(k))
+	squares := cross.NewSquares(plan)
+	for top := 0; top < t.whole.Rows; top += rowsAtOnce {
+		squares.Add(rows(top, min(top+rowsAtOnce, t.whole.Rows)), nil, nil)
+	}
+	return squares.Triangle()
+}
+
+// isSparse reports whether the rows have so few cells that their products, one
+// by one, cost less than the blocked products of whole rows.
+func (t table) isSparse() bool {
+	const slowdown = 64 // of a product on its own
+	var products float64
+	for _, row := range t.cells {
+		cells := float64(len(row) + t.whole.Cols)
+		products += cells * cells
+	}
+	return t.cells != nil && slowdown*products < float64(t.whole.Rows)*float64(t.width*t.width)
+}
+
+// expanded returns the rows from top up to bottom, with all their columns.
+func (t table) expanded(top, bottom int) dense.Matrix {
+	m := dense.New(bottom-top, t.width)
+	for i := top; i < bottom; i++ {
+		row := m.Row(i - top)
+		for k, j := range t.wholeColumns {
+			row[j] = t.whole.At(i, k)
 		}
-		for k, j := range t.denseColumns {
-			vector[j] = restored[k]
-		}
-	}
-	return root, true
-}
-
-// rows returns the rows with all their columns.
-func (t table) rows() [][]float64 {
-	rows := make([][]float64, t.dense.Rows)
-	for i := range rows {
-		rows[i] = make([]float64, t.width)
-		t.expand(rows[i], i, t.dense.Row(i))
-	}
-	return rows
-}
-
-// triangleOf returns the factor R of the QR factorization of m, whose rows must be contiguous.
-func triangleOf(m dense.Matrix) dense.Matrix {
-	triangle := qr.New(m.Cols)
-	triangle.Add(m.Data[:m.Rows*m.Cols], make([]float64, m.Rows), nil)
-	r := dense.New(m.Cols, m.Cols)
-	packed := triangle.Data()
-	for i := range r.Rows {
-		copy(r.Row(i)[i:], packed)
-		packed = packed[r.Cols+1-i:] // each row ends with a response, which is zero here
-	}
-	return r
-}
-
-// crossProduct returns the lower triangle of that of the table with q for its
-// dense columns. A row with few cells adds their products one by one. Fuller
-// rows are gathered into a panel for the blocked product.
-func (t table) crossProduct(q dense.Matrix) dense.Matrix {
-	const panelRows, fewShare = 256, 16
-	product := dense.New(t.width, t.width)
-	panel, filled := dense.New(panelRows, t.width), 0
-	var row []cell
-	for i, cells := range t.cells {
-		if (len(cells)+q.Cols)*fewShare > t.width {
-			t.expand(panel.Row(filled), i, q.Row(i))
-			filled++
-		} else {
-			row = append(row[:0], cells...)
-			for k, j := range t.denseColumns {
-				row = append(row, cell{int32(j), q.At(i, k)})
+		if t.cells != nil {
+			for _, c := range t.cells[i] {
+				row[c.column] = c.value
 			}
-			addOuterProduct(product, row)
-		}
-		if filled == panelRows || filled > 0 && i == len(t.cells)-1 {
-			dense.AddSquare(product, 1, panel.Slice(0, filled, 0, t.width).T())
-			panel.Clear()
-			filled = 0
 		}
 	}
-	return product
+	return m
 }
 
-// addOuterProduct adds that of a row to the lower triangle of m.
-func addOuterProduct(m dense.Matrix, row []cell) {
-	for k, a := range row {
-		for _, b := range row[:k+1] {
-			i, j := max(a.column, b.column), min(a.column, b.column)
-			m.Row(int(i))[j] += a.value * b.value
+func (t table) expandedRows(top, bottom int) cross.Rows {
+	return cross.DenseRows(t.expanded(top, bottom).Data, bottom-top, t.width)
+}
+
+func (t table) sparseRows(top, bottom int) cross.Rows {
+	x := cross.Sparse{Len: bottom - top, Width: t.width, WholeColumns: t.wholeColumns, Starts: []int32{0}}
+	x.Whole = make([][]float64, len(t.wholeColumns))
+	for i := top; i < bottom; i++ {
+		for k, v := range t.whole.Row(i) {
+			x.Whole[k] = append(x.Whole[k], v)
 		}
+		for _, c := range t.cells[i] {
+			x.Columns = append(x.Columns, c.column)
+			x.Values = append(x.Values, c.value)
+		}
+		x.Starts = append(x.Starts, int32(len(x.Values)))
 	}
+	return cross.SparseRows(x)
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
 	"github.com/termwise/termwise/modelcols"
@@ -83,9 +84,25 @@ func reflectOntoAxis(rows dense.Matrix, j int) {
 }
 
 // Eval sets dst[i] to the form of row i of x.
-func (f *Form) Eval(dst []float64, x *modelcols.SparseBlock) {
+func (f *Form) Eval(dst []float64, x cross.Rows) {
 	clear(dst)
-	f.addHeads(dst, x)
+	if sparse, ok := x.Sparse(); ok {
+		f.addHeads(dst, &sparse)
+		f.addTails(dst, &sparse)
+		return
+	}
+	rows, _ := x.Dense()
+	for _, piece := range []dense.Matrix{f.head, f.tail} {
+		sums := dense.New(rows.Rows, piece.Cols)
+		dense.AddProduct(sums, 1, rows, piece)
+		for i := range dst {
+			dst[i] += vec.Dot(sums.Row(i), sums.Row(i))
+		}
+	}
+}
+
+// addTails adds the squared length of each row's tail to that of its head.
+func (f *Form) addTails(dst []float64, x *cross.Sparse) {
 	if f.tail.Cols == 0 {
 		return
 	}
@@ -93,10 +110,10 @@ func (f *Form) Eval(dst []float64, x *modelcols.SparseBlock) {
 		mostCells  = 32   // beyond which a row's pairs of cells are too many
 		mostCancel = 1e-5 // which leaves about 11 digits
 	)
-	starts, columns, values := x.Raw()
 	var sum []float64
 	for i := range dst {
-		cells, weights := columns[starts[i]:starts[i+1]], values[starts[i]:starts[i+1]]
+		start, end := x.Starts[i], x.Starts[i+1]
+		cells, weights := x.Columns[start:end], x.Values[start:end]
 		if len(cells) <= mostCells {
 			square, bound := f.tailByProducts(cells, weights)
 			if dst[i]+square >= mostCancel*bound {
@@ -113,20 +130,18 @@ func (f *Form) Eval(dst []float64, x *modelcols.SparseBlock) {
 }
 
 // addHeads adds the squared length of each row's head, a coordinate at a time.
-func (f *Form) addHeads(dst []float64, x *modelcols.SparseBlock) {
-	denseColumns, denseValues := x.Dense()
-	starts, columns, values := x.Raw()
+func (f *Form) addHeads(dst []float64, x *cross.Sparse) {
 	coordinate := make([]float64, len(dst))
 	for c := range f.head.Cols {
 		clear(coordinate)
-		for k, j := range denseColumns {
+		for k, j := range x.WholeColumns {
 			if entry := f.head.At(j, c); entry != 0 {
-				vec.AddScaled(coordinate, entry, denseValues[k])
+				vec.AddScaled(coordinate, entry, x.Whole[k][:x.Len])
 			}
 		}
 		for i, v := range coordinate {
-			for k := starts[i]; k < starts[i+1]; k++ {
-				v += values[k] * f.head.At(int(columns[k]), c)
+			for k := x.Starts[i]; k < x.Starts[i+1]; k++ {
+				v += x.Values[k] * f.head.At(int(x.Columns[k]), c)
 			}
 			dst[i] += v * v
 		}

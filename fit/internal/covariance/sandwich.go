@@ -16,9 +16,14 @@ func Sandwich(bread, meat [][]float64, width int) [][]float64 {
 	dense.AddProduct(inner, 1, byCoefficient(meat, width).T(), half)
 	vectors := dense.New(len(meat), width)
 	dense.AddProduct(vectors, 1, inner, half.T())
-	root := make([][]float64, len(meat))
+	return Vectors(vectors)
+}
+
+// Vectors returns views of the rows of m, which are a root of MᵀM.
+func Vectors(m dense.Matrix) [][]float64 {
+	root := make([][]float64, m.Rows)
 	for c := range root {
-		root[c] = vectors.Row(c)
+		root[c] = m.Row(c)
 	}
 	return root
 }

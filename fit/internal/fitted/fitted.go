@@ -30,6 +30,8 @@ type Estimate struct {
 	Link       string         `json:"link"`
 	CustomLink Probe          `json:"custom_link,omitempty"`
 	Warnings   []diag.Warning `json:"warnings,omitempty"`
+
+	ClusterWays int `json:"cluster_ways,omitempty"` // if there are several
 }
 
 // Alias is a column with no estimate.

@@ -8,22 +8,19 @@ import (
 // Batch is a fit's inputs and design matrix in some rows.
 type Batch struct {
 	Inputs
-	Columns *modelcols.Columns
-	Matrix  cross.Rows
-	Block   *modelcols.SparseBlock // the same rows, or nil if they are dense
-	X       []float64              // row-major
+	Matrix cross.Rows
 }
 
 // Read returns the batch of some columns.
 func (r Reader) Read(columns *modelcols.Columns) Batch {
 	raw := columns.Predictors.RawMatrix()
-	return Batch{Inputs: ReadInputs(r, columns), Columns: columns, Matrix: cross.DenseRows(raw.Data, columns.Len(), raw.Cols), X: raw.Data}
+	return Batch{Inputs: ReadInputs(r, columns), Matrix: cross.DenseRows(raw.Data, columns.Len(), raw.Cols)}
 }
 
 // ReadSparse is [Reader.Read] for a sparse block.
 func (r Reader) ReadSparse(columns *modelcols.Output[*modelcols.SparseBlock]) Batch {
 	inputs := ReadInputs(r, columns) // first, since it may blank some cells
-	return Batch{Inputs: inputs, Matrix: cross.BlockRows(columns.Predictors), Block: columns.Predictors}
+	return Batch{Inputs: inputs, Matrix: cross.BlockRows(columns.Predictors)}
 }
 
 // Check blames a value that cannot be fitted.

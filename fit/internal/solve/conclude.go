@@ -6,9 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/vec"
 )
@@ -32,6 +31,9 @@ func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson 
 	} else {
 		r.Dispersion = Number(pearson / residualDOF)
 		r.DOF = Number(residualDOF)
+		if !glm.IsLeastSquares(s.config.Family, s.config.Link) && s.isExactGLM(solution, pearson) {
+			s.warnOfExactFit()
+		}
 	}
 
 	sigma := math.Sqrt(float64(r.Dispersion))
@@ -39,7 +41,7 @@ func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson 
 	if math.IsNaN(sigma) || robust && math.IsNaN(residualDOF) {
 		return nil // there are no standard errors
 	}
-	root := s.root(solution)
+	root := solution.Root(s.width)
 	if robust {
 		return sandwiching{Bread: root}
 	}
@@ -50,54 +52,25 @@ func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson 
 	return nil
 }
 
-// triangle returns the result's triangle, which the solver itself has made.
-func (s *Solver) triangle() *qr.Triangle {
-	t, _ := s.state.Result.Factor()
-	return t
-}
-
-func (s *Solver) root(solution *qr.Solution) [][]float64 { return Root(solution, s.width) }
-
-// Root returns the columns of R⁻¹, each spread over all the design's columns.
-// The sum of their outer products is (XᵀWX)⁻¹.
-func Root(solution *qr.Solution, width int) [][]float64 { return solution.Root(width) }
-
-// RowNorms returns the length of each row of a root, without overflow.
-func RowNorms(root [][]float64, width int) []float64 {
-	norms, row := make([]float64, width), make([]float64, len(root))
-	for j := range norms {
-		for c, column := range root {
-			row[c] = column[j]
-		}
-		norms[j] = floats.Norm(row, 2)
-	}
-	return norms
-}
-
-// Quadratic sets dst[i] to the squared length of row i of x times a root.
-func Quadratic(dst, x []float64, root [][]float64) {
-	clear(dst)
-	product := make([]float64, len(dst))
-	for _, column := range root {
-		qr.MulVec(product, x, column)
-		for i, v := range product {
-			dst[i] += v * v
-		}
-	}
-}
-
 // findAliases records the aliased columns, and warns of them.
 func (s *Solver) findAliases(solution *qr.Solution) {
 	r := &s.state.Result
 	r.Aliases = Aliases(solution, s.config.Columns, s.width)
-	if len(r.Aliases) == 0 {
-		return
+	if len(r.Aliases) > 0 {
+		r.Warnings = append(r.Warnings, AliasedWarning(r.Aliases, s.config.Design.Predictors().Names()))
 	}
-	aliased := make([]int, len(r.Aliases))
-	for k, alias := range r.Aliases {
-		aliased[k] = alias.Column
+}
+
+// AliasedWarning names the aliased columns, given the names of all.
+func AliasedWarning(aliases []Alias, names []string) diag.Warning {
+	columns := make([]int, len(aliases))
+	for k, alias := range aliases {
+		columns[k] = alias.Column
 	}
-	s.warn(diag.Aliased, "aliased columns, which earlier columns determine, have no estimate: %s", s.nameColumns(aliased))
+	return diag.Warning{
+		Kind:    diag.Aliased,
+		Message: "aliased columns, which earlier columns determine, have no estimate: " + listColumns(columns, names),
+	}
 }
 
 // Aliases returns how the kept columns of a solution determine each of the
@@ -140,8 +113,12 @@ func TriangleColumns(triangle *qr.Triangle) [][]float64 {
 }
 
 func (s *Solver) nameColumns(columns []int) string {
+	return listColumns(columns, s.config.Design.Predictors().Names())
+}
+
+// listColumns quotes the names of the first few of some columns, and counts the rest.
+func listColumns(columns []int, names []string) string {
 	const most = 10
-	names := s.config.Design.Predictors().Names()
 	var quoted []string
 	for _, j := range columns[:min(len(columns), most)] {
 		quoted = append(quoted, strconv.Quote(names[j]))

@@ -25,7 +25,10 @@ const (
 )
 
 // Extras are the terms that a fit has beside its formula. Each may be nil.
-type Extras struct{ Weights, Counts, Cluster term.Term }
+type Extras struct {
+	Weights, Counts term.Term
+	Cluster         term.Term // a sum of the ways of clustering
+}
 
 // IsZero reports whether there are none.
 func (e Extras) IsZero() bool { return e.Weights == nil && e.Counts == nil && e.Cluster == nil }
@@ -51,26 +54,25 @@ func (e Extras) AddTo(f term.FormulaTerm) (term.FormulaTerm, error) {
 		terms = append(terms, term.Auxiliary(CountsRole, e.Counts))
 	}
 	if e.Cluster != nil {
-		terms = append(terms, clusterTerm(e.Cluster))
+		terms = append(terms, clusterTerms(e.Cluster))
 	}
 	f = f.WithSides(f.Response(), term.Sum(terms...))
 	return f, term.Err(f)
 }
 
-// clusterTerm has an operand for each factor of t.
-func clusterTerm(t term.Term) term.Term {
-	if err := term.Err(t); err != nil {
+// clusterTerms returns a term for each way of clustering in a sum.
+func clusterTerms(ways term.Term) term.Term {
+	if err := term.Err(ways); err != nil {
 		return term.Invalid(err)
 	}
-	factors := term.Factors(t)
-	if !term.Equal(t, term.Interact(factors...)) || len(factors) == 0 {
-		return term.Invalid(errors.New("clusters are one factor, or an interaction for the combinations of several; there is no multi-way clustering"))
+	terms := term.Terms(ways)
+	for i, way := range terms {
+		terms[i] = term.Auxiliary(ClusterRole, term.Group(way))
 	}
-	for i, factor := range factors {
-		// Under a name of its own, so that neither a hint nor a predictor shares it.
-		factors[i] = term.Named("clusters of "+term.Name(factor), term.C(factor, contrasts.Dummy{}))
+	if len(terms) == 0 {
+		return term.Invalid(errors.New("there is nothing to cluster by"))
 	}
-	return term.Auxiliary(ClusterRole, factors...)
+	return term.Sum(terms...)
 }
 
 // Apply is apply.Schema for a fit, in which a response of two levels is the
@@ -120,33 +122,62 @@ func RefuseRoles(design *apply.Design, understood ...string) error {
 	return nil
 }
 
-// WithoutClusters returns a design of traits.Statistical less its cluster
-// term, whose levels a fitted model need not keep. If the fit dropped rows, a
-// term takes its place that is missing in the same ones.
+// WithoutClusters is [DropClusters] for a regression whose schema is not at hand.
 func WithoutClusters(design *apply.Design, dropped int) (*apply.Design, error) {
-	i := slices.IndexFunc(design.Auxiliary(), func(a term.AuxiliaryTerm) bool { return a.Role() == ClusterRole })
-	if i < 0 {
-		return design, nil
-	}
-	f, clusters := design.Formula(), design.Auxiliary()[i]
-	terms := []term.Term{term.Remove(f.Predictors(), clusters)}
-	for k := 0; dropped > 0 && k < len(clusters.Operands()); k++ {
-		gaps, err := gapsOf(clusters.Operands()[k].(term.Concrete))
-		if err != nil {
-			return nil, err
-		}
-		terms = append(terms, term.Auxiliary(CompleteRole, gaps))
-	}
-	return apply.Schema(f.WithSides(f.Response(), term.Sum(terms...)), nil, traits.Statistical{})
+	return DropClusters(design, dropped > 0, nil, traits.Statistical{})
 }
 
-// gapsOf returns a number that is missing just where factor is.
-func gapsOf(factor term.Concrete) (term.ContinuousTerm, error) {
-	values := term.Rewrite(factor.Source(), func(t term.Term) term.Term {
+// DropClusters returns a design less its cluster terms, whose labels a fitted
+// model need not keep. If the fit may have dropped rows, terms take their place
+// that are missing in the same ones. sch, which may be nil, and model are those
+// that the design was made with.
+func DropClusters(design *apply.Design, dropped bool, sch *schema.Schema, model traits.Model) (*apply.Design, error) {
+	var gaps []term.Term
+	for _, a := range design.Auxiliary() {
+		if a.Role() != ClusterRole {
+			continue
+		}
+		for _, factor := range clusteringFactors(a) {
+			missing, err := gapsOf(factor)
+			if err != nil {
+				return nil, err
+			}
+			gaps = append(gaps, term.Auxiliary(CompleteRole, missing))
+		}
+	}
+	if gaps == nil {
+		return design, nil
+	}
+	design = design.Without(ClusterRole)
+	if !dropped {
+		return design, nil
+	}
+	f := design.Formula()
+	return apply.Schema(f.WithSides(f.Response(), term.Sum(f.Predictors(), term.Sum(gaps...))), sch, model)
+}
+
+// clusteringFactors returns the sources of the factors by which a cluster term groups the rows.
+func clusteringFactors(a term.AuxiliaryTerm) (factors []term.Term) {
+	for _, operand := range a.Operands() {
+		switch operand := operand.(type) {
+		case term.GroupedTerm:
+			factors = append(factors, operand.Source().Operands()...)
+		case term.Concrete:
+			factors = append(factors, operand.Source())
+		}
+	}
+	return factors
+}
+
+// gapsOf returns a number that is missing just where factor is. It has a name
+// of its own, so that neither a hint nor a predictor shares it.
+func gapsOf(factor term.Term) (term.ContinuousTerm, error) {
+	values := term.Rewrite(factor, func(t term.Term) term.Term {
 		if view, ok := t.(term.ViewTerm); ok && view.Shift() == 0 {
 			return view.Operands()[0]
 		}
 		return t
 	})
-	return term.NewContinuous(term.Named(term.Name(factor), transform.Where(transform.IsNaN(values), term.Literal(frame.Value{}), term.Const(0))), 1)
+	missing := transform.Where(transform.IsNaN(values), term.Literal(frame.Value{}), term.Const(0))
+	return term.NewContinuous(term.Named("clusters of "+term.Name(factor), missing), 1)
 }

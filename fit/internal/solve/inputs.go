@@ -19,7 +19,7 @@ type Inputs struct {
 	Prior    []float64 // the weights times the counts
 	Offset   []float64
 	Trials   []float64 // if the response is successes and failures
-	Clusters []int64
+	Clusters [][]int32 // for each way of clustering, the code of each row
 
 	rows       rowNumbers
 	response   *modelcols.Matrix
@@ -55,6 +55,9 @@ func at(values []float64, i int, byDefault float64) float64 {
 	}
 	return values[i]
 }
+
+// Rows returns the table's number for each row, counted from 0.
+func (in *Inputs) Rows() []int { return in.rows.Rows() }
 
 // dropped returns how many of the block's rows were left out for a missing value.
 func (in *Inputs) dropped() int { return in.rows.Dropped() }

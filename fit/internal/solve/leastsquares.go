@@ -19,6 +19,7 @@ type factoring struct{}
 type factoringTally struct {
 	Survey  survey
 	Squares *squares
+	Offsets float64 // the weighted sum of their squares
 
 	solver   *Solver
 	response buffer
@@ -26,46 +27,71 @@ type factoringTally struct {
 }
 
 func (factoring) begin(s *Solver) tally {
-	columns := s.width
-	if !s.hasIntercept() {
-		columns++ // a constant, to see whether the columns span it
+	return &factoringTally{Squares: s.newSquares(s.factoredColumns()), solver: s}
+}
+
+// factoredColumns returns how many columns least squares factors. Without an
+// intercept the last is a constant, to see whether the design's columns span it.
+func (s *Solver) factoredColumns() int {
+	if s.hasIntercept() {
+		return s.width
 	}
-	return &factoringTally{Squares: s.newSquares(columns), solver: s}
+	return s.width + 1
 }
 
 func (t *factoringTally) add(b *Batch) error {
 	if err := t.Survey.add(t.solver.reader, b); err != nil {
 		return err
 	}
-	var scale []float64
-	if b.Prior != nil {
-		scale = t.scale.sized(len(b.Y))
-		for i, weight := range b.Prior {
-			scale[i] = math.Sqrt(weight)
-		}
-	}
+	t.Offsets += b.offsetSquares()
 	y := b.Y
 	if b.Offset != nil {
 		y = floats.SubTo(t.response.sized(len(y)), y, b.Offset)
 	}
-	t.Squares.add(b, y, scale)
+	t.Squares.add(b, y, b.rootsOfPrior(&t.scale))
 	return nil
+}
+
+// rootsOfPrior returns the square root of each row's prior weight, in the
+// memory of dst, or nil if there are no weights.
+func (in *Inputs) rootsOfPrior(dst *buffer) []float64 {
+	if in.Prior == nil {
+		return nil
+	}
+	roots := dst.sized(len(in.Prior))
+	for i, weight := range in.Prior {
+		roots[i] = math.Sqrt(weight)
+	}
+	return roots
+}
+
+func (in *Inputs) offsetSquares() (sum float64) {
+	for i, offset := range in.Offset {
+		sum += in.prior(i) * offset * offset
+	}
+	return sum
 }
 
 func (t *factoringTally) merge(other tally) {
 	o := other.(*factoringTally)
 	t.Survey.merge(o.Survey)
 	t.Squares.merge(o.Squares)
+	t.Offsets += o.Offsets
 }
 
 func (t *factoringTally) finish() (phase, error) {
-	s := t.solver
-	r := &s.state.Result
 	triangle, err := t.Squares.factor()
 	if err != nil {
 		return nil, err
 	}
-	if err := t.Survey.record(r); err != nil {
+	return t.solver.factored(triangle, t.Survey, t.Offsets)
+}
+
+// factored solves for the coefficients, given what the first pass has gathered.
+// It returns the next phase, or nil.
+func (s *Solver) factored(triangle *qr.Triangle, counted survey, offsetSquares float64) (phase, error) {
+	r := &s.state.Result
+	if err := counted.record(r); err != nil {
 		return nil, err
 	}
 	solution := triangle.Solve(s.config.Columns)
@@ -83,13 +109,15 @@ func (t *factoringTally) finish() (phase, error) {
 		Triangle:   triangle,
 		Coef:       s.spread(solution.Kept, solution.Coef),
 		RSS:        solution.RSS,
-		LogWeights: t.Survey.LogWeights,
+		LogWeights: counted.LogWeights,
 	}
+	fit.Size = solution.Size(fit.Coef) + math.Sqrt(offsetSquares)
 	// A well-conditioned problem loses only its last digits or so, which are
-	// worth another pass only if that is nearly free.
+	// worth another pass only if that is nearly free, or if they are all the residuals have.
 	const wellConditioned, fewCells = 1e3, 1e6
 	cheap := float64(r.Rows)*float64(s.width) < fewCells
-	if len(solution.Kept) > 0 && (cheap || solution.Condition() > wellConditioned) {
+	nearlyExact := isRounding(fit.RSS, nearlyExactShare, fit.Size)
+	if len(solution.Kept) > 0 && (cheap || nearlyExact || solution.Condition() > wellConditioned) {
 		return refining{Fit: fit, LastChange: math.Inf(1)}, nil
 	}
 	return s.concludeLeastSquares(fit, solution), nil
@@ -101,6 +129,7 @@ type leastSquares struct {
 	Coef       []float64
 	RSS        float64
 	LogWeights float64 // as in survey
+	Size       float64 // of the fitted values with their offsets, before any cancellation
 }
 
 // refining is a step of iterative refinement, with the gradient in doubled
@@ -164,5 +193,8 @@ func (s *Solver) concludeLeastSquares(fit leastSquares, solution *qr.Solution) p
 	r.Coef = fit.Coef
 	r.Deviance = Number(fit.RSS)
 	r.LogLikelihood = Number(fit.LogWeights/2 - n/2*(math.Log(2*math.Pi*fit.RSS/n)+1))
+	if isRounding(fit.RSS, exactShare, fit.Size) {
+		s.warnOfExactFit()
+	}
 	return s.conclude(fit.Triangle, solution, fit.RSS)
 }

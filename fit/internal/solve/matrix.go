@@ -5,7 +5,6 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/qr"
-	"github.com/termwise/termwise/fit/internal/vec"
 )
 
 // The phases reach the design matrix X of a batch only through this file.
@@ -16,23 +15,18 @@ func (b *Batch) MulVec(dst, coef []float64) { b.Matrix.MulVec(dst, coef) }
 // AddTransposed adds Xᵀv to dst.
 func (b *Batch) AddTransposed(dst, v []float64) { b.Matrix.AddTransposed(dst, v) }
 
-// AddRow adds a times row i of X to dst.
-func (b *Batch) AddRow(dst []float64, a float64, i int) {
-	width := len(dst)
-	vec.AddScaled(dst, a, b.X[i*width:(i+1)*width])
-}
-
-// Quadratic sets dst[i] to the squared length of row i of X times a root.
-func (b *Batch) Quadratic(dst []float64, root [][]float64) { Quadratic(dst, b.X, root) }
-
 // squares gathers the sums of squares and products of weighted rows of X and a response.
 type squares struct{ Sums *cross.Squares }
 
 // newSquares returns the squares of no rows. If columns is one more than the
 // design has, the last is a constant.
 func (s *Solver) newSquares(columns int) *squares {
-	_, leastSquares := s.state.Phase.(factoring)
-	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), Dense: !s.route.sparse, OnlyQR: s.state.OnlyQR || !leastSquares}
+	var canRepeat bool
+	switch s.state.Phase.(type) {
+	case factoring, factoringEach, sandwiching:
+		canRepeat = true
+	}
+	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), Dense: !s.route.sparse, OnlyQR: s.state.OnlyQR || !canRepeat}
 	return &squares{cross.NewSquares(plan)}
 }
 

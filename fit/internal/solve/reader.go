@@ -3,10 +3,12 @@ package solve
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/cluster"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/modelcols"
@@ -15,12 +17,20 @@ import (
 
 // Reader finds a fit's inputs among the columns of a design.
 type Reader struct {
-	design                   *apply.Design
-	family                   glm.Family      // or nil
-	pair                     bool            // whether the response is successes and failures
-	weights, counts, cluster int             // among the auxiliary terms, or -1
-	parts                    []*apply.Layout // of all the non-matrix terms, in order
-	clusterLevels            []int64         // of each factor of the cluster term
+	design          *apply.Design
+	family          glm.Family      // or nil
+	pair            bool            // whether the response is successes and failures
+	weights, counts int             // among the auxiliary terms, or -1
+	ways            []way           // of clustering
+	parts           []*apply.Layout // of all the non-matrix terms, in order
+}
+
+// way is a cluster term. Its clusters are the combinations of its operands,
+// which are one group unless the term was written by hand.
+type way struct {
+	term     int     // among the auxiliary terms
+	levels   []int32 // of each operand
+	clusters int     // their product
 }
 
 // NewReader checks that a design has what a fit needs: a response of one
@@ -37,26 +47,80 @@ func NewReader(design *apply.Design, family glm.Family) (Reader, error) {
 
 // NewWideReader is [NewReader] for a response of any number of columns.
 func NewWideReader(design *apply.Design) (r Reader, err error) {
-	r = Reader{design: design, weights: -1, counts: -1, cluster: -1}
+	r = Reader{design: design, weights: -1, counts: -1}
 	for i, a := range design.Auxiliary() {
 		r.parts = append(r.parts, design.Parts(a)...)
-		slot := map[string]*int{WeightsRole: &r.weights, CountsRole: &r.counts, ClusterRole: &r.cluster}[a.Role()]
-		switch {
-		case slot == nil:
-			continue
-		case *slot >= 0:
-			err = errors.New(a.Role() + " may be given only once")
-		case a.Role() == ClusterRole:
-			r.clusterLevels, err = countLevels(a.Operands())
-		case !isOneColumn(a.Operands()):
-			err = errors.New(a.Role() + " must be one column of numbers")
+		switch a.Role() {
+		case WeightsRole:
+			err = setWeighting(&r.weights, i, a)
+		case CountsRole:
+			err = setWeighting(&r.counts, i, a)
+		case ClusterRole:
+			err = r.addWay(i, a)
 		}
 		if err != nil {
 			return r, eval.Blame(a, a, err)
 		}
-		*slot = i
 	}
 	return r, nil
+}
+
+// setWeighting records that a, which is auxiliary term i, gives the weights or the counts.
+func setWeighting(index *int, i int, a term.AuxiliaryTerm) error {
+	switch {
+	case *index >= 0:
+		return errors.New(a.Role() + " may be given only once")
+	case !isOneColumn(a.Operands()):
+		return errors.New(a.Role() + " must be one column of numbers")
+	}
+	*index = i
+	return nil
+}
+
+func (r *Reader) addWay(i int, a term.AuxiliaryTerm) error {
+	w := way{term: i, clusters: 1}
+	for _, operand := range a.Operands() {
+		levels := 0
+		switch operand := operand.(type) {
+		case term.GroupedTerm:
+			levels = operand.Len()
+		case term.CategoricalTerm:
+			levels, _ = operand.Contrast().Dims()
+		}
+		if levels == 0 || levels > math.MaxInt32/w.clusters {
+			return errors.New("clusters must be a term.Group, or categorical factors with under 2^31 combinations")
+		}
+		w.levels = append(w.levels, int32(levels))
+		w.clusters *= levels
+	}
+	if w.levels == nil {
+		return errors.New("there is nothing to cluster by")
+	}
+	r.ways = append(r.ways, w)
+	return cluster.CheckWays(r.clusterCounts())
+}
+
+// clusterCounts returns the number of clusters in each way.
+func (r Reader) clusterCounts() []int {
+	counts := make([]int, len(r.ways))
+	for k, w := range r.ways {
+		counts[k] = w.clusters
+	}
+	return counts
+}
+
+// codes returns the cluster of each row, given the values of the way's operands.
+func (w way) codes(operands []modelcols.Values) []int32 {
+	if len(operands) == 1 {
+		return operands[0].Codes
+	}
+	codes := make([]int32, len(operands[0].Codes))
+	for k, operand := range operands {
+		for i, code := range operand.Codes {
+			codes[i] = codes[i]*w.levels[k] + code
+		}
+	}
+	return codes
 }
 
 func checkResponse(design *apply.Design, family glm.Family) error {
@@ -66,7 +130,7 @@ func checkResponse(design *apply.Design, family glm.Family) error {
 	response, terms := design.Formula().Response(), design.Response().Terms()
 	pair := glm.HasTrials(family) && len(terms) == 2 && isOneColumn(terms[:1]) && isOneColumn(terms[1:])
 	if width := design.Response().Width(); width != 1 && !pair {
-		return eval.Blame(response, response, fmt.Errorf("the response must be one column, not %d; in a string, arithmetic goes in I(...)", width))
+		return eval.Blame(response, response, fmt.Errorf("the response must be one column, not %d; in a string, arithmetic goes in I(...); OLSEach fits several responses", width))
 	}
 	return nil
 }
@@ -77,19 +141,6 @@ func isOneColumn(terms []term.Term) bool {
 	}
 	numbers, _ := terms[0].(term.ContinuousTerm)
 	return numbers.Width() == 1
-}
-
-func countLevels(factors []term.Term) (counts []int64, err error) {
-	combinations := 1.0
-	for _, factor := range factors {
-		categorical, _ := factor.(term.CategoricalTerm)
-		levels, _ := categorical.Contrast().Dims()
-		counts, combinations = append(counts, int64(levels)), combinations*float64(levels)
-	}
-	if len(factors) == 0 || combinations == 0 || combinations > 1<<62 {
-		return nil, errors.New("clusters must be categorical factors, with under 2^62 combinations")
-	}
-	return counts, nil
 }
 
 // ReadInputs returns the inputs among some columns.
@@ -112,13 +163,8 @@ func ReadInputs[M Matrix](r Reader, columns *modelcols.Output[M]) Inputs {
 	if r.counts >= 0 {
 		in.Counts = columns.Auxiliary[r.counts].Factors[0].Numbers[0]
 	}
-	if r.cluster >= 0 {
-		in.Clusters = make([]int64, columns.Len())
-		for k, factor := range columns.Auxiliary[r.cluster].Factors {
-			for i, code := range factor.Codes {
-				in.Clusters[i] = in.Clusters[i]*r.clusterLevels[k] + int64(code)
-			}
-		}
+	for _, w := range r.ways {
+		in.Clusters = append(in.Clusters, w.codes(columns.Auxiliary[w.term].Factors))
 	}
 	in.blankInfiniteResponses()
 	if response := columns.Response.RawMatrix(); r.pair {

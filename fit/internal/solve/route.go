@@ -33,8 +33,7 @@ func chooseRoute(layout *apply.Layout) route {
 
 // Gather makes the solver's next pass over data, on all cores.
 func (s *Solver) Gather(data frame.Source, opts ...modelcols.Option) (*Pass, error) {
-	_, sandwich := s.state.Phase.(sandwiching)
-	if !s.route.sparse || s.state.OnlyQR || sandwich {
+	if !s.route.sparse || s.state.OnlyQR {
 		return modelcols.Fold(s.config.Design, data, s.NewPass, opts...)
 	}
 	opts = append([]modelcols.Option{modelcols.Accumulators(s.route.accumulators)}, opts...)

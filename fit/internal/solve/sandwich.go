@@ -1,142 +1,182 @@
 package solve
 
 import (
-	"errors"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
+	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/cluster"
+	"github.com/termwise/termwise/fit/internal/covariance"
+	"github.com/termwise/termwise/fit/internal/fitted"
+	"github.com/termwise/termwise/fit/internal/glm"
+	"github.com/termwise/termwise/fit/internal/vec"
 )
 
-// sandwiching is the phase of robust and clustered errors. It gathers the
-// scores, which are each row of the design times its weighted residual. Their
-// cross-product is the meat of the sandwich, and is kept as a triangle so that
-// the covariance comes out as a root.
+// sandwiching is the phase of robust and clustered errors.
+//
+// A row's score is its columns times the derivative of its log-likelihood with
+// respect to the linear predictor. The covariance is the sandwich B·M·B. Its
+// bread B is (XᵀWX)⁻¹, and its meat M is the cross-product of the scores: of
+// each row's for robust errors, and of each cluster's sum for clustered ones.
 type sandwiching struct {
-	Bread [][]float64 // a root of (XᵀWX)⁻¹
-}
-
-type sandwichTally struct {
-	Meat     *squares
-	Clusters map[int64][]float64 // the sum of each cluster's scores
-
-	solver *Solver
-	phase  sandwiching
-	linear buffer
-	scores buffer
-	spread buffer
+	Bread [][]float64 // a root of B
 }
 
 func (p sandwiching) begin(s *Solver) tally {
-	return &sandwichTally{Meat: s.newSquares(s.width), Clusters: make(map[int64][]float64), solver: s, phase: p}
+	scores := scorer{solver: s, bread: p.Bread}
+	if s.config.Covariance == fitted.Clustered {
+		return &clusterTally{Sums: cluster.NewSums(s.reader.clusterCounts(), s.width), scorer: scores}
+	}
+	return &robustTally{Meat: s.newSquares(s.width), scorer: scores}
 }
 
-func (t *sandwichTally) add(b *Batch) error {
+// scorer is what the two tallies of a sandwich have in common.
+type scorer struct {
+	solver *Solver
+	bread  [][]float64
+	linear buffer
+	rows   glm.Rows
+}
+
+// evaluate sets t.rows to the derivatives at the final coefficients.
+func (t *scorer) evaluate(b *Batch) error {
 	s := t.solver
-	covariance := s.config.Covariance
 	linear := t.linear.sized(len(b.Y))
 	b.Linear(linear, s.state.Result.Coef)
-
-	// A row's leverage is its working weight times its spread.
-	spread := t.spread.sized(len(b.Y))
-	power := map[Covariance]float64{HC2: 0.5, HC3: 1}[covariance]
-	if power > 0 {
-		b.Quadratic(spread, t.phase.Bread)
-	}
-	scores := t.scores.sized(len(b.Y))
-	clear(scores)
-	for i, y := range b.Y {
-		if b.prior(i) == 0 {
-			continue
-		}
-		_, weight, residual, _ := Working(s.config.Family, s.config.Link, y, linear[i])
-		weight *= b.Weight(i)
-		if b.Clusters != nil {
-			b.AddRow(t.cluster(b.Clusters[i]), b.Count(i)*weight*residual, i)
-			continue
-		}
-		scores[i] = math.Sqrt(b.Count(i)) * weight * residual
-		if power == 0 {
-			continue
-		}
-		spare := 1 - weight*spread[i]
-		if spare < 1e-10 {
-			return b.atRow(i, fmt.Errorf("the row has leverage 1, for which %s is not defined; use HC1", covariance))
-		}
-		scores[i] /= math.Pow(spare, power)
-	}
-	if b.Clusters == nil {
-		t.Meat.add(b, nil, scores)
+	if math.IsNaN(s.model().Evaluate(&t.rows, b.Y, linear, b.Prior)) {
+		return errOverflow
 	}
 	return nil
 }
 
-func (t *sandwichTally) cluster(code int64) []float64 {
-	if t.Clusters[code] == nil {
-		t.Clusters[code] = make([]float64, t.solver.width)
-	}
-	return t.Clusters[code]
+type robustTally struct {
+	Meat      *squares
+	Residuals residualSums
+
+	scorer
+	scale, spread buffer
 }
 
-func (t *sandwichTally) merge(other tally) {
-	o := other.(*sandwichTally)
+// add takes each of the observations that a row stands for on its own.
+func (t *robustTally) add(b *Batch) error {
+	if err := t.evaluate(b); err != nil {
+		return err
+	}
+	t.Residuals.add(&t.rows)
+	scale := t.scale.sized(len(b.Y))
+	copy(scale, t.rows.Score)
+	for i, count := range b.Counts {
+		if count > 0 {
+			scale[i] /= math.Sqrt(count)
+		}
+	}
+	if estimate := t.solver.config.Covariance; estimate == fitted.HC2 || estimate == fitted.HC3 {
+		if err := t.correctForLeverage(b, scale, estimate); err != nil {
+			return err
+		}
+	}
+	t.Meat.add(b, nil, scale)
+	return nil
+}
+
+// correctForLeverage divides each scale by 1 - leverage for HC3, and by its root for HC2.
+func (t *robustTally) correctForLeverage(b *Batch, scale []float64, estimate fitted.Covariance) error {
+	s := t.solver
+	s.breadForm.once.Do(func() { s.breadForm.Form = covariance.NewForm(t.bread, s.config.Design.Predictors()) })
+	spread := t.spread.sized(len(scale))
+	s.breadForm.Eval(spread, b.Matrix)
+	for i := range scale {
+		if b.prior(i) == 0 {
+			continue
+		}
+		spare := 1 - t.rows.Expected[i]/b.Count(i)*spread[i]
+		if spare < FullLeverageGap {
+			return b.atRow(i, fmt.Errorf("the row has leverage 1, for which %s is not defined; use HC1", estimate))
+		}
+		if estimate == fitted.HC2 {
+			spare = math.Sqrt(spare)
+		}
+		scale[i] /= spare
+	}
+	return nil
+}
+
+// FullLeverageGap is how near to 1 a leverage is taken for 1: the fit then
+// passes through the row, whatever its response.
+const FullLeverageGap = 1e-10
+
+// sharedForm is a quadratic form that the first tally to need it makes for all.
+type sharedForm struct {
+	once sync.Once
+	*covariance.Form
+}
+
+func (t *robustTally) merge(other tally) {
+	o := other.(*robustTally)
 	t.Meat.merge(o.Meat)
-	for code, scores := range o.Clusters {
-		floats.Add(t.cluster(code), scores)
-	}
+	t.Residuals.merge(o.Residuals)
 }
 
-func (t *sandwichTally) finish() (phase, error) {
+func (t *robustTally) finish() (phase, error) {
 	s := t.solver
 	r := &s.state.Result
-	kept := s.state.Kept
-	meat := t.Meat.triangle()
-	n := r.Observations
-	inflation := 1.0
-	switch groups := float64(len(t.Clusters)); {
-	case r.Covariance == HC1:
-		inflation = n / (n - float64(len(kept)))
-	case r.Covariance == Clustered && groups < 2:
-		return nil, errors.New("clustered standard errors need at least 2 clusters")
-	case r.Covariance == Clustered:
-		inflation = groups / (groups - 1) * (n - 1) / (n - float64(len(kept)))
-		r.Clusters = len(t.Clusters)
-		if !s.config.Family.FixedDispersion() {
-			r.DOF = Number(groups - 1)
-		}
-		if r.Clusters <= len(kept) {
-			s.warn(diag.FewClusters, "there are only %d clusters for %d coefficients, so the covariance is singular and standard errors may be far too small", r.Clusters, len(kept))
-		}
-		addClusters(meat, t.Clusters)
+	triangle, err := t.Meat.factor()
+	if err != nil {
+		return nil, err
 	}
-	solution := s.triangle().Solve(kept)
-	columns := TriangleColumns(meat)
-	r.Root = [][]float64{}
-	for i := range s.width {
-		row := make([]float64, len(kept))
-		for k, j := range kept {
-			row[k] = columns[j][i] * math.Sqrt(inflation)
+	t.Residuals.conclude(s)
+	meat := covariance.Vectors(triangle.Factor().Slice(0, s.width, 0, s.width))
+	r.Root = covariance.Sandwich(t.bread, meat, s.width)
+	if r.Covariance == fitted.HC1 {
+		n, rank := r.Observations, float64(len(t.bread))
+		for _, vector := range r.Root {
+			vec.Scale(vector, math.Sqrt(n/(n-rank)))
 		}
-		column := s.spread(kept, solution.SolveNormal(row))
-		if !allFinite(column) {
-			return nil, errOverflow
-		}
-		r.Root = append(r.Root, column)
+	}
+	if !covariance.IsFinite(r.Root) {
+		return nil, errOverflow
 	}
 	return nil, nil
 }
 
-func addClusters(meat *qr.Triangle, clusters map[int64][]float64) {
-	for codes := range slices.Chunk(slices.Sorted(maps.Keys(clusters)), 256) {
-		var rows []float64
-		for _, code := range codes {
-			rows = append(rows, clusters[code]...)
-		}
-		meat.Add(rows, make([]float64, len(codes)), nil)
+type clusterTally struct {
+	Sums      *cluster.Sums
+	Residuals residualSums
+
+	scorer
+}
+
+func (t *clusterTally) add(b *Batch) error {
+	if err := t.evaluate(b); err != nil {
+		return err
 	}
+	t.Residuals.add(&t.rows)
+	t.Sums.Add(b.Matrix, t.rows.Score, b.Prior, b.Clusters)
+	return nil
+}
+
+func (t *clusterTally) merge(other tally) {
+	o := other.(*clusterTally)
+	t.Sums.Merge(o.Sums)
+	t.Residuals.merge(o.Residuals)
+}
+
+func (t *clusterTally) finish() (phase, error) {
+	s := t.solver
+	r := &s.state.Result
+	estimate, err := t.Sums.Estimate(t.bread, r.Observations, float64(len(t.bread)))
+	if err != nil {
+		return nil, err
+	}
+	t.Residuals.conclude(s)
+	r.Root = estimate.Root
+	r.Clusters = estimate.Clusters
+	if ways := len(t.Sums.Ways); ways > 1 {
+		r.ClusterWays = ways
+	}
+	r.Warnings = append(r.Warnings, estimate.Warnings...)
+	if !s.config.Family.FixedDispersion() {
+		r.DOF = fitted.Number(estimate.Clusters - 1)
+	}
+	return nil, nil
 }

@@ -50,6 +50,8 @@ type Solver struct {
 	width  int // of the design
 	route  route
 	state  state
+
+	breadForm sharedForm // for leverages
 }
 
 // state is all that a Solver has learned from passes.
@@ -74,7 +76,7 @@ func New(config Config) (*Solver, error) {
 	if err := RefuseRoles(config.Design, understood...); err != nil {
 		return nil, err
 	}
-	config.Covariance, err = chooseCovariance(config.Covariance, reader.cluster >= 0)
+	config.Covariance, err = chooseCovariance(config.Covariance, len(reader.ways) > 0)
 	if err != nil {
 		return nil, err
 	}
