@@ -172,9 +172,11 @@ func FuzzParse(f *testing.F) {
 		}
 		again := check.Must(modelcols.Build(check.Must(apply.Load(&saved)), data))
 		check.Close(t, "loaded", again.Predictors.RawMatrix().Data, columns.Predictors.RawMatrix().Data, 0)
-		if text, err := patsycompat.Format(design.Formula()); err != nil {
+		text, err := patsycompat.Format(design.Formula())
+		if err != nil {
 			t.Fatal(err)
-		} else if _, err := patsycompat.Parse(text); err != nil {
+		}
+		if _, err := patsycompat.Parse(text); err != nil {
 			t.Fatalf("%q does not parse: %v", text, err)
 		}
 	})

@@ -9,6 +9,8 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/internal/testkit/check"
+	"github.com/termwise/termwise/internal/testkit/reference"
+	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
@@ -197,6 +199,26 @@ func TestUnclaimedSyntaxNamesItsModel(t *testing.T) {
 			t.Errorf("%s: got %v, want the syntax of %s", c.formula, err, c.owner)
 		}
 		check.Mentions(t, err, c.owner+".Parse")
+	}
+}
+
+func TestTheStagesNameTheModelOfAnUnclaimedCall(t *testing.T) {
+	for owner, f := range map[string]term.Term{
+		diag.MixedSyntax:  parse("y ~ ((x + z) | a)"),
+		diag.AbsorbSyntax: term.Syntax("fe", term.Var("a")),
+	} {
+		_, err := modelcols.Learn(f, reference.Table())
+		if unclaimed, ok := errors.AsType[*diag.UnclaimedError](err); !ok || unclaimed.Package != owner {
+			t.Errorf("%s: got %v, want the syntax of %s", term.Name(f), err, owner)
+		}
+	}
+}
+
+func TestExplainShowsClaimedSyntax(t *testing.T) {
+	for formula, env := range map[string]patsycompat.Env{"(1 + x || a:b)": mixedEnv, "fe(a):x": absorbEnv, "(z ~ w + k)": absorbEnv} {
+		if text := check.Must(env.IncrDBuilder(formula, reference.Table())).Explain(); !strings.Contains(text, formula) {
+			t.Errorf("%s is not in\n%s", formula, text)
+		}
 	}
 }
 

@@ -22,7 +22,8 @@ func parse(formula string) term.FormulaTerm { return check.Must(patsycompat.Pars
 
 func TestColumnsArePatsys(t *testing.T) {
 	for _, formula := range reference.Formulas() {
-		if got, want := reference.CheckMatrix(t, formula, parse(formula)), reference.Names(formula); !slices.Equal(got, want) {
+		got := reference.CheckMatrix(t, formula, parse(formula))
+		if want := reference.Names(formula); !slices.Equal(got, want) {
 			t.Errorf("%s has the columns %q, want %q", formula, got, want)
 		}
 	}
@@ -69,7 +70,8 @@ func TestSpellingsOfOneThing(t *testing.T) {
 		{"I(x - np.percentile(x, 50))", "I(x - median(x))"}, {`I(a == 'l\x6fw')`, `I(a == "low")`},
 		{"cr(x, 3, constraints=[1, 1, 0, 2])", "cr(x, 3, constraints=[[1, 1, 0, 2]])"},
 	} {
-		a, b := check.Must(patsycompat.DMatrix(pair[0], reference.Table())), check.Must(patsycompat.DMatrix(pair[1], reference.Table()))
+		a := check.Must(patsycompat.DMatrix(pair[0], reference.Table()))
+		b := check.Must(patsycompat.DMatrix(pair[1], reference.Table()))
 		if !mat.Equal(a, b) {
 			t.Errorf("%s differs from %s", pair[0], pair[1])
 		}
@@ -79,7 +81,11 @@ func TestSpellingsOfOneThing(t *testing.T) {
 func TestParsedTermsAreGoTerms(t *testing.T) {
 	a, x, y := term.Var("a"), term.Var("x"), term.Var("y")
 	want := term.Formula(transform.Log(y), term.Sum(
-		term.Const(1), term.Cross(a, spline.BS(x, spline.DF(4))), term.C(a, contrasts.Effects{Base: contrasts.ByPosition(-1)}), transform.Lag(x, 2)))
+		term.Const(1),
+		term.Cross(a, spline.BS(x, spline.DF(4))),
+		term.C(a, contrasts.Effects{Base: contrasts.ByPosition(-1)}),
+		transform.Lag(x, 2),
+	))
 	if got := parse("log(y) ~ a*bs(x, df=4) + C(a, Sum) + lag(x, 2)"); !term.Equal(got, want) || got.Convention() != term.Patsy {
 		t.Errorf("got %s, want %s", term.Name(got), term.Name(want))
 	}
@@ -92,14 +98,24 @@ func TestSuspectTermsWarn(t *testing.T) {
 		"a*b - a:B": 1, "a*b - b:a": 0, "(a + b + c)**2 - a*d": 0, "y ~ . - x": 0,
 		"y ~ (1 + k | g)": 1, "I(k | g)": 0,
 	} {
-		if got := parse(formula).Warnings(); len(got) != want || want > 0 && !strings.Contains(got[0].Message, "I(") {
+		got := parse(formula).Warnings()
+		if len(got) != want {
 			t.Errorf("%s has the warnings %v, want %d", formula, got, want)
+		}
+		for _, warning := range got {
+			if !strings.Contains(warning.Message, "I(") {
+				t.Errorf("%s: the warning %q gives no remedy", formula, warning)
+			}
 		}
 	}
 }
 
 func TestEnv(t *testing.T) {
-	data := check.Must(frame.New(frame.Floats("x", []float64{1, 2, 3}), frame.Floats("k", []float64{7, 8, 9}), frame.Strings("g", []string{"a", "b", "a"})))
+	data := check.Must(frame.New(
+		frame.Floats("x", []float64{1, 2, 3}),
+		frame.Floats("k", []float64{7, 8, 9}),
+		frame.Strings("g", []string{"a", "b", "a"}),
+	))
 	env := patsycompat.Env{
 		Constants: map[string]frame.Value{"k": frame.Int(10)},
 		Lists:     map[string][]frame.Value{"order": frame.Values("b", "a")},
@@ -126,12 +142,17 @@ func TestSidesMustSuitTheCall(t *testing.T) {
 
 func TestDemoData(t *testing.T) {
 	data := check.Must(patsycompat.DemoData(2, 5, "y", "a", "x"))
-	x, y := check.Must(data.Column("x")), check.Must(data.Column("y"))
+	x := check.Must(data.Column("x"))
+	y := check.Must(data.Column("y"))
 	check.Close(t, "normals", slices.Concat(x.Floats(), y.Floats()), reference.Numbers("demo_data", "values"), 1e-14)
+}
 
+func TestBalanced(t *testing.T) {
 	balanced := check.Must(patsycompat.Balanced(map[string]int{"b": 3, "a": 2}, 2))
-	if got := fmt.Sprint(balanced.Columns()[0].Strings(), balanced.Columns()[1].Strings()); got != "[a1 a1 a1 a2 a2 a2 a1 a1 a1 a2 a2 a2] [b1 b2 b3 b1 b2 b3 b1 b2 b3 b1 b2 b3]" {
-		t.Errorf("got %s", got)
+	for i, want := range []string{"[a1 a1 a1 a2 a2 a2 a1 a1 a1 a2 a2 a2]", "[b1 b2 b3 b1 b2 b3 b1 b2 b3 b1 b2 b3]"} {
+		if got := fmt.Sprint(balanced.Columns()[i].Strings()); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 	_, err := patsycompat.Balanced(map[string]int{"a": 1 << 20, "b": 1 << 20}, 1)
 	check.Mentions(t, err, "limit")

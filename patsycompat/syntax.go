@@ -22,16 +22,24 @@ import (
 func parserGrammar(model traits.Model) traits.Grammar {
 	g := traits.GrammarOf(model)
 	if g.Bar == nil && g.Calls["|"] != nil {
-		g.Bar = func(left, right term.Term) term.Term { return term.Syntax("|", left, right) }
+		g.Bar = barCall
 	}
 	return g
+}
+
+func barCall(left, right term.Term) term.Term { return term.Syntax("|", left, right) }
+
+// ownsGrammar reports whether the model's syntax is replaced as it is read.
+func (p *parser) ownsGrammar() bool {
+	_, owner := p.env.Model.(traits.GrammarOwner)
+	return owner
 }
 
 // claimed returns the whole terms t, read at s, with the model's calls replaced.
 // Those of a [traits.Rewriter] are left to the stages, and so are those in a
 // product with ".", which is not whole until the columns are known.
 func (p *parser) claimed(s span, t term.Term) term.Term {
-	if _, owner := p.env.Model.(traits.GrammarOwner); !owner || p.err != nil || usesOthers(t) {
+	if !p.ownsGrammar() || p.err != nil || usesOthers(t) {
 		return t
 	}
 	return p.check(s, modeltype.RewriteBy(p.grammar, t))
@@ -68,6 +76,9 @@ func (p *parser) infix(first int, left phrase) term.Term {
 		construct, owner = p.grammar.DoubleBar, modeltype.DoubleBar
 	case p.peek().is("~"):
 		construct, owner = p.grammar.Tilde, modeltype.Tilde
+	case !p.ownsGrammar():
+		// No factor took in this bar, as in ((a + b) | g). The stages may yet get a model for it.
+		construct = barCall
 	}
 	if construct == nil {
 		p.fail(p.here(), unclaimed(owner))
@@ -86,7 +97,7 @@ func (p *parser) infix(first int, left phrase) term.Term {
 
 // operand returns a phrase as an operand of the model's syntax at s.
 func (p *parser) operand(s span, ph phrase) term.Term {
-	if _, owner := p.env.Model.(traits.GrammarOwner); owner && usesOthers(ph.terms) {
+	if p.ownsGrammar() && usesOthers(ph.terms) {
 		p.fail(s, errors.New(`"." belongs among the plain predictors; here, name the columns`))
 	}
 	return p.claimed(s, ph.written())

@@ -94,8 +94,8 @@ func TestEveryBuiltinFunction(t *testing.T) {
 			if slices.Contains([]string{"isnan", "isinf", "isfinite", "mean", "median", "sum", "min", "max", "std", "var", "quantile"}, call.Callee()) {
 				opts = append(opts, Skip(MissingValues))
 			}
-			// The parser has no spelling for these calls.
-			if slices.Contains([]string{"by", "date", "year", "month", "weekday", "hour", "as.numeric", "cut", "isin", "cbind"}, call.Callee()) {
+			// A string spells this call as a keyword of the transform that it groups.
+			if call.Callee() == "by" {
 				opts = append(opts, Skip(PrintParse))
 			}
 			CheckTerm(t, func(x term.Term) term.Term {
