@@ -49,6 +49,7 @@ func TestExpansion(t *testing.T) {
 		"0 ~ x":                   "~ 1 + x",
 		"(a + b + c)^2 - a:b":     "~ 1 + a + b + c + a & c + b & c",
 		"`dose mg`:log(`a``b`)":   "~ 1 + dose mg & log(`a``b`)",
+		"y ~ x %in% .":            "y ~ 1 + a & b & c & x",
 		"y ~ (. - b)**2":          "y ~ 1 + a + c + a & c",
 		"log(y) ~ .:a":            "log(y) ~ 1 + a + b & a + c & a",
 		"y ~ x + offset(log( w))": "y ~ 1 + x + offset(log(w))",

@@ -145,6 +145,12 @@ func TestRenameKeepsWhatWasLearned(t *testing.T) {
 	design := check.Must(modelcols.Learn(parse("C(a, Sum)*center(x) + bs(x, df=4) + x"), data))
 	renamed := edit.Rename(design.Formula(), map[string]string{"a": "arm", "x": "dose"})
 
+	noIntercept := check.Must(modelcols.Learn(parse("0 + a + x"), data)).Formula()
+	names := check.Must(term.Patsy.CoefNames(edit.Rename(noIntercept, map[string]string{"a": "arm"})))
+	if want := []string{"arm[low]", "arm[mid]", "arm[top]", "x"}; !slices.Equal(names, want) {
+		t.Errorf("got the columns %q, want %q", names, want)
+	}
+
 	// These few rows would teach other levels, another mean and other knots.
 	few := data.Slice(0, 3)
 	other := check.Must(frame.New(
