@@ -46,6 +46,7 @@ func TestOneSignOfTotalsIsAWarning(t *testing.T) {
 		{"label in the first row", "type,y\nALL,9\nAML,3\nCML,5\n", `line 2 was read as data, though it is labelled "ALL"`, nil},
 		{"label with a constant", "grade,year,y\nPoor,2020,1\nGood,2020,9\nAverage,2020,4\n", `labelled "Average"`, nil},
 		{"label with ones and zeros", "type,y\nAML,1\nCML,0\nCLL,0\nALL,1\n", `labelled "ALL"`, nil},
+		{"label with a value near the mean", "g,x\na,3.1\nb,4.2\nc,3.5\nALL,3.7\n", `labelled "ALL"`, nil},
 		{"label with one mean in three", "g,x,y,z\na,1,1,1\nb,3,5,7\nALL,2,9,3\n", `labelled "ALL"`, nil},
 		{"sum", "x\n" + strings.Repeat("0.1\n", 5) + "0.5\n", `line 7 was read as data, though it holds the sum`, nil},
 		{"sum with any label", "g,n\n" + lines(5, "a,%d.5") + "Razem,17.5\nŚrednia,3.5\n", "line 7 was read as data", nil},

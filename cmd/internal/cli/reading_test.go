@@ -58,3 +58,11 @@ func TestLargeStandardInputIsSpooled(t *testing.T) {
 		t.Errorf("got %d bytes and %q", len(o.stdout), o.stderr)
 	}
 }
+
+func TestLevelsAndClustersMayLookLikeAnything(t *testing.T) {
+	const text = "y,kids,id\n1,0,207a\n3,1,1\n2,2,2\n5,3+,3\n4,0,1\n7,1,2\n9,2,3\n6,0,207a\n"
+	o := on(t, text, "fit", "--format", "json", "--cluster", "id", "y ~ C(kids)", "-")
+	fitted := decoded[struct{ Coef []float64 }](t, o)
+	// The groups' means are 11/3, 5, 5.5 and 5.
+	check.Close(t, "coefficients", fitted.Coef, []float64{11.0 / 3, 4.0 / 3, 11.0 / 6, 4.0 / 3}, 1e-12)
+}
