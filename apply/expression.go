@@ -43,11 +43,13 @@ func saveExpression(t term.Term) (saved savedExpression, err error) {
 
 func saveView(t term.ViewTerm) savedExpression {
 	coding, levels, categorical := t.Categorical()
+	_, time := t.Panel()
 	saved := savedExpression{
 		Op:     opShift,
 		Label:  term.Name(t),
 		Named:  t.IsNamed(),
 		Rows:   t.Shift(),
+		Timed:  time != nil,
 		Coding: codings.Save(coding),
 		Levels: levels,
 		First:  t.First(),
@@ -72,8 +74,8 @@ func (l *loader) expression(saved savedExpression) term.Term {
 		return term.Interact(keepApart(args)...)
 	case op == opGroup:
 		return term.Group(args...)
-	case (op == opShift || op == opCategorical) && len(args) == 1:
-		return loadView(saved, args[0])
+	case op == opShift && (len(args) > 1 || len(args) == 1 && !saved.Timed), op == opCategorical && len(args) == 1:
+		return loadView(saved, args[0], args[1:])
 	case op == opFunction:
 		return l.call(saved, args)
 	case op == opTransform:
@@ -82,11 +84,14 @@ func (l *loader) expression(saved savedExpression) term.Term {
 	return term.Invalid(fmt.Errorf("unknown operation %q on %d arguments", saved.Op, len(args)))
 }
 
-func loadView(saved savedExpression, operand term.Term) term.Term {
+func loadView(saved savedExpression, operand term.Term, panel []term.Term) term.Term {
 	var view term.Term
 	switch {
+	case saved.Op == opShift && saved.Timed:
+		last := len(panel) - 1
+		view = term.ShiftWithin(operand, saved.Rows, panel[:last], panel[last])
 	case saved.Op == opShift:
-		view = term.Shift(operand, saved.Rows)
+		view = term.ShiftWithin(operand, saved.Rows, panel, nil)
 	case saved.First.IsMissing():
 		view = term.C(operand, saved.Coding.Load(), saved.Levels...)
 	default:

@@ -61,6 +61,7 @@ type savedExpression struct {
 	Label  string         `json:"label,omitempty"`
 	Named  bool           `json:"named,omitempty"` // the label is the user's, and not a spelling
 	Rows   int            `json:"rows,omitempty"`
+	Timed  bool           `json:"timed,omitempty"` // the last argument is the time of a panel
 	Coding *codings.Saved `json:"coding,omitempty"`
 	Levels []frame.Value  `json:"levels,omitempty"`
 	First  frame.Value    `json:"first,omitzero"`

@@ -7,6 +7,7 @@ import (
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/learn"
+	"github.com/termwise/termwise/internal/stage/steady"
 	"github.com/termwise/termwise/term"
 )
 
@@ -30,7 +31,7 @@ func run(config learn.Config, data frame.Source, want []frame.Field) ([]term.Con
 	learner := learn.New(config, fields)
 	src := data
 	if _, whole := data.(*frame.Frame); !whole {
-		src = resumed{Source: data, first: first, next: next}
+		src = &resumed{Source: data, first: first, next: next}
 	}
 	for {
 		pass, err := learner.NextPass()
@@ -89,14 +90,21 @@ func withKinds(want []frame.Field, chunk *frame.Frame) ([]frame.Field, error) {
 	return fields, nil
 }
 
-// resumed goes on with a pass whose first chunk has been taken.
+// resumed goes on with a pass whose first chunk has been taken. Any later pass starts afresh.
 type resumed struct {
 	frame.Source
 	first *frame.Frame
 	next  nextChunk
+	used  bool
 }
 
-func (r resumed) Chunks([]frame.Field) iter.Seq2[*frame.Frame, error] {
+func (r *resumed) IsSteady() bool { return steady.Is(r.Source) }
+
+func (r *resumed) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
+	if r.used {
+		return r.Source.Chunks(want)
+	}
+	r.used = true
 	return func(yield func(*frame.Frame, error) bool) {
 		if !yield(r.first, nil) {
 			return

@@ -44,6 +44,7 @@ type savedView struct {
 	Label  string         `json:"label,omitempty"`
 	Named  bool           `json:"named,omitempty"`
 	Rows   int            `json:"rows,omitempty"`
+	Timed  bool           `json:"timed,omitempty"`
 	Coding *codings.Saved `json:"coding,omitempty"`
 	Levels []frame.Value  `json:"levels,omitempty"`
 	First  frame.Value    `json:"first,omitzero"`
@@ -164,7 +165,7 @@ func (n *savedNode) saveView(t ViewTerm) error {
 	if categorical {
 		n.Op = "categorical"
 	}
-	n.savedView = savedView{Named: t.IsNamed(), Rows: t.shift, Coding: codings.Save(coding), Levels: levels, First: t.first}
+	n.savedView = savedView{Named: t.IsNamed(), Rows: t.shift, Timed: t.timed, Coding: codings.Save(coding), Levels: levels, First: t.first}
 	if t.naming != rendered {
 		n.Label = t.name
 	}
@@ -187,8 +188,8 @@ func (n savedNode) load() Term {
 		return Literal(n.Value)
 	case op == "function" || op == "transform" || op == "syntax":
 		return n.loadCall(args)
-	case (op == "shift" || op == "categorical") && count == 1:
-		return n.loadView(args[0])
+	case op == "shift" && (count > 1 || count == 1 && !n.Timed), op == "categorical" && count == 1:
+		return n.loadView(args)
 	case op == "group":
 		return Group(args...)
 	case op == "part" && n.Traits != nil:
@@ -214,11 +215,13 @@ func (n savedNode) load() Term {
 	return Invalid(fmt.Errorf("unknown operation %.40q on %d arguments", n.Op, len(args)))
 }
 
-func (n savedNode) loadView(operand Term) Term {
+func (n savedNode) loadView(args []Term) Term {
+	operand := args[0]
 	var view Term
 	switch {
 	case n.Op == "shift":
-		view = Shift(operand, n.Rows)
+		by, time := ViewTerm{timed: n.Timed}.splitPanel(args)
+		view = ShiftWithin(operand, n.Rows, by, time)
 	case n.First.IsMissing():
 		view = C(operand, n.Coding.Load(), n.Levels...)
 	default:

@@ -1,6 +1,7 @@
 package term
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/termwise/termwise/frame"
@@ -10,12 +11,16 @@ import (
 // respell returns the text that spells after, given one that spells before.
 // It can only if the two terms differ in nothing but what stands in place of
 // the variables, and if it is plain where the text names those.
-func respell(text string, before, after Term) (string, bool) {
-	if Equal(before, after) {
+func respell(text string, before, after []Term) (string, bool) {
+	after = slices.Clone(after)
+	for i, t := range after {
+		after[i] = withoutLearning(t)
+	}
+	if slices.EqualFunc(before, after, Equal) {
 		return text, true
 	}
 	replaced := make(replacements)
-	if !replaced.match(before, after) {
+	if !slices.EqualFunc(before, after, replaced.match) {
 		return "", false
 	}
 	var b strings.Builder

@@ -1,6 +1,7 @@
 package term
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -11,7 +12,6 @@ import (
 	"github.com/termwise/termwise/internal/codings"
 	"github.com/termwise/termwise/internal/idiom/identity"
 	"github.com/termwise/termwise/internal/idiom/spell"
-	"github.com/termwise/termwise/limits"
 )
 
 // ViewTerm is a factor with the values of its operand: under another name,
@@ -21,6 +21,7 @@ type ViewTerm struct {
 	node
 	naming      naming
 	shift       int
+	timed       bool // whether the last operand is the time of a panel
 	categorical bool
 	coding      *viewCoding // or nil
 	levels      []frame.Value
@@ -62,22 +63,13 @@ func Named(name string, t Term) Term { return rename(t, fixed, name) }
 func Spelled(text string, t Term) Term { return rename(t, spelled, text) }
 
 func rename(t Term, how naming, name string) Term {
-	if view, ok := t.(ViewTerm); ok && len(view.operands) == 1 {
-		return view.with(how, name, view.operands[0])
+	if view, ok := t.(ViewTerm); ok && len(view.operands) > 0 {
+		return view.with(how, name, view.operands)
 	}
 	if isFactor(t) && Name(t) == name {
 		return t
 	}
-	return ViewTerm{}.with(how, name, t)
-}
-
-// Shift returns the factor whose value in row i is that of t in row i-rows,
-// and is missing where there is no such row. Rows are counted before any are dropped.
-func Shift(t Term, rows int) Term {
-	if rows < -limits.ShiftRows || rows > limits.ShiftRows {
-		return Invalid(&limits.Error{What: "rows in a lag or a lead", Limit: limits.ShiftRows, Remedy: "shift the column beforehand"})
-	}
-	return ViewTerm{shift: rows}.rendering(t)
+	return ViewTerm{}.with(how, name, []Term{t})
 }
 
 // C returns t as a categorical factor, whatever the kind of its values.
@@ -94,7 +86,7 @@ func C(t Term, coding contrasts.Coding, levels ...frame.Value) Term {
 	if coding != nil {
 		view.coding = &viewCoding{Coding: coding, spelling: codings.Spell(coding), fields: codings.Fields(coding)}
 	}
-	return view.rendering(t)
+	return view.rendering([]Term{t})
 }
 
 // Relevel returns t as a categorical factor whose levels start with first,
@@ -103,17 +95,17 @@ func Relevel(t Term, first frame.Value) Term {
 	if first.IsMissing() {
 		return Invalid(errors.New("a missing value cannot be the first level"))
 	}
-	return ViewTerm{categorical: true, first: first}.rendering(t)
+	return ViewTerm{categorical: true, first: first}.rendering([]Term{t})
 }
 
-// rendering returns t on the given operand, under the name that describes it.
-func (t ViewTerm) rendering(operand Term) Term {
-	args := []string{argumentName(operand)}
+// rendering returns t on the given operands, under the name that describes it.
+func (t ViewTerm) rendering(operands []Term) Term {
+	args := []string{argumentName(operands[0])}
 	callee := "C"
 	switch {
 	case !t.categorical:
 		callee = "lag"
-		args = append(args, strconv.Itoa(t.shift))
+		args = append(args, t.shiftArguments(operands)...)
 	case !t.first.IsMissing():
 		callee = "relevel"
 		args = append(args, "ref="+spell.Value(t.first))
@@ -124,22 +116,25 @@ func (t ViewTerm) rendering(operand Term) Term {
 	if t.levels != nil {
 		args = append(args, "levels="+spell.List(t.levels, spell.Value))
 	}
-	return t.with(rendered, callee+"("+strings.Join(args, ", ")+")", operand)
+	return t.with(rendered, callee+"("+strings.Join(args, ", ")+")", operands)
 }
 
-// with returns t with the given name and operand.
-func (t ViewTerm) with(how naming, name string, operand Term) Term {
-	if err := firstError(operand); err != nil {
+// with returns t with the given name and operands.
+func (t ViewTerm) with(how naming, name string, operands []Term) Term {
+	if err := firstError(operands...); err != nil {
 		return Invalid(err)
 	}
-	operand = asArgument(operand)
-	if err := firstError(operand); err != nil {
+	operands = slices.Clone(operands)
+	for i, operand := range operands {
+		operands[i] = asArgument(operand)
+	}
+	if err := cmp.Or(firstError(operands...), checkPanel(operands[1:])); err != nil {
 		return Invalid(err)
 	}
 	if name == "" {
-		return invalidAt(operand, errors.New("a term's name cannot be empty"))
+		return invalidAt(operands[0], errors.New("a term's name cannot be empty"))
 	}
-	n, err := newNode(name, []Term{operand}, t.viewKey())
+	n, err := newNode(name, operands, t.viewKey())
 	if err != nil {
 		return Invalid(err)
 	}
@@ -150,26 +145,32 @@ func (t ViewTerm) with(how naming, name string, operand Term) Term {
 	return t
 }
 
-// viewKey returns the part of the key that depends on neither the name nor the operand.
+// viewKey returns the part of the key that depends on neither the name nor the operands.
 func (t ViewTerm) viewKey() string {
 	parts := []string{"view", strconv.Itoa(t.shift), strconv.FormatBool(t.categorical), spell.List(t.levels, spell.Value), spell.Value(t.first)}
+	if t.timed {
+		parts = append(parts, "timed")
+	}
 	if t.coding != nil {
 		parts = append(parts, t.coding.spelling, t.coding.fields)
 	}
 	return digest(parts)
 }
 
-// withOperand returns t on another operand, with its name brought up to date.
-func (t ViewTerm) withOperand(operand Term) Term {
-	if err := firstError(operand); err != nil {
+// withOperands returns t on other operands, with its name brought up to date.
+func (t ViewTerm) withOperands(operands []Term) Term {
+	if err := firstError(operands...); err != nil {
 		return Invalid(err)
 	}
+	operand := operands[0]
+	by, time := t.splitPanel(operands)
+	operands = joinPanel(operand, by, time) // a unit may have become an interaction
 	if t.naming == rendered {
-		return t.rendering(operand)
+		return t.rendering(operands)
 	}
 	name, kept := t.name, true
 	if t.naming == spelled {
-		name, kept = respell(t.name, t.operands[0], withoutLearning(operand))
+		name, kept = respell(t.name, t.operands, operands)
 	}
 	onlyNames := t.shift == 0 && !t.categorical
 	switch {
@@ -178,13 +179,10 @@ func (t ViewTerm) withOperand(operand Term) Term {
 	case onlyNames:
 		return At(rename(withoutLearning(operand), spelled, Name(operand)), t.origin)
 	case kept:
-		return t.with(t.naming, name, operand)
+		return t.with(t.naming, name, operands)
 	}
-	return t.rendering(operand)
+	return t.rendering(operands)
 }
-
-// Shift returns how many rows back the view looks.
-func (t ViewTerm) Shift() int { return t.shift }
 
 // Categorical returns the arguments of [C], and whether t was made by it or by [Relevel].
 func (t ViewTerm) Categorical() (coding contrasts.Coding, levels []frame.Value, ok bool) {
@@ -204,5 +202,5 @@ func (t ViewTerm) IsNamed() bool { return t.naming == fixed }
 // String shows the view as a function of its variables: "(k)->C(k)".
 func (t ViewTerm) String() string { return lambda(t) }
 
-// Operands returns the term that is viewed.
+// Operands returns the term that is viewed, and then those of [ViewTerm.Panel].
 func (t ViewTerm) Operands() []Term { return slices.Clone(t.operands) }

@@ -49,7 +49,7 @@ func rebuild(t Term, operands []Term) Term {
 	case FunctionTerm:
 		return t.withOperands(operands)
 	case ViewTerm:
-		return t.withOperand(operands[0])
+		return t.withOperands(operands)
 	case AuxiliaryTerm:
 		return t.withOperands(operands)
 	case PartTerm:

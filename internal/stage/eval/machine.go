@@ -74,8 +74,10 @@ func (m *Machine) Run(rows Rows) error {
 		case opColumn:
 			load(block, &w.Columns[s.field], from)
 		case opShift:
-			copyBlock(block, &m.blocks[s.args[0]])
+			copyBlock(block, 0, &m.blocks[s.args[0]])
 			blankOutside(block, from, w.length)
+		case opPanel:
+			m.gather(block, s.field, w.Start+from)
 		case opCall:
 			if err := m.call(s, block, w.Start+from); err != nil {
 				return err
@@ -107,12 +109,15 @@ func (m *Machine) gatherArgs(s *step) {
 	}
 }
 
-func copyBlock(dst, src *term.Block) {
+// copyBlock copies src into dst, from the given row of dst on.
+func copyBlock(dst *term.Block, row int, src *term.Block) {
 	for j, column := range src.Numbers {
-		copy(dst.Numbers[j], column)
+		copy(dst.Numbers[j][row:], column)
 	}
-	copy(dst.Text, src.Text)
-	copy(dst.Missing, src.Missing)
+	if src.Kind == frame.KindText {
+		copy(dst.Text[row:], src.Text)
+		copy(dst.Missing[row:], src.Missing)
+	}
 	dst.Levels = src.Levels
 }
 

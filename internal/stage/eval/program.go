@@ -25,8 +25,9 @@ type Program struct {
 	fieldIndex    map[string]int
 	steps         []step
 	stepIndex     map[stepKey][]int
-	before, after int // rows that shifts reach to
-	width         int // of all steps together
+	before, after int     // rows that shifts reach to
+	width         int     // of all steps together
+	panels        *panels // or nil
 }
 
 type operation uint8
@@ -36,13 +37,14 @@ const (
 	opLiteral           // one value in every row
 	opCall
 	opShift // its argument, missing where that would come from outside the data
+	opPanel // a lag or a lead within units
 )
 
 type step struct {
 	op       operation
 	result   term.Type
 	offset   int // row i takes its value from row i+offset
-	field    int
+	field    int // of opColumn; for opPanel, which of the panel shifts
 	value    frame.Value
 	function term.Function
 	args     []int
@@ -63,7 +65,7 @@ func (p *Program) Type(step int) term.Type { return p.steps[step].result }
 func (p *Program) Width() int { return p.width }
 
 // ReadsOtherRows reports whether the program has a lag or a lead.
-func (p *Program) ReadsOtherRows() bool { return p.before > 0 || p.after > 0 }
+func (p *Program) ReadsOtherRows() bool { return p.before > 0 || p.after > 0 || p.panels != nil }
 
 // Add compiles t, whose transforms must have learned, and returns its step.
 // factor is the term that errors name: t, or one that contains it. A variable
@@ -89,6 +91,12 @@ func (p *Program) add(t, factor term.Term, offset int) (int, error) {
 		s.offset = 0
 		s.result = TypeOf(t.Value().Kind())
 	case term.ViewTerm:
+		if len(t.Operands()) > 1 {
+			if err := p.addPanelShift(&s, t); err != nil {
+				return 0, err
+			}
+			break
+		}
 		s.offset -= t.Shift()
 		arg, err := p.add(t.Operands()[0], factor, s.offset)
 		if err != nil || t.Shift() == 0 {
@@ -175,6 +183,7 @@ func (p *Program) addArguments(call, factor term.Term, offset int) (steps []int,
 type stepKey struct {
 	op     operation
 	offset int
+	field  int
 	args   string
 	value  frame.Value
 	term   string // its key, unless the rest says all
@@ -182,7 +191,7 @@ type stepKey struct {
 
 // intern returns an earlier step that computes what s does, or else adds s.
 func (p *Program) intern(s step) int {
-	key := stepKey{op: s.op, offset: s.offset, args: fmt.Sprint(s.args), value: s.value}
+	key := stepKey{op: s.op, offset: s.offset, field: s.field, args: fmt.Sprint(s.args), value: s.value}
 	switch s.source.(type) {
 	case term.VariableTerm, term.FunctionTerm:
 		key.term = term.Key(s.source)

@@ -7,11 +7,13 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// perGroupSteps returns the steps whose functions have learned something for each group.
+// perGroupSteps returns the steps whose functions have learned something for
+// each group, and the panel lags that may read such a function.
 func (p *Program) perGroupSteps() []int {
 	var steps []int
+	inPanels := p.panels != nil && len(p.panels.program.perGroupSteps()) > 0
 	for i, s := range p.steps {
-		if _, ok := s.function.(term.PerGroup); ok {
+		if _, ok := s.function.(term.PerGroup); ok || s.op == opPanel && inPanels {
 			steps = append(steps, i)
 		}
 	}
@@ -30,15 +32,42 @@ func (m *Machine) CheckGroups(excused func(row int) bool) error {
 			if !isMissing(&m.blocks[i], row) {
 				continue
 			}
-			err := s.function.(term.PerGroup).Unseen(m.args, row)
-			if err != nil && !excused(row) {
-				first = Blame(s.source, s.factor, &diag.Error{Row: m.rows.First() + s.offset + row + 1, Err: err})
+			if err := m.unseenGroup(s, row); err != nil && !excused(row) {
+				first = err
 				rows = row
 				break
 			}
 		}
 	}
 	return first
+}
+
+// unseenGroup returns an error if an unseen group is why a step is missing in a
+// row. m.args must hold the step's arguments.
+func (m *Machine) unseenGroup(s *step, row int) error {
+	tableRow := m.rows.First() + s.offset + row
+	if s.op == opPanel {
+		return m.program.panels.unseenGroup(m.rows.Window.arrangement, s.field, tableRow)
+	}
+	if err := s.function.(term.PerGroup).Unseen(m.args, row); err != nil {
+		return Blame(s.source, s.factor, &diag.Error{Row: tableRow + 1, Err: err})
+	}
+	return nil
+}
+
+// unseenGroup looks for an unseen group in the row that a shift reads. If it reads
+// none, the cause may lie in the row's own unit or time.
+func (p *panels) unseenGroup(a *arrangement, shift, row int) error {
+	if source := a.source(shift, row); source != noRow {
+		row = int(source)
+	} else if row < 0 || row >= a.rows.Len() {
+		return nil
+	}
+	m, err := p.runRow(a.rows, row)
+	if err != nil {
+		return err
+	}
+	return m.CheckGroups(func(int) bool { return false })
 }
 
 // isMissing reports whether the first column of a block is missing in a row.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/stage/steady"
 )
 
 // Window is a stretch of a table: some rows to evaluate, and the rows around
@@ -14,6 +15,8 @@ type Window struct {
 	Columns []frame.Column // one for each field of the program
 	Start   int            // the table's number for row 0 of Columns
 	length  int
+
+	arrangement *arrangement // of the whole table, if the program has panel lags
 }
 
 func (w *Window) all() Rows { return Rows{Window: w, Hi: w.length} }
@@ -28,7 +31,8 @@ func (p *Program) Load(src frame.Source) (Rows, error) {
 	if err != nil {
 		return Rows{}, err
 	}
-	return w.all(), nil
+	w.arrangement, err = p.arrange(table)
+	return w.all(), err
 }
 
 func (p *Program) collect(src frame.Source) (*frame.Frame, error) {
@@ -86,11 +90,37 @@ func wrongKind(column string, learned, found frame.Kind) error {
 	return &diag.Error{Column: column, Err: fmt.Errorf(format, found, learned)}
 }
 
-// Windows makes one pass over src, and yields the rows to evaluate in each
+// Windows makes a pass over src, and yields the rows to evaluate in each
 // window, which are never none. A window is valid until the next is asked for.
+// Panel lags take a pass of their own first.
 func (p *Program) Windows(src frame.Source) iter.Seq2[Rows, error] {
+	if p.panels == nil {
+		return p.plainWindows(src)
+	}
+	return func(yield func(Rows, error) bool) {
+		src, err := steady.Watch(src)
+		var arranged *arrangement
+		if err == nil {
+			arranged, err = p.arrange(src)
+		}
+		if err != nil {
+			yield(Rows{}, err)
+			return
+		}
+		for rows, err := range p.plainWindows(src) {
+			if err == nil {
+				rows.Window.arrangement = arranged
+			}
+			if !yield(rows, err) {
+				return
+			}
+		}
+	}
+}
+
+func (p *Program) plainWindows(src frame.Source) iter.Seq2[Rows, error] {
 	_, whole := src.(*frame.Frame)
-	if p.ReadsOtherRows() && !whole {
+	if !whole && (p.before > 0 || p.after > 0) {
 		return p.overlappingWindows(src)
 	}
 	return p.chunkWindows(src)

@@ -46,8 +46,12 @@ func takesLabels(t term.Term, i int, asLabels bool) bool {
 	case term.GroupTerm:
 		return true
 	case term.ViewTerm:
+		if i > 0 {
+			units, _ := t.Panel()
+			return i <= len(units)
+		}
 		_, _, categorical := t.Categorical()
-		return i == 0 && (asLabels || categorical)
+		return asLabels || categorical
 	case term.FunctionTerm:
 		taker, ok := t.Transform().(term.LabelTaker)
 		if !ok {
