@@ -12,6 +12,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/inspect"
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
@@ -157,7 +158,11 @@ func TestRenameKeepsWhatWasLearned(t *testing.T) {
 		frame.Strings("arm", check.Must(few.Column("a")).Strings()),
 		frame.Floats("dose", check.Must(few.Column("x")).Floats()),
 	))
-	got := check.Must(modelcols.Build(check.Must(apply.Schema(renamed, schema.New(), traits.Statistical{})), other))
+	redesigned := check.Must(apply.Schema(renamed, schema.New(), traits.Statistical{}))
+	if variables := check.Must(inspect.Variables(redesigned, nil)); len(variables) != 2 || variables[0].Name != "arm" {
+		t.Errorf("got the variables %v", variables)
+	}
+	got := check.Must(modelcols.Build(redesigned, other))
 	want := check.Must(modelcols.Build(design, few))
 	if !mat.Equal(got.Predictors, want.Predictors) {
 		t.Errorf("got %v, want %v", got.Predictors, want.Predictors)

@@ -42,7 +42,7 @@ func (r renamer) replace(t term.Term) term.Term {
 	switch t := t.(type) {
 	case term.VariableTerm:
 		if name, renamed := r[t.Field().Name]; renamed {
-			return term.Var(name).(term.VariableTerm).WithKind(t.Field().Kind)
+			return withName(t, name)
 		}
 	case term.Concrete:
 		renamed, err := withSource(t, term.Rewrite(t.Source(), r.replace))
@@ -52,6 +52,15 @@ func (r renamer) replace(t term.Term) term.Term {
 		return renamed
 	}
 	return t
+}
+
+// withName returns what was learned of a variable, for the column of another name.
+func withName(learned term.VariableTerm, name string) term.Term {
+	renamed := term.Var(name).(term.VariableTerm).WithKind(learned.Field().Kind)
+	if profile, known := learned.Profile(); known {
+		return renamed.WithProfile(profile)
+	}
+	return renamed
 }
 
 // withSource returns what was learned of a factor, for another source.
