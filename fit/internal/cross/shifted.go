@@ -98,9 +98,8 @@ func tryShifting(t *qr.Triangle, plan Plan, hasResponse bool) *shifted {
 		}
 	}
 	for j, squares := range exposure {
-		// A column with no spread so far might later have too little to square.
-		varies := squares >= leastSquare && squares <= mostSquare
-		if !varies && j >= first && (j < plan.Width || hasResponse) {
+		inRange := squares >= leastSquare && squares <= mostSquare
+		if !inRange && j >= first && (j < plan.Width || hasResponse) {
 			return nil
 		}
 	}

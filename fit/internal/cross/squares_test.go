@@ -10,8 +10,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/internal/testkit/check"
 )
 
 // awkwardProblem returns a random design of factors and numbers, badly scaled
@@ -113,6 +115,24 @@ func TestSparseRowsAgreeWithTheQR(t *testing.T) {
 	}
 }
 
+// What is left of the last column is 1e-10 of it, whose square plain precision loses.
+func TestANearlyConstantColumnIsKept(t *testing.T) {
+	const n, levels = 300, 20
+	rng := rand.New(rand.NewPCG(10, 10))
+	spread := generate(n, func(int) float64 { return float64(rng.IntN(4)) })
+	p := problem{columns: withFactor(rng, n, levels, spread), y: normals(rng, n)}
+	want := p.byQR().Solve(firstColumns(levels + 1))
+
+	floats.AddConst(1e10, spread)
+	got := mustFactor(t, p.gather(t, Plan{Width: levels + 1}, true)).Solve(firstColumns(levels + 1))
+	if len(got.Kept) != levels+1 {
+		t.Fatalf("kept only %v", got.Kept)
+	}
+	check.CloseRatio(t, "slope, its error, and RSS",
+		[]float64{got.Coef[levels], got.UnitErrors()[levels], got.RSS},
+		[]float64{want.Coef[levels], want.UnitErrors()[levels], want.RSS}, 1e-10)
+}
+
 // exactFactor returns the L of [X y] with full rank, from 400-bit arithmetic.
 func exactFactor(p problem) [][]float64 {
 	exact := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(400) }
@@ -191,6 +211,34 @@ func TestShiftedRowsAgreeWithExactProducts(t *testing.T) {
 			t.Errorf("%v: badly conditioned rows were multiplied", shape)
 		}
 	}
+}
+
+func TestAmplificationIsATraceOfTheInverse(t *testing.T) {
+	const n, width = 50, 5
+	rng := rand.New(rand.NewPCG(11, 11))
+	p := problem{columns: withFactor(rng, n, width-1, normals(rng, n)), y: normals(rng, n)}
+	floats.AddScaled(p.y, 3, p.columns[width-1].values)
+	triangle := p.byQR()
+	r := mat.NewDense(width+1, width+1, triangle.Factor().Data)
+	var products, inverse mat.Dense
+	products.Mul(r.T(), r)
+	if err := inverse.Inverse(&products); err != nil {
+		t.Fatal(err)
+	}
+	exposure, want := []float64{1, 2, 3, 4, 5, 6}, 0.0
+	for j, e := range exposure {
+		want += e * inverse.At(j, j)
+	}
+	check.CloseRatio(t, "amplification", []float64{amplification(triangle, exposure)}, []float64{want}, 1e-12)
+}
+
+// Their products would be refused at the end, which costs another pass.
+func TestDenseColumnsOutOfRangeStayWithTheQR(t *testing.T) {
+	const n, width = 2000, 12
+	p := narrowProblem(rand.New(rand.NewPCG(12, 12)), n, width)
+	floats.Scale(1e-170, p.columns[5].values)
+	q := p.gather(t, Plan{Width: width, Intercept: true}, false)
+	checkSameFit(t, mustFactor(t, q), p.byQR(), errorOfQR)
 }
 
 func TestRowsWithNoResponseOrIntercept(t *testing.T) {
