@@ -134,7 +134,7 @@ func TestFactorsFitAsTheirColumnsDo(t *testing.T) {
 	}
 }
 
-// In chunks of a few hundred rows, no accumulator sees enough of them to leave the QR.
+// Each of these few chunks has an accumulator to itself, and too few rows to leave the QR.
 func TestNarrowDesignsFitAsInSmallChunks(t *testing.T) {
 	const rows, chunkRows = 6000, 400
 	data := manyLevels(rows, 4, 4, 1)

@@ -48,6 +48,12 @@ func BlockRows(block *modelcols.SparseBlock) Rows {
 	return SparseRows(x)
 }
 
+// Dense returns the matrix of the rows, and whether they are dense.
+func (x Rows) Dense() (dense.Matrix, bool) { return x.dense, !x.isSparse }
+
+// Sparse returns the two pieces of the rows, and whether they are sparse.
+func (x Rows) Sparse() (Sparse, bool) { return x.sparse, x.isSparse }
+
 // Dims returns the numbers of rows and columns.
 func (x Rows) Dims() (rows, cols int) {
 	if x.isSparse {
@@ -69,10 +75,12 @@ func (x Rows) MulVec(dst, coef []float64) {
 		return
 	}
 	s := &x.sparse
-	for i := range s.Len {
+	columns, values := s.Columns, s.Values[:len(s.Columns)]
+	k := 0
+	for i, end := range s.Starts[1 : s.Len+1] {
 		sum := 0.0
-		for k := s.Starts[i]; k < s.Starts[i+1]; k++ {
-			sum += s.Values[k] * coef[s.Columns[k]]
+		for ; k < int(end); k++ {
+			sum += values[k] * coef[columns[k]]
 		}
 		dst[i] = sum
 	}
@@ -93,9 +101,12 @@ func (x Rows) AddTransposed(dst, v []float64) {
 		return
 	}
 	s := &x.sparse
-	for i, weight := range v[:s.Len] {
-		for k := s.Starts[i]; k < s.Starts[i+1]; k++ {
-			dst[s.Columns[k]] += weight * s.Values[k]
+	columns, values := s.Columns, s.Values[:len(s.Columns)]
+	k := 0
+	for i, end := range s.Starts[1 : s.Len+1] {
+		weight := v[i]
+		for ; k < int(end); k++ {
+			dst[columns[k]] += weight * values[k]
 		}
 	}
 	for k, j := range s.WholeColumns {

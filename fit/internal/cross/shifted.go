@@ -21,8 +21,9 @@ import (
 // of years or of Unix times costs nothing, but its square does.
 
 const (
+	// FewestShiftedColumns is the narrowest that plain products are used for.
 	// With fewer columns, the QR is as fast as reading the rows.
-	fewestShiftedColumns = 12
+	FewestShiftedColumns = 12
 
 	// mostShiftedRows bounds a plain sum, whose error grows with its length.
 	mostShiftedRows = 1 << 14

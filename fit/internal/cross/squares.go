@@ -153,7 +153,7 @@ func (q *Squares) addDense(x dense.Matrix, y, scale []float64, work *scratch) {
 	}
 	q.Factor.Add(x.Data, response, scale)
 	q.factored += x.Rows
-	if q.factored >= q.nextTrial && q.Plan.Width >= fewestShiftedColumns && !q.Plan.OnlyQR {
+	if q.factored >= q.nextTrial && q.Plan.Width >= FewestShiftedColumns && !q.Plan.OnlyQR {
 		q.shifted = tryShifting(q.Factor, q.Plan, y != nil)
 		q.nextTrial = 4 * q.factored
 	}

@@ -196,7 +196,7 @@ func narrowProblem(rng *rand.Rand, n, width int) problem {
 
 func TestShiftedRowsAgreeWithExactProducts(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 5))
-	for _, shape := range [][2]int{{2*mostShiftedRows + 3000, fewestShiftedColumns}, {3000, 37}, {2400, 140}} {
+	for _, shape := range [][2]int{{2*mostShiftedRows + 3000, FewestShiftedColumns}, {3000, 37}, {2400, 140}} {
 		p := narrowProblem(rng, shape[0], shape[1])
 		plan := Plan{Width: shape[1], Intercept: true}
 		q := p.gather(t, plan, false)

@@ -88,13 +88,16 @@ func scaled(x Sparse, scale []float64, work *scratch) Sparse {
 		x.Whole[k] = columns[k*x.Len:][:x.Len]
 		vec.Mul(x.Whole[k], column, scale)
 	}
-	values := resized(&work.values, len(x.Values))
-	for i, factor := range scale {
-		for k := x.Starts[i]; k < x.Starts[i+1]; k++ {
-			values[k] = factor * x.Values[k]
+	before := x.Values
+	after := resized(&work.values, len(before))
+	k := 0
+	for i, end := range x.Starts[1:] {
+		factor := scale[i]
+		for ; k < int(end); k++ {
+			after[k] = factor * before[k]
 		}
 	}
-	x.Values = values
+	x.Values = after
 	return x
 }
 
@@ -144,23 +147,33 @@ func (s *sums) addBorder(x Sparse, work *scratch) {
 func (s *sums) addCells(x Sparse) {
 	// A product costs about a sixth as much in a register, zeros and all.
 	fewestLong := max(16, s.order()/6)
-	for i := range x.Len {
+	for i := 0; ; {
+		i += doubled.AddOuterProducts(s.Squares, s.Lower, x.Starts[i:], x.Columns, x.Values, fewestLong)
+		if i == x.Len {
+			break
+		}
 		columns, values := x.cells(i)
 		if len(columns) >= fewestLong {
 			s.addLong(columns, values)
-			continue
-		}
-		for k, j := range columns {
-			square := doubled.Product(values[k], values[k])
-			s.Squares.AddAt(int(j), square)
-			if square.Hi == 0 && values[k] != 0 {
-				s.markUnderflow(int(j))
-			}
-			if k > 0 {
-				s.row(int(j)).AddScaledAt(values[k], values, columns[:k])
-			}
+			i++
+		} else if !s.makeRows(columns[1:]) {
+			panic("cross: the columns of a sparse row do not ascend")
 		}
 	}
+	for k, v := range x.Values {
+		if v*v == 0 && v != 0 {
+			s.markUnderflow(int(x.Columns[k]))
+		}
+	}
+}
+
+// makeRows makes some rows of Lower, and reports whether any was empty.
+func (s *sums) makeRows(rows []int32) (made bool) {
+	for _, i := range rows {
+		made = made || s.Lower[i].Hi == nil
+		s.row(int(i))
+	}
+	return made
 }
 
 // longBatch is how many long rows are added in one sweep of the matrix.

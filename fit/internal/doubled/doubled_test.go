@@ -100,6 +100,26 @@ func TestSparseProductsAgreeWithAddScaled(t *testing.T) {
 	got.AddSparseProduct(starts, []int32{0, 2, height}, values, z, width)
 }
 
+func TestOuterProductsStopBeforeRowsThatTheyCannotAdd(t *testing.T) {
+	const tooMany = 4
+	values := []float64{0.1, 0.3, 0.7, 1, 1, 1, 1}
+	for _, last := range [][]int32{{0, 1, 2, 4}, {2, 1}, {2, 2}, {0, 3}} {
+		diagonal := NewVector(5)
+		lower := []Vector{{}, NewVector(1), NewVector(2), {}, NewVector(4)}
+		columns := append([]int32{0, 2, 4}, last...)
+		starts := []int32{0, 3, 3, int32(len(columns))}
+		if added := AddOuterProducts(diagonal, lower, starts, columns, values, tooMany); added != 2 {
+			t.Fatalf("before the row %v, %d rows were added", last, added)
+		}
+		for k, i := range columns[:3] {
+			checkWithin(t, "the diagonal", diagonal.At(int(i)), exact(Product(values[k], values[k])), 0)
+			for m, j := range columns[:k] {
+				checkWithin(t, "the lower part", lower[i].At(int(j)), exact(Product(values[k], values[m])), 0)
+			}
+		}
+	}
+}
+
 // Equal terms are the hard case, since their rounding errors do not cancel.
 func TestLongSumsKeepTheirDigits(t *testing.T) {
 	const terms = 1 << 18

@@ -31,6 +31,17 @@ func addSparseProduct(v Vector, starts, columns []int32, values, z []float64, wi
 	}
 }
 
+func addOuterProducts(diagonal Vector, lower []Vector, starts, columns []int32, values []float64, tooMany int) int {
+	if !simd.AVX2 {
+		return addOuterProductsGo(diagonal, lower, starts, columns, values, tooMany)
+	}
+	diagonal.Lo = diagonal.Lo[:diagonal.Len()]
+	return addOuterProductsAVX2(&diagonal, lower, starts, columns, values, tooMany)
+}
+
+//go:noescape
+func addOuterProductsAVX2(diagonal *Vector, lower []Vector, starts, columns []int32, values []float64, tooMany int) int
+
 //go:noescape
 func addSparseProductAVX2(v *Vector, starts, columns []int32, values, z []float64, width int) (ok bool)
 

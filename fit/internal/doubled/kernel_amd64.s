@@ -1,6 +1,6 @@
 //go:build !purego
 
-// Each kernel does what its namesake in vector.go does, in four lanes.
+// Each kernel does what its namesake in vector.go or sparse.go does.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -216,5 +216,100 @@ testRow:
 	MOVB $1, ok+112(FP)
 
 stop:
+	VZEROUPPER
+	RET
+
+// ADD_ONE adds Y8·Y3 to element at of the parts hi and lo. It uses one lane.
+#define ADD_ONE(hi, lo, at) \
+	VMOVSD      (hi)(at*8), X0; \
+	VMOVSD      (lo)(at*8), X1; \
+	VMULPD      Y8, Y3, Y2;     \
+	VFMSUB213PD Y2, Y8, Y3;     \
+	ACCUMULATE;                 \
+	NORMALIZE;                  \
+	VMOVSD      X2, (hi)(at*8); \
+	VMOVSD      X1, (lo)(at*8)
+
+// func addOuterProductsAVX2(diagonal *Vector, lower []Vector, starts, columns []int32, values []float64, tooMany int) int
+// It also stops before a row whose starts or columns are out of range.
+TEXT ·addOuterProductsAVX2(SB), NOSPLIT, $0-120
+	MOVQ starts_base+32(FP), R8
+	MOVQ columns_base+56(FP), R10
+	MOVQ values_base+80(FP), R11
+	XORQ R9, R9                   // the row
+	JMP  testRow
+
+row:
+	MOVL (R8)(R9*4), SI           // its first cell
+	MOVL 4(R8)(R9*4), DI          // and the one after its last
+	MOVQ DI, AX
+	SUBQ SI, AX
+	JEQ  nextRow
+	CMPQ AX, tooMany+104(FP)
+	JCC  stop
+	CMPQ DI, columns_len+64(FP)
+	JGT  stop
+	MOVL (R10)(SI*4), AX
+	LEAQ 1(SI), BX
+
+check:
+	CMPQ AX, lower_len+16(FP)
+	JGE  stop
+	CMPQ BX, DI
+	JGE  checked
+	MOVQ AX, CX
+	MOVL (R10)(BX*4), AX
+	CMPQ AX, CX
+	JLE  stop
+	CMPQ AX, lower_len+16(FP)
+	JGE  stop
+	IMUL3Q $Vector__size, AX, R13
+	ADDQ lower_base+8(FP), R13 // row AX of lower
+	CMPQ AX, Vector_Lo+8(R13)     // the length of that row
+	JGT  stop
+	INCQ BX
+	JMP  check
+
+checked:
+	MOVQ SI, BX
+
+cell:
+	MOVL    (R10)(BX*4), AX
+	VMOVSD  (R11)(BX*8), X8
+	VMOVAPD Y8, Y3
+	MOVQ    diagonal+0(FP), R13
+	MOVQ    Vector_Hi(R13), R12
+	MOVQ    Vector_Lo(R13), DX
+	ADD_ONE(R12, DX, AX)
+	IMUL3Q $Vector__size, AX, R13
+	ADDQ lower_base+8(FP), R13 // row AX of lower
+	MOVQ    Vector_Hi(R13), R12
+	MOVQ    Vector_Lo(R13), DX
+	MOVQ    SI, CX
+	JMP     testEarlier
+
+earlier:
+	MOVL   (R10)(CX*4), AX
+	VMOVSD (R11)(CX*8), X3
+	ADD_ONE(R12, DX, AX)
+	INCQ   CX
+
+testEarlier:
+	CMPQ CX, BX
+	JLT  earlier
+	INCQ BX
+	CMPQ BX, DI
+	JLT  cell
+
+nextRow:
+	INCQ R9
+
+testRow:
+	LEAQ 1(R9), AX
+	CMPQ AX, starts_len+40(FP)
+	JLT  row
+
+stop:
+	MOVQ R9, ret+112(FP)
 	VZEROUPPER
 	RET

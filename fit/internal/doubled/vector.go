@@ -48,22 +48,6 @@ func (v Vector) AddScaled(a Number, x Vector) {
 	addScaled(v.Hi[:n], v.Lo[:n], a, x.Hi, span(x.Lo, 0, n))
 }
 
-// AddScaledAt adds a·x[k] to element at[k] of v, for each k.
-func (v Vector) AddScaledAt(a float64, x []float64, at []int32) {
-	hi, lo := v.Hi, v.Lo
-	for k, i := range at {
-		sum := Number{hi[i], lo[i]}.Plus(Product(a, x[k]))
-		hi[i], lo[i] = sum.Hi, sum.Lo
-	}
-}
-
-// AddSparseProduct adds Sᵀ·Z to the row-major matrix in v. Row i of S holds
-// values[k] in column columns[k], for k from starts[i] up to starts[i+1]. Z is
-// row-major too, and its width is a positive multiple of [Lanes].
-func (v Vector) AddSparseProduct(starts, columns []int32, values, z []float64, width int) {
-	addSparseProduct(v, starts, columns, values, z, width)
-}
-
 // Dot returns xᵀy, over the length of x. Its error grows with the square of the
 // length at worst, and is under 1e-26 of the terms for a few thousand of them.
 func Dot(x, y Vector) Number {
@@ -95,20 +79,6 @@ func addScaledGo(hi, lo []float64, a Number, xHi, xLo []float64) {
 		product.Lo += a.Hi*low(xLo, i) + a.Lo*x
 		sum := Number{hi[i], lo[i]}.Plus(product)
 		hi[i], lo[i] = sum.Hi, sum.Lo
-	}
-}
-
-func addSparseProductGo(v Vector, starts, columns []int32, values, z []float64, width int) {
-	for i := range len(starts) - 1 {
-		row := z[i*width:][:width]
-		for k := starts[i]; k < starts[i+1]; k++ {
-			at := int(columns[k]) * width
-			for j, element := range row {
-				if element != 0 { // which spares the padding
-					v.AddAt(at+j, Product(values[k], element))
-				}
-			}
-		}
 	}
 }
 

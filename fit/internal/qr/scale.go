@@ -3,7 +3,6 @@ package qr
 import (
 	"math"
 
-	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
 )
 
@@ -41,10 +40,4 @@ func maxAbs(x []float64) (largest float64) {
 		}
 	}
 	return largest
-}
-
-// MulVec sets dst[i] to the dot product of coef and row i of x, which is
-// row-major with stride len(coef).
-func MulVec(dst, x, coef []float64) {
-	dense.MulVec(dst, dense.Matrix{Rows: len(dst), Cols: len(coef), Stride: len(coef), Data: x}, coef)
 }

@@ -94,7 +94,7 @@ func (n *informationSums) factor(s *Solver) (information, error) {
 	if err != nil || !triangle.Finite() {
 		return information{}, err
 	}
-	found := information{solver: s, triangle: triangle, solution: triangle.Solve(s.state.Kept)}
+	found := information{solver: s, triangle: triangle, solution: s.solve(triangle, s.state.Kept)}
 	if n.Negative != nil {
 		negative, err := n.Negative.factor()
 		if err != nil {

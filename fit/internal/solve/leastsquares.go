@@ -94,7 +94,7 @@ func (s *Solver) factored(triangle *qr.Triangle, counted survey, offsetSquares f
 	if err := counted.record(r); err != nil {
 		return nil, err
 	}
-	solution := triangle.Solve(s.config.Columns)
+	solution := s.solve(triangle, s.config.Columns)
 	if !triangle.Finite() || !allFinite(solution.Coef) || notFinite(solution.RSS) {
 		return nil, errOverflow
 	}
@@ -164,7 +164,7 @@ func (t *refiningTally) finish() (phase, error) {
 	s := t.solver
 	kept := s.state.Kept
 	fit := t.phase.Fit
-	solution := fit.Triangle.Solve(kept)
+	solution := s.solve(fit.Triangle, kept)
 	gradient := gather(kept, t.Gradient.Sum())
 	step := solution.SolveNormal(gradient)
 

@@ -2,8 +2,10 @@ package solve
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/termwise/termwise/fit/internal/cross"
+	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
@@ -21,12 +23,11 @@ type squares struct{ Sums *cross.Squares }
 // newSquares returns the squares of no rows. If columns is one more than the
 // design has, the last is a constant.
 func (s *Solver) newSquares(columns int) *squares {
-	var canRepeat bool
-	switch s.state.Phase.(type) {
-	case factoring, factoringEach, sandwiching:
-		canRepeat = true
+	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), Dense: !s.route.sparse, OnlyQR: s.state.OnlyQR}
+	if !glm.IsLeastSquares(s.config.Family, s.config.Link) {
+		// Stopping the search leaves an error in the weights that is far larger.
+		plan.Tolerance = min(s.config.Tolerance, defaultTolerance) / 1000
 	}
-	plan := cross.Plan{Width: columns, Intercept: s.hasIntercept(), Dense: !s.route.sparse, OnlyQR: s.state.OnlyQR || !canRepeat}
 	return &squares{cross.NewSquares(plan)}
 }
 
@@ -49,8 +50,17 @@ func (q *squares) factor() (*qr.Triangle, error) {
 	return triangle, nil
 }
 
-// triangle is factor for squares that use only the QR.
-func (q *squares) triangle() *qr.Triangle {
-	triangle, _ := q.Sums.Triangle()
-	return triangle
+// solved is the last triangle that was solved, and its solution.
+type solved struct {
+	triangle *qr.Triangle
+	solution *qr.Solution
+}
+
+// solve is triangle.Solve, which does not do the work again if a later phase
+// asks for the columns that were kept. Only a tally's finish may call it.
+func (s *Solver) solve(triangle *qr.Triangle, columns []int) *qr.Solution {
+	if s.last.triangle != triangle || !slices.Equal(s.last.solution.Kept, columns) {
+		s.last = solved{triangle: triangle, solution: triangle.Solve(columns)}
+	}
+	return s.last.solution
 }

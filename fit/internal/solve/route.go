@@ -3,6 +3,7 @@ package solve
 import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/fit/internal/cross"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 )
@@ -11,31 +12,44 @@ import (
 // so every core and machine takes the same one.
 type route struct {
 	sparse       bool
-	accumulators int // of a pass over sparse rows
+	accumulators int // of a pass, or 0 for one to each stretch of rows
 }
+
+// Making and merging sums for each stretch of rows can cost more than adding
+// the rows. So a pass has only a few, each of which can keep one core busy.
+const (
+	fewestAccumulators = 2
+	mostAccumulators   = 16
+	accumulatorBytes   = 64 << 20 // for them all
+)
 
 func chooseRoute(layout *apply.Layout) route {
 	sparsity := modelcols.SparsityOf(layout)
 	width := layout.Width()
-	if !cross.SparseIsFaster(width, len(sparsity.Dense), sparsity.MeanCells) {
-		return route{}
+	affordable := accumulatorBytes / (8*width*width + 1) // triangles of doubled numbers
+	sparse := cross.SparseIsFaster(width, len(sparsity.Dense), sparsity.MeanCells)
+	switch {
+	case sparse && sparsity.MostCells <= 1: // no two cells meet, so there is no triangle
+		return route{sparse: true, accumulators: mostAccumulators}
+	case sparse:
+		return route{sparse: true, accumulators: min(max(affordable, fewestAccumulators), mostAccumulators)}
+	case width >= cross.FewestShiftedColumns && affordable >= 8*mostAccumulators:
+		// Each accumulator begins with a trial by the QR, and holds a few matrices.
+		return route{accumulators: mostAccumulators}
 	}
-
-	// Making and merging sums for each stretch of rows would cost more than
-	// adding the rows, so a pass has only a few. Each can keep one core busy.
-	const fewest, most, budgetBytes = 2, 16, 128 << 20
-	r := route{sparse: true, accumulators: most}
-	if sparsity.MostCells > 1 { // cells meet, and can fill a triangle of doubled numbers
-		r.accumulators = min(max(budgetBytes/(8*width*width), fewest), most)
-	}
-	return r
+	return route{}
 }
 
 // Gather makes the solver's next pass over data, on all cores.
 func (s *Solver) Gather(data frame.Source, opts ...modelcols.Option) (*Pass, error) {
-	if !s.route.sparse || s.state.OnlyQR {
-		return modelcols.Fold(s.config.Design, data, s.NewPass, opts...)
+	// Dense sums by cluster are large, and each accumulator would have them all.
+	_, sandwich := s.state.Phase.(sandwiching)
+	denseClusters := sandwich && s.config.Covariance == fitted.Clustered && !s.route.sparse
+	if s.route.accumulators > 0 && !s.state.OnlyQR && !denseClusters {
+		opts = append([]modelcols.Option{modelcols.Accumulators(s.route.accumulators)}, opts...)
 	}
-	opts = append([]modelcols.Option{modelcols.Accumulators(s.route.accumulators)}, opts...)
-	return modelcols.FoldSparse(s.config.Design, data, s.NewPass, opts...)
+	if s.route.sparse && !s.state.OnlyQR {
+		return modelcols.FoldSparse(s.config.Design, data, s.NewPass, opts...)
+	}
+	return modelcols.Fold(s.config.Design, data, s.NewPass, opts...)
 }

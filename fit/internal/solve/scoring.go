@@ -34,7 +34,7 @@ func (s *Solver) converge(c search) phase {
 	r.Coef = c.trial().Coef
 	r.Deviance = Number(last.Deviance - last.Decrement)
 	r.LogLikelihood = Number(c.Known.Saturated) - r.Deviance/2
-	return s.finishNull(c.Null, s.conclude(last.Triangle, last.Triangle.Solve(s.state.Kept), math.NaN()))
+	return s.finishNull(c.Null, s.conclude(last.Triangle, s.solve(last.Triangle, s.state.Kept), math.NaN()))
 }
 
 func (p *scoring) final() point {
@@ -175,5 +175,5 @@ func (t *scoringTally) expectedInformation() (*qr.Triangle, *qr.Solution, error)
 		}
 	}
 	triangle := t.phase.Search.Last.Triangle
-	return triangle, triangle.Solve(kept), nil
+	return triangle, t.solver.solve(triangle, kept), nil
 }

@@ -50,6 +50,7 @@ type Solver struct {
 	width  int // of the design
 	route  route
 	state  state
+	last   solved
 
 	breadForm sharedForm // for leverages
 }
