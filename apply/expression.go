@@ -125,7 +125,9 @@ func keepApart(factors []term.Term) []term.Term {
 
 // withSavedName returns the source of a factor under the factor's name.
 func withSavedName(source term.Term, saved savedFactor) term.Term {
-	if term.Err(source) != nil || term.Name(source) == saved.Name {
+	// A product or a constant is a factor only inside a view, even under its own name.
+	needsView := saved.Value.Op == opProduct || saved.Value.Op == opConstant
+	if !needsView && (term.Err(source) != nil || term.Name(source) == saved.Name) {
 		return source
 	}
 	if saved.Value.Op == opCategorical {

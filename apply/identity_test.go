@@ -2,6 +2,7 @@ package apply_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"io"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/internal/testkit/reference"
 	"github.com/termwise/termwise/modelcols"
@@ -174,6 +176,15 @@ func TestTermsAreFoundInADesignOfVersion1(t *testing.T) {
 			t.Errorf("removing the written terms leaves %v", left)
 		}
 	}
+}
+
+func TestVersion1KeepsAProductUnderItsOwnName(t *testing.T) {
+	const content = `{"convention":"statsmodels","promotion":"never","factors":[{"name":"x & y","value":{"op":"product","args":[
+		{"op":"variable","name":"x","kind":"float"},{"op":"variable","name":"y","kind":"float"}]},"width":1}],
+		"predictors":[{"subterms":[[{"factor":0}]]}],"order":[0]}`
+	var file bytes.Buffer
+	check.Must(0, savefile.Write(&file, savefile.Design, json.RawMessage(content)))
+	check.Close(t, "column", cells(check.Must(apply.Load(&file)), twoRows()), []float64{10, 21}, 0)
 }
 
 func TestRenamedVariablesRenameTheirColumns(t *testing.T) {
