@@ -21,6 +21,9 @@ const (
 	OutOfRange      WarningKind = "out-of-range"     // a predicted mean that the family cannot have
 	Repaired        WarningKind = "repaired"         // a covariance whose negative eigenvalues were set to zero
 	CodingMatters   WarningKind = "coding-matters"   // a test whose hypothesis depends on a factor's coding
+	Singular        WarningKind = "singular"         // a variance of zero or a correlation of ±1, in a mixed model
+	UnseenGroup     WarningKind = "unseen-group"     // a prediction with no effect for a group that is new
+	Refitted        WarningKind = "refitted"         // models that were fitted by another method, to be compared
 )
 
 // Warning is something that a caller should know about a valid result.

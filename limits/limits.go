@@ -43,6 +43,8 @@ const (
 	FactorCells = 1 << 27
 	// ClusterWays bounds the ways in which standard errors are clustered at once.
 	ClusterWays = 6
+	// CovarianceParameters bounds the variances and covariances of a mixed model's random effects.
+	CovarianceParameters = 500
 	// SavedBytes bounds a saved design or model.
 	SavedBytes = 1 << 29
 )

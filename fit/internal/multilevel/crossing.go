@@ -22,8 +22,6 @@ func (s Shape) Width() (width int) {
 	return width
 }
 
-func (s Shape) widestBlock() int { return slices.Max(s.Blocks) }
-
 // pair is a group of one grouping and a group of another.
 type pair struct{ A, B int32 }
 
@@ -109,16 +107,7 @@ func (c *crossing) locate(dst []int32, random []RandomRows) []int32 {
 
 // add adds rows, whose blocks are as locate gave them.
 func (c *crossing) add(blocks []int32, weights []float64, random []RandomRows) {
-	a, b := random[c.A].Z, random[c.B].Z
-	if c.Rows == 1 && c.Cols == 1 {
-		for i, block := range blocks {
-			c.Values[block] += weights[i] * a.Data[i*a.Stride] * b.Data[i*b.Stride]
-		}
-		return
-	}
-	for i, block := range blocks {
-		addOuter(c.block(int(block)), weights[i], a.Row(i), b.Row(i))
-	}
+	addOuters(c.Values, blocks, weights, random[c.A].Z, random[c.B].Z)
 }
 
 // merge adds the same crossing of other rows.

@@ -5,10 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
-	"github.com/termwise/termwise/limits"
 )
 
 // LinearPasses is the number of passes that a linear model makes over its rows.
@@ -23,11 +20,11 @@ const LinearPasses = 3
 type Linear struct {
 	problem Problem
 	reml    bool
-	state   linearState
+	state   LinearState
 }
 
-// linearState is all that a Linear has learned from passes.
-type linearState struct {
+// LinearState is all that a Linear has learned from passes.
+type LinearState struct {
 	Passes int
 
 	// From the first pass. The model is fitted to the residuals of least squares,
@@ -74,8 +71,16 @@ func (l *Linear) NewPass() Pass {
 	return &residualPass{fit: l}
 }
 
-// IsLargePass reports whether the next pass takes memory for every group.
-func (l *Linear) IsLargePass() bool { return l.state.Passes == 1 }
+// PassCells returns the number of cells that the next pass keeps for the groups.
+func (l *Linear) PassCells() int {
+	if l.state.Passes != 1 {
+		return 0
+	}
+	return int(l.state.Whitening.groupCells(1))
+}
+
+// State returns what the fit has learned, for package gob to encode or decode.
+func (l *Linear) State() *LinearState { return &l.state }
 
 // Advance takes in a pass over all the rows.
 func (l *Linear) Advance(p Pass) error {
@@ -113,7 +118,7 @@ func (p *surveyPass) Add(rows Rows) error {
 	p.Observations += rows.observations()
 	for i, weight := range rows.Weights {
 		if weight > 0 {
-			p.LogWeights += valueOrOne(rows.Counts, i) * math.Log(weight)
+			p.LogWeights += rows.Count(i) * math.Log(weight)
 		}
 	}
 	return nil
@@ -136,9 +141,11 @@ func (p *surveyPass) finish() error {
 		return err
 	}
 	for k, shape := range w.Shapes {
-		if effects := shape.Groups * shape.widestBlock(); float64(effects) >= p.Observations {
-			return &GroupingError{Grouping: k, Err: fmt.Errorf(
-				"its %d random effects are no fewer than the %v rows, so their variance cannot be told from the residuals'", effects, p.Observations)}
+		for block, width := range shape.Blocks {
+			if effects := shape.Groups * width; float64(effects) >= p.Observations {
+				err := fmt.Errorf("its %d levels have %d random effects for %v rows, so their variance cannot be told from the residuals'", shape.Groups, effects, p.Observations)
+				return &GroupingError{Grouping: k, Block: block, Err: err}
+			}
 		}
 	}
 	coef := make([]float64, p.fit.problem.Columns)
@@ -160,56 +167,22 @@ func (p *surveyPass) finish() error {
 	return nil
 }
 
-var errNoWeight = fmt.Errorf("%w: every row has a missing value or no weight", diag.ErrNoRows)
-
-// GroupingError is a fault of one grouping.
-type GroupingError struct {
-	Grouping int
-	Err      error
-}
-
-// Error returns the message of Err.
-func (e *GroupingError) Error() string { return e.Err.Error() }
-
-// check refuses a grouping with no column left, and a problem too large to hold.
-func (w whitening) check() error {
-	// The search holds a few matrices with a row for each random effect.
-	const stacks = 4
-	cells := 0.0
-	for k, shape := range w.Shapes {
-		if shape.Width() == 0 {
-			return &GroupingError{Grouping: k, Err: errors.New("its columns are zero in every row")}
-		}
-		cells += float64(shape.Groups*shape.Width()) * float64(shape.Width()+stacks*(len(w.Fixed.Kept)+1))
-	}
-	if cells > limits.FactorCells {
-		return errTooLarge()
-	}
-	return nil
-}
-
 // residualPass is the third pass.
 type residualPass struct {
 	RSS float64
 
-	fit                *Linear
-	residuals, weights []float64
+	fit             *Linear
+	fitted, weights []float64
 }
 
 func (p *residualPass) Add(rows Rows) error {
 	result := p.fit.state.Result
-	p.residuals = rows.lessOffset(p.residuals)
-	dense.AddProduct(column(p.residuals), -1, rows.X, column(result.Coef))
-	for k, random := range rows.Random {
-		modes, width := result.Groupings[k].Modes, random.Z.Cols
-		for i, code := range random.Codes {
-			p.residuals[i] -= dot(random.Z.Row(i), modes[int(code)*width:])
-		}
-	}
+	p.fitted = LinearPredictor(p.fitted, rows, result.Coef, result.Groupings)
 	p.weights = rows.totalWeights(p.weights)
-	vec.Scale(p.residuals, 1/p.fit.state.Scale)
+	unscale := 1 / p.fit.state.Scale
 	sum := 0.0
-	for i, residual := range p.residuals {
+	for i, fitted := range p.fitted {
+		residual := (rows.Y[i] - fitted) * unscale
 		sum += p.weights[i] * residual * residual
 	}
 	p.RSS += sum

@@ -8,7 +8,6 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
-	"github.com/termwise/termwise/limits"
 )
 
 // productsPass is the second pass of a linear model. It sums the weighted
@@ -20,10 +19,10 @@ type productsPass struct {
 
 	fit *Linear
 	// Workspace.
-	fixed              dense.Matrix
-	random             []RandomRows
-	residuals, weights []float64
-	blocks             []int32
+	fixed           dense.Matrix
+	random          []RandomRows
+	fitted, weights []float64
+	blocks          []int32
 }
 
 func newProductsPass(l *Linear) *productsPass {
@@ -46,17 +45,14 @@ func (p *productsPass) Add(rows Rows) error {
 		c.add(p.blocks, p.weights, p.random)
 	}
 	for k, random := range p.random {
-		width := random.Z.Cols
-		for i, code := range random.Codes {
-			addOuter(rowsAt(p.Mixed[k], code*int32(width), width), p.weights[i], random.Z.Row(i), p.fixed.Row(i))
-		}
+		addOuters(p.Mixed[k].Data, random.Codes, p.weights, random.Z, p.fixed)
 	}
 	if rows.Weights != nil || rows.Counts != nil {
 		for i, weight := range p.weights {
 			vec.Scale(p.fixed.Row(i), math.Sqrt(weight))
 		}
 	}
-	dense.AddSquare(p.Square, 1, p.fixed.T())
+	addGram(p.Square, 1, p.fixed)
 	return checkPairs(p.Crossings)
 }
 
@@ -65,28 +61,14 @@ func (p *productsPass) whiten(rows Rows) {
 	s := &p.fit.state
 	n, rank := len(rows.Y), len(s.Whitening.Fixed.Kept)
 	p.fixed = reshaped(p.fixed, n, rank+1)
-	dense.AddProduct(p.fixed.Slice(0, n, 0, rank), 1, rows.X, s.Whitening.Fixed.Matrix)
-	p.residuals = rows.lessOffset(p.residuals)
-	dense.AddProduct(column(p.residuals), -1, rows.X, column(s.LeastSquares))
-	for i, residual := range p.residuals {
-		p.fixed.Set(i, rank, residual/s.Scale)
+	setProduct(p.fixed.Slice(0, n, 0, rank), rows.X, s.Whitening.Fixed.Matrix)
+	p.fitted = LinearPredictor(p.fitted, rows, s.LeastSquares, nil)
+	unscale := 1 / s.Scale
+	for i, fitted := range p.fitted {
+		p.fixed.Set(i, rank, (rows.Y[i]-fitted)*unscale)
 	}
 	p.random = s.Whitening.random(p.random, rows.Random)
 	p.weights = rows.totalWeights(p.weights)
-}
-
-// checkPairs refuses pairs of groups that alone would make too large a factor.
-func checkPairs(crossings []*crossing) error {
-	// A pair also takes room in the index, the graph and the factor's pattern.
-	const overhead = 8
-	cells := 0
-	for _, c := range crossings {
-		cells += len(c.Values) + overhead*len(c.Pairs)
-	}
-	if cells > limits.FactorCells {
-		return errTooLarge()
-	}
-	return nil
 }
 
 func (p *productsPass) Merge(other Pass) error {
@@ -121,9 +103,10 @@ func (p *productsPass) finish() error {
 	search := search{
 		criterion: criterion,
 		blocks:    blocksOf(w.Shapes, observations),
-		stepsLeft: cmp.Or(l.problem.MaxSteps, defaultSteps),
+		rounds:    cmp.Or(l.problem.MaxRounds, defaultRounds),
+		work:      s.work(mixed.Cols),
 	}
-	best, err := search.minimizeFrom(linearStart(s, mixed, observations), s.work(mixed.Cols))
+	best, err := search.minimizeFrom(linearStart(s, mixed, observations))
 	if err != nil {
 		return err
 	}
@@ -146,9 +129,8 @@ func linearStart(s *system, mixed dense.Matrix, observations float64) point {
 // conclude records the optimum, in the columns and the response as they were given.
 func (l *Linear) conclude(criterion *profile, best optimum) error {
 	s := &l.state
-	last, ok := criterion.evaluate(best.chart.origin)
-	factor := last.covariance
-	if !ok || !dense.Cholesky(factor) {
+	factor := best.evaluation.covariance.Clone()
+	if !criterion.moveTo(best.chart.origin) || !dense.Cholesky(factor) {
 		return errors.New("the covariance of the fixed effects is lost in rounding error")
 	}
 	for i := range factor.Rows {

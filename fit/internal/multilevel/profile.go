@@ -2,6 +2,7 @@ package multilevel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/vec"
@@ -34,9 +35,10 @@ type profile struct {
 	spherical, effects, excess dense.Matrix
 
 	// Of the last evaluation.
-	coef   []float64
-	rss    float64
-	logDet float64 // the terms of the criterion that do not have r
+	factors []dense.Matrix // nil if it failed
+	coef    []float64
+	rss     float64
+	logDet  float64 // the terms of the criterion that do not have r
 }
 
 func newProfile(s *system, mixed, square dense.Matrix, observations float64, reml bool) *profile {
@@ -62,13 +64,14 @@ const leastResidual = 1e-14
 
 func (p *profile) evaluate(at point) (evaluation, bool) {
 	s := p.system
+	p.factors = nil
 	if !s.factor(at.factors) {
 		return evaluation{}, false
 	}
 	s.timesTransposedFactor(p.spherical, p.mixed)
 	s.matrix.Forward(p.spherical)
 	schur := p.square.Clone()
-	dense.AddSquare(schur, -1, p.spherical.T())
+	addGram(schur, -1, p.spherical)
 	if !dense.Cholesky(schur) {
 		return evaluation{}, false
 	}
@@ -98,7 +101,18 @@ func (p *profile) evaluate(at point) (evaluation, bool) {
 	}
 	vec.Scale(inverse.Data, p.rss/p.dof)
 	result.covariance = inverse
+	p.factors = at.factors
 	return result, true
+}
+
+// moveTo makes a point the last one evaluated, unless it is that already.
+func (p *profile) moveTo(at point) bool {
+	same := func(a, b dense.Matrix) bool { return slices.Equal(a.Data, b.Data) }
+	if slices.EqualFunc(p.factors, at.factors, same) {
+		return true
+	}
+	_, ok := p.evaluate(at)
+	return ok
 }
 
 // gradient finishes an evaluation, given the inverse of Sₓ.
@@ -123,8 +137,8 @@ func (p *profile) gradient(inverse dense.Matrix) []dense.Matrix {
 	s.addCrossProduct(p.excess, p.effects)
 
 	weighted := p.effects
-	weighted.Clear()
-	dense.AddProduct(weighted, 2, p.spherical, omega)
+	vec.Scale(omega.Data, 2)
+	setProduct(weighted, p.spherical, omega)
 	s.addGroupProducts(gradient, p.excess, weighted)
 	return gradient
 }

@@ -33,14 +33,16 @@ type Result struct {
 // Grouping is what a fit found of the random effects of one grouping.
 type Grouping struct {
 	// Covariance is that of the effects of a group, row by row.
-	Covariance []float64
+	Covariance []float64 `json:"covariance"`
 	// Kept lists the columns that are not aliased with others of their block.
-	Kept []int
+	Kept []int `json:"kept"`
 	// Widths has the number of those in each block, and Ranks the rank of its covariance.
-	Widths, Ranks []int
+	Widths []int `json:"widths"`
+	Ranks  []int `json:"ranks"`
 	// Modes has the conditional modes of each group in turn, and ModeStdDevs their
 	// conditional standard deviations.
-	Modes, ModeStdDevs []float64
+	Modes       []float64 `json:"modes"`
+	ModeStdDevs []float64 `json:"mode_sd"`
 }
 
 // groupings describes the random effects at an optimum. The system must have been

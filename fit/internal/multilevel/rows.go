@@ -10,7 +10,7 @@ import (
 type Problem struct {
 	Columns   int // of X
 	Groupings []Shape
-	MaxSteps  int // of one search; 0 is the default
+	MaxRounds int // of one search; 0 is the default
 }
 
 // Rows is some rows of a problem. All its numbers are finite.
@@ -36,7 +36,36 @@ type RandomRows struct {
 func (r Rows) totalWeights(dst []float64) []float64 {
 	dst = slices.Grow(dst[:0], len(r.Y))[:len(r.Y)]
 	for i := range dst {
-		dst[i] = valueOrOne(r.Weights, i) * valueOrOne(r.Counts, i)
+		dst[i] = r.Weight(i) * r.Count(i)
+	}
+	return dst
+}
+
+// Weight returns the weight of row i.
+func (r Rows) Weight(i int) float64 { return valueOrOne(r.Weights, i) }
+
+// Count returns the count of row i.
+func (r Rows) Count(i int) float64 { return valueOrOne(r.Counts, i) }
+
+// HasUnseenGroup reports whether some code is a mark, and not that of a group.
+func (r Rows) HasUnseenGroup() bool {
+	return slices.ContainsFunc(r.Random, func(random RandomRows) bool {
+		return len(random.Codes) > 0 && slices.Min(random.Codes) < 0
+	})
+}
+
+// LinearPredictor returns the offset plus Xβ plus Zb, in the memory of dst.
+func LinearPredictor(dst []float64, rows Rows, coef []float64, groupings []Grouping) []float64 {
+	dst = reshaped(column(dst), len(rows.Y), 1).Data
+	dense.MulVec(dst, rows.X, coef)
+	for i, offset := range rows.Offset {
+		dst[i] += offset
+	}
+	for k, g := range groupings {
+		z := rows.Random[k].Z
+		for i, code := range rows.Random[k].Codes {
+			dst[i] += dot(z.Row(i), g.Modes[int(code)*z.Cols:])
+		}
 	}
 	return dst
 }
@@ -63,8 +92,8 @@ func (r Rows) observations() (count float64) {
 		return float64(len(r.Y))
 	}
 	for i := range r.Y {
-		if valueOrOne(r.Weights, i) > 0 {
-			count += valueOrOne(r.Counts, i)
+		if r.Weight(i) > 0 {
+			count += r.Count(i)
 		}
 	}
 	return count

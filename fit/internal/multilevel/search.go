@@ -42,46 +42,42 @@ const (
 	// convergedWithin is how far above its minimum a converged criterion may be.
 	convergedWithin = 1e-7
 
-	defaultSteps = 1000
+	defaultRounds = 100
 )
 
 // search is a minimization from one start.
 type search struct {
 	criterion criterion
 	blocks    []block
-	stepsLeft int
+	rounds    int     // the most that it may make
+	work      float64 // of one evaluation, as [system.work] counts it
 }
 
 // optimum is where a search ended.
 type optimum struct {
 	chart      chart // whose origin is the point
 	evaluation evaluation
-	curvature
-	converged bool
-}
-
-// curvature is what differences of the gradient tell of a chart's origin.
-type curvature struct {
-	hessian *mat.SymDense
+	hessian    *mat.SymDense
 	// covarianceSlopes has the derivative of the covariance in each coordinate.
 	covarianceSlopes [][]float64
+	converged        bool
 }
 
 // minimize reports false if the criterion has no value at the start.
-func (s search) minimize(start point) (best optimum, ok bool) {
+func (s search) minimize(start point) (optimum, bool) {
+	var best optimum
 	at := start
 	settled := false
-	for {
-		round := optimum{chart: newChart(s.blocks, at)}
-		if round.evaluation, ok = s.criterion.evaluate(round.chart.origin); ok {
-			round.curvature, ok = s.differentiate(round.chart, round.evaluation, settled)
-		}
+	for made := 0; ; made++ {
+		// An evaluation that is this cheap is worth making twice, for three more digits.
+		const cheap = 3e5
+		round, ok := s.differentiate(newChart(s.blocks, at), settled && s.work < cheap)
 		if !ok {
 			// The search has come to the edge of where the criterion can be computed.
 			return best, best.hessian != nil
 		}
 		best = round
-		if s.stepsLeft <= 0 {
+		if made == s.rounds {
 			return best, true
 		}
 
@@ -97,7 +93,6 @@ func (s search) minimize(start point) (best optimum, ok bool) {
 		if settled {
 			at = s.flatten(at, round.evaluation.value-end.gain+noise)
 		}
-		s.stepsLeft--
 	}
 }
 
@@ -106,35 +101,48 @@ func (o optimum) model() (*quadratic, bool) {
 	return newQuadratic(o.chart.gradient(o.evaluation.gradient), o.hessian)
 }
 
-// differentiate takes differences around the origin of a chart. Central ones cost
-// twice as much as forward ones, and are accurate enough for standard errors.
-func (s *search) differentiate(c chart, origin evaluation, central bool) (curvature, bool) {
-	const step = 1e-4
+// differentiate evaluates the criterion at the origin of a chart, and takes forward
+// or central differences there. The origin is the last point that it evaluates.
+func (s search) differentiate(c chart, central bool) (optimum, bool) {
 	n := c.size()
-	result := curvature{hessian: mat.NewSymDense(n, nil)}
+	step, sides := 1e-5, []float64{1}
+	if central {
+		step, sides = 1e-4, []float64{1, -1}
+	}
+	around := make([][]evaluation, n)
 	for i := range n {
-		x := make([]float64, n)
-		x[i] = step
-		ahead, ok := s.criterion.evaluate(c.point(x))
-		behind, distance := origin, step
-		if ok && central {
-			x[i] = -step
-			behind, ok = s.criterion.evaluate(c.point(x))
-			distance = 2 * step
+		for _, side := range sides {
+			x := make([]float64, n)
+			x[i] = side * step
+			moved, ok := s.criterion.evaluate(c.point(x))
+			if !ok {
+				return optimum{}, false
+			}
+			around[i] = append(around[i], moved)
 		}
-		if !ok {
-			return curvature{}, false
+	}
+	origin, ok := s.criterion.evaluate(c.origin)
+	if !ok {
+		return optimum{}, false
+	}
+
+	o := optimum{chart: c, evaluation: origin, hessian: mat.NewSymDense(n, nil)}
+	distance := step * float64(len(sides))
+	for i, moved := range around {
+		ahead, behind := moved[0], origin
+		if central {
+			behind = moved[1]
 		}
 		for j, slope := range slopesBetween(c.gradient(behind.gradient), c.gradient(ahead.gradient), distance) {
 			// A cell off the diagonal is met twice, and gets the mean.
 			if j != i {
 				slope /= 2
 			}
-			result.hessian.SetSym(i, j, result.hessian.At(i, j)+slope)
+			o.hessian.SetSym(i, j, o.hessian.At(i, j)+slope)
 		}
-		result.covarianceSlopes = append(result.covarianceSlopes, slopesBetween(behind.covariance.Data, ahead.covariance.Data, distance))
+		o.covarianceSlopes = append(o.covarianceSlopes, slopesBetween(behind.covariance.Data, ahead.covariance.Data, distance))
 	}
-	return result, true
+	return o, true
 }
 
 func slopesBetween(from, to []float64, distance float64) []float64 {
@@ -151,8 +159,9 @@ type descent struct {
 }
 
 // descend makes the steps of one round.
-func (s *search) descend(from optimum) descent {
+func (s search) descend(from optimum) descent {
 	const (
+		mostSteps    = 60
 		farthest     = 3 // beyond this, the chart's scales are out of date
 		mostFailures = 3 // of an updated Hessian
 	)
@@ -166,7 +175,10 @@ func (s *search) descend(from optimum) descent {
 	failures := 0
 
 	var end descent
-	for s.stepsLeft > 0 && failures < mostFailures && floats.Norm(x, math.Inf(1)) < farthest {
+	for range mostSteps {
+		if failures == mostFailures || floats.Norm(x, math.Inf(1)) > farthest {
+			break
+		}
 		model, ok := newQuadratic(gradient, hessian)
 		if !ok {
 			break
@@ -176,7 +188,6 @@ func (s *search) descend(from optimum) descent {
 			end.settled = true
 			break
 		}
-		s.stepsLeft--
 		length := floats.Norm(step, 2)
 		next := floats.AddTo(make([]float64, len(x)), x, step)
 		trial, ok := s.criterion.evaluate(c.point(next))
@@ -212,7 +223,7 @@ func (s *search) descend(from optimum) descent {
 
 // flatten sets to zero each short axis of a covariance, if that leaves the
 // criterion at the given value. Newton's steps come near zero, but do not reach it.
-func (s *search) flatten(at point, value float64) point {
+func (s search) flatten(at point, value float64) point {
 	const short = 0.05
 	for _, b := range s.blocks {
 		a := b.axes(at)

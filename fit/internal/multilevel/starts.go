@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/termwise/termwise/fit/internal/dense"
+	"github.com/termwise/termwise/fit/internal/vec"
 )
 
 // momentStart returns a diagonal Λ for each grouping, by the method of moments.
@@ -50,33 +51,43 @@ const (
 	startsBudget = 1e6
 )
 
-// minimizeFrom searches from a start, and from others around it while they are
-// cheap. work is the cost of one evaluation.
-func (s search) minimizeFrom(start point, work float64) (optimum, error) {
+// minimizeFrom searches from a start, and from others around it while they are cheap.
+func (s search) minimizeFrom(start point) (optimum, error) {
 	best, ok := s.minimize(start)
 	for shrunk := 0; !ok && shrunk < 8; shrunk++ {
-		start = start.clone()
-		for _, factor := range start.factors {
-			for i := range factor.Data {
-				factor.Data[i] /= 10
-			}
-		}
+		start = start.scaled(0.1)
 		best, ok = s.minimize(start)
 	}
 	if !ok {
 		return best, errors.New("the likelihood of the mixed model cannot be computed at any starting value")
 	}
 
-	// The seed is fixed, so the same problem always gets the same starts.
-	rng := rand.New(rand.NewPCG(1, 1))
-	others := int(min(mostStarts, startsBudget/(work*float64(best.chart.size()))))
-	for range others {
-		other, ok := s.minimize(s.scatter(best.chart.origin, start, rng))
-		if ok && other.isBetterThan(best) {
+	try := func(start point) {
+		if other, ok := s.minimize(start); ok && other.isBetterThan(best) {
 			best = other
 		}
 	}
+	others := int(min(mostStarts, startsBudget/(s.work*float64(best.chart.size()))))
+	if others > 0 || len(s.blocks) > len(start.factors) {
+		// Independent columns that are nearly collinear, such as an intercept and a
+		// year, can give a second minimum where both variances are very large.
+		try(start.scaled(100))
+	}
+	// The seed is fixed, so the same problem always gets the same starts.
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range others - 1 {
+		try(s.scatter(best.chart.origin, start, rng))
+	}
 	return best, nil
+}
+
+// scaled returns the point with each Λ multiplied by a ratio.
+func (p point) scaled(ratio float64) point {
+	p = p.clone()
+	for _, factor := range p.factors {
+		vec.Scale(factor.Data, ratio)
+	}
+	return p
 }
 
 func (o optimum) isBetterThan(other optimum) bool {

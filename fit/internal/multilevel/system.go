@@ -26,15 +26,6 @@ type system struct {
 	scratch [2][]float64 // each holds a block
 }
 
-// errTooLarge is the error for random effects that do not fit in memory.
-func errTooLarge() error {
-	return &limits.Error{
-		What:   "cells in the Cholesky factor of the random effects",
-		Limit:  limits.FactorCells,
-		Remedy: "use fewer crossed groups or fewer columns, or absorb a grouping with fe()",
-	}
-}
-
 // newSystem lays out M. The crossings' values may change later, but not their pairs.
 func newSystem(shapes []Shape, crossings []*crossing) (*system, error) {
 	var graph sparse.Graph

@@ -121,7 +121,7 @@ func (w whitening) random(dst, random []RandomRows) []RandomRows {
 	for k, given := range random {
 		dst[k].Codes = given.Codes
 		dst[k].Z = reshaped(dst[k].Z, given.Z.Rows, w.Random[k].Matrix.Cols)
-		dense.AddProduct(dst[k].Z, 1, given.Z, w.Random[k].Matrix)
+		setProduct(dst[k].Z, given.Z, w.Random[k].Matrix)
 	}
 	return dst
 }

@@ -30,6 +30,9 @@ func (p *Pattern) NewMatrix() *Matrix {
 	}
 }
 
+// shares is the number of pieces in which independent work goes to the cores.
+const shares = 16
+
 // Factor replaces A with its Cholesky factor. It reports false, and leaves
 // nothing of use, if A is not positive definite.
 func (m *Matrix) Factor() bool {
@@ -38,9 +41,11 @@ func (m *Matrix) Factor() bool {
 			return false
 		}
 	}
-	for i := range m.tail.Rows {
-		m.reduceTailRow(i)
-	}
+	dense.Share(shares, m.pattern.tailWork, func(share int) {
+		for i := share; i < m.tail.Rows; i += shares {
+			m.reduceTailRow(i)
+		}
+	})
 	return dense.Cholesky(m.tail)
 }
 

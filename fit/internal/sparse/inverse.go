@@ -15,25 +15,43 @@ import "github.com/termwise/termwise/fit/internal/dense"
 func (m *Matrix) Invert() {
 	dense.Invert(m.tail)
 	p := m.pattern
-	for j := p.head - 1; j >= 0; j-- {
-		diagonal := p.starts[j]
-		rows := p.rows[diagonal+1 : p.starts[j+1]]
-		column := m.Values[diagonal+1 : p.starts[j+1]]
-		inverse := 1 / m.Values[diagonal]
-
-		product := m.column[:len(rows)]
-		clear(product)
-		inHead := int(p.tailStarts[j] - diagonal - 1)
-		m.addHeadProduct(product, rows, column, inHead)
-		m.addTailProduct(product[inHead:], rows[inHead:], column[inHead:])
-
-		quadratic := 1.0
-		for k, sum := range product {
-			quadratic += column[k] * sum
-			column[k] = -sum * inverse
+	// The columns that have all their rows in the tail do not depend on each other.
+	needsOnlyTail := func(j int) bool { return p.tailStarts[j] == p.starts[j]+1 }
+	dense.Share(shares, p.tailWork, func(share int) {
+		workspace := make([]float64, m.tail.Rows)
+		for j := p.head * share / shares; j < p.head*(share+1)/shares; j++ {
+			if needsOnlyTail(j) {
+				m.invertColumn(j, workspace)
+			}
 		}
-		m.Values[diagonal] = quadratic * inverse * inverse
+	})
+	for j := p.head - 1; j >= 0; j-- {
+		if !needsOnlyTail(j) {
+			m.invertColumn(j, m.column)
+		}
 	}
+}
+
+// invertColumn computes a column of the head, once the columns of its rows are done.
+func (m *Matrix) invertColumn(j int, workspace []float64) {
+	p := m.pattern
+	diagonal := p.starts[j]
+	rows := p.rows[diagonal+1 : p.starts[j+1]]
+	column := m.Values[diagonal+1 : p.starts[j+1]]
+	inverse := 1 / m.Values[diagonal]
+
+	product := workspace[:len(rows)]
+	clear(product)
+	inHead := int(p.tailStarts[j] - diagonal - 1)
+	m.addHeadProduct(product, rows, column, inHead)
+	m.addTailProduct(product[inHead:], rows[inHead:], column[inHead:])
+
+	quadratic := 1.0
+	for k, sum := range product {
+		quadratic += column[k] * sum
+		column[k] = -sum * inverse
+	}
+	m.Values[diagonal] = quadratic * inverse * inverse
 }
 
 // addHeadProduct adds to dst the share of Z[rows, rows] x that comes from the

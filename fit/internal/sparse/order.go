@@ -37,7 +37,6 @@ type elimination struct {
 	headCells int     // the cells of their columns
 	remaining []int32
 	variables int // in the remaining nodes
-	maxCells  int
 
 	states []nodeState
 	// seenBy has the last rebuilding that put each node in a list.
@@ -61,7 +60,6 @@ func eliminate(g Graph, maxCells int) (*elimination, error) {
 		neighbours: g.neighbours(),
 		degrees:    make([]int32, nodes),
 		remaining:  make([]int32, nodes),
-		maxCells:   maxCells,
 		states:     make([]nodeState, nodes),
 		seenBy:     make([]int, nodes),
 	}
@@ -70,9 +68,12 @@ func eliminate(g Graph, maxCells int) (*elimination, error) {
 		e.degrees[node] = e.variablesIn(e.neighbours[node])
 		e.variables += int(width)
 	}
-	for e.choose() {
-		if err := e.join(); err != nil {
-			return nil, err
+	// A graph that fills in this far has no sparse factor within the bound, and
+	// would itself take much memory. What remains must then fit as the tail.
+	maxNeighbours := max(maxCells/denseAdvantage, 8*len(g.Edges))
+	for e.headCells <= maxCells && e.choose() {
+		if !e.join(maxNeighbours) {
+			break
 		}
 	}
 	if e.headCells+e.variables*e.variables > maxCells {
@@ -131,11 +132,11 @@ func (e *elimination) choose() bool {
 	return len(e.head) > before
 }
 
-// join gives each touched node the neighbours of its eliminated neighbours.
-func (e *elimination) join() error {
+// join gives each touched node the neighbours of its eliminated neighbours. It
+// gives up, and reports false, once the nodes have too many neighbours in all.
+func (e *elimination) join(maxNeighbours int) bool {
 	var scratch []int32
-	// Each edge that remains will be a block of the factor. It is met from both ends.
-	twiceCells := 2 * e.headCells
+	total := 0
 	for _, node := range e.remaining {
 		if e.states[node] == touched {
 			scratch = e.appendJoined(scratch[:0], node)
@@ -143,12 +144,12 @@ func (e *elimination) join() error {
 			e.degrees[node] = e.variablesIn(scratch)
 			e.states[node] = untouched
 		}
-		twiceCells += int(e.widths[node]) * int(e.degrees[node])
-		if twiceCells/2 > e.maxCells {
-			return ErrTooLarge
+		total += len(e.neighbours[node])
+		if total > maxNeighbours {
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
 // appendJoined appends the neighbours that a node has after this round, once each.

@@ -24,6 +24,9 @@ type Pattern struct {
 	// Row i has byRow[rowStarts[i]:rowStarts[i+1]] in the head, left of the diagonal.
 	rowStarts []int32
 	byRow     []headCell
+
+	// tailWork is the cost of what the head adds to the tail, in the units of package dense.
+	tailWork int
 }
 
 type headCell struct{ column, cell int32 }
@@ -70,6 +73,7 @@ func (p *Pattern) listColumns(e *elimination) {
 		inTail := len(rows) - inHead
 		for i := range e.widths[node] {
 			p.rows = append(p.rows, rows[i:]...)
+			p.tailWork += denseAdvantage * inTail * inTail
 			p.starts = append(p.starts, int32(len(p.rows)))
 			p.tailStarts = append(p.tailStarts, int32(len(p.rows)-inTail))
 		}

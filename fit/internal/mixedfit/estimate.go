@@ -1,0 +1,105 @@
+package mixedfit
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/internal/multilevel"
+	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/term"
+)
+
+// newEstimate puts a result in the form that package fit makes a model of.
+func newEstimate(design *apply.Design, s Structure, r multilevel.Result, tally Tally, reml bool) fit.Estimate {
+	e := fit.Estimate{
+		Coef: slices.Clone(r.Coef),
+		Root: r.Root,
+		State: &State{Saved: Saved{
+			Groupings:     r.Groupings,
+			Satterthwaite: r.Satterthwaite,
+			REML:          reml,
+			Sigma:         r.Sigma,
+			LogLikelihood: r.LogLikelihood,
+			Observations:  r.Observations,
+			Dropped:       tally.Dropped,
+			Digest:        tally.Digest,
+			Converged:     r.Converged,
+		}},
+	}
+	setAliases(&e, r.Triangle, design.Predictors().Names())
+
+	warn := func(kind diag.WarningKind, format string, args ...any) {
+		e.Warnings = append(e.Warnings, diag.Warning{Kind: kind, Message: fmt.Sprintf(format, args...)})
+	}
+	for k, g := range s.Groupings {
+		found := r.Groupings[k]
+		if aliased := g.columnsWhere(func(j int) bool { return !slices.Contains(found.Kept, j) }); aliased != "" {
+			warn(diag.Aliased, "aliased random columns of %q, which earlier columns of their term determine, have no effects: %s", g.Name(), aliased)
+		}
+		if repeated := g.columnsWhere(func(j int) bool { return slices.Index(g.Columns, g.Columns[j]) < j }); repeated != "" {
+			warn(diag.Aliased, "the random columns %s are in two terms of %q, so the data cannot split their variance; start the later term with 0 +", repeated, g.Name())
+		}
+		for i, b := range g.Blocks {
+			if found.Ranks[i] < found.Widths[i] {
+				warn(diag.Singular, "the fit is singular: in %s, %s", term.Name(b.Term), g.singularity(b, found.Widths[i], found.Ranks[i]))
+			}
+		}
+	}
+	switch {
+	case r.Imprecise:
+		warn(diag.NotConverged, "the random effects fit the response almost exactly, so the residual variance is lost in rounding error and the fit has not converged")
+	case !r.Converged:
+		warn(diag.NotConverged, "the search has not converged to a maximum of the likelihood; allow more iterations, or simplify the model")
+	}
+	return e
+}
+
+// setAliases marks the fixed columns that least squares would find aliased.
+func setAliases(e *fit.Estimate, triangle *qr.Triangle, names []string) {
+	all := make([]int, len(names))
+	for j := range all {
+		all[j] = j
+	}
+	solution := triangle.Solve(all)
+	e.Aliases = make(map[int][]float64)
+	for _, j := range all {
+		if !slices.Contains(solution.Kept, j) {
+			e.Coef[j] = math.NaN()
+			weights, _ := solution.Explain(j)
+			e.Aliases[j] = make([]float64, len(names))
+			for k, kept := range solution.Kept {
+				e.Aliases[j][kept] = weights[k]
+			}
+			e.Warnings = append(e.Warnings, diag.Warning{Kind: diag.Aliased, Message: "aliased columns: " + names[j]})
+		}
+	}
+}
+
+// columnsWhere lists the names of some of the grouping's columns.
+func (g Grouping) columnsWhere(chosen func(j int) bool) string {
+	var names []string
+	for j, name := range g.Columns {
+		if chosen(j) {
+			names = append(names, fmt.Sprintf("%q", name))
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// singularity says how the covariance of a block falls short of full rank.
+func (g Grouping) singularity(b Block, width, rank int) string {
+	switch {
+	case b.End-b.Start == 1:
+		return fmt.Sprintf("the variance of %q is zero", g.Columns[b.Start])
+	case rank == 0:
+		return "every variance is zero"
+	case width == 2:
+		return "the correlation is 1 or -1"
+	}
+	return fmt.Sprintf("the covariance of the %d effects has rank %d", width, rank)
+}
