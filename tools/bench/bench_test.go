@@ -33,6 +33,9 @@ func run(b *testing.B, name string, tiny bool, w work) {
 func BenchmarkJobs(b *testing.B) {
 	for _, j := range jobs() {
 		b.Run(j.String(), func(b *testing.B) {
+			if j.table.data() == nil {
+				b.Skip("the data need R and lme4")
+			}
 			w := check.Must(j.prepare(j, b.TempDir()))
 			run(b, j.kind, j.tiny, w)
 			if cells := check.Must(w()); cells > 0 {

@@ -48,7 +48,7 @@ func jobs() []job {
 	for _, formula := range []string{"a", "A", "a+A", "a:A", "A+B", "a:A:B", "A:B:C:D", "a*b*A*B", "a*b*c*A*B*C"} {
 		all = append(all, job{kind: "dense", formula: formula, table: general, prepare: dense, plain: true})
 	}
-	return append(all, []job{
+	return slices.Concat(all, []job{
 		{kind: "text", formula: "A+B", table: general, prepare: denseFromText},
 		{kind: "dense", formula: "bs(a, df=10) + center(b)*A", table: general, prepare: dense},
 		{kind: "sparse", formula: "a + G + A", table: general, prepare: sparse},
@@ -60,7 +60,7 @@ func jobs() []job {
 		{kind: "sparse-poisson", formula: "k ~ a + S + M", table: general, prepare: glm(fit.Poisson{})},
 		{kind: "command", formula: "y ~ a*b*A*B", table: file, prepare: command("gaussian"), separateProcess: true},
 		{kind: "command", formula: "z ~ a*b*A*B", table: file, prepare: command("binomial"), separateProcess: true},
-	}...)
+	}, mixedJobs())
 }
 
 func dense(j job, _ string) (work, error) { return denseOn(j.formula, j.table.data()), nil }

@@ -10,12 +10,15 @@ import (
 	"slices"
 )
 
+var (
+	python  = flag.String("python", "python3", "a Python that has patsy and statsmodels")
+	rscript = flag.String("rscript", "Rscript", "an Rscript; a job whose package it lacks is left blank")
+	alone   = flag.Bool("alone", false, "time termwise only")
+	only    = flag.String("run", "", "time only the jobs whose kind and formula match this regular expression")
+)
+
 func main() {
 	log.SetFlags(0)
-	python := flag.String("python", "python3", "a Python that has patsy and statsmodels")
-	rscript := flag.String("rscript", "Rscript", "an Rscript; a job whose package it lacks is left blank")
-	alone := flag.Bool("alone", false, "time termwise only")
-	only := flag.String("run", "", "time only the jobs whose kind and formula match this regular expression")
 	flag.Parse()
 
 	pattern, err := regexp.Compile(*only)
@@ -23,10 +26,11 @@ func main() {
 		log.Fatal(err)
 	}
 	chosen := slices.DeleteFunc(jobs(), func(j job) bool { return !pattern.MatchString(j.String()) })
+	pythonPeer, rPeer := peer{*python, pythonScript}, peer{*rscript, rScript}
 	if *alone {
-		*python, *rscript = "", ""
+		pythonPeer, rPeer = peer{}, peer{}
 	}
-	if err := compare(chosen, peer{*python, pythonScript}, peer{*rscript, rScript}); err != nil {
+	if err := compare(chosen, pythonPeer, rPeer); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -41,6 +45,10 @@ func compare(chosen []job, python, r peer) error {
 
 	var results []result
 	for _, j := range chosen {
+		if j.table.data() == nil {
+			log.Printf("leaving out %v, whose data need R and lme4", j)
+			continue
+		}
 		log.Print("timing ", j)
 		timed, err := timeJob(j, folder, python, r)
 		if err != nil {

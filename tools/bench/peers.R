@@ -65,6 +65,8 @@ cat(switch(kind,
   "logistic" = best_seconds(function() vcov(glm(model(), binomial, data))),
   "sparse-ols" = best_seconds(sparse_ols),
   "sparse-poisson" = best_seconds(sparse_poisson, "glmnet"),
+  "mixed" = best_seconds(function() vcov(lme4::lmer(model(), data)), "lme4"),
+  "mixed-logistic" = best_seconds(function() vcov(lme4::glmer(model(), data, binomial)), "lme4"),
   "command" = best_seconds(read_only, "data.table"),
   NaN
 ), "\n")
