@@ -22,6 +22,7 @@ Examples:
 
 	termwise fit 'body_mass_g ~ species*sex + flipper_length_mm' penguins.csv
 	termwise fit --family binomial --save model.json 'sex ~ body_mass_g' penguins.csv
+	termwise mixed 'body_mass_g ~ sex + (1 | species)' penguins.csv
 	termwise predict model.json --interval confidence new.csv
 	termwise matrix --format csv 'species + bs(body_mass_g, df=4)' penguins.csv
 
@@ -29,6 +30,7 @@ DATA may be gzipped, or "-" for standard input.`
 
 type commands struct {
 	Fit     fitCommand       `cmd:"" help:"Fit a linear or generalized linear model."`
+	Mixed   mixedCommand     `cmd:"" help:"Fit a mixed model, with random terms such as (1 | g)."`
 	Predict predictCommand   `cmd:"" help:"Predict new rows from a saved model."`
 	Compare compareCommand   `cmd:"" help:"Test nested models against each other."`
 	Matrix  matrixCommand    `cmd:"" help:"Print the design matrix of a formula."`

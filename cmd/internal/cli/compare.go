@@ -8,10 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/mixed"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/text/display"
-	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 )
 
@@ -19,6 +20,8 @@ type compareCommand struct {
 	Operands []string `arg:"" name:"formulas-and-data" sep:"none" help:"Two or more formulas, from smallest to largest or the reverse, and then a CSV file."`
 
 	modelFlags
+	syntaxFlag
+	mlFlag
 	SameRows  bool    `help:"Leave a row out of every model if any model has a missing value in it."`
 	Tolerance float64 `default:"0" help:"How far a larger model's log-likelihood may fall short of a smaller's."`
 	outputFlags
@@ -43,21 +46,12 @@ func (cmd *compareCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	models, err := cmd.fitAll(formulas, data)
-	if err != nil {
-		return err
+	compare := cmd.compareRegressions
+	if cmd.isMixed(formulas...) {
+		compare = cmd.compareMixed
 	}
-	for i, m := range models {
-		for _, w := range m.Warnings() {
-			c.report("warning", fmt.Sprintf("model %d: %v", i+1, w))
-		}
-	}
-	comparison, err := fit.Compare(models, data, fit.LikelihoodTolerance(cmd.Tolerance))
+	comparison, err := compare(c, formulas, data)
 	if err != nil {
-		dropsOtherRows := func(m *fit.Regression) bool { return m.Dropped() != models[0].Dropped() }
-		if slices.ContainsFunc(models, dropsOtherRows) {
-			return fmt.Errorf("%w (--same-rows)", err)
-		}
 		return err
 	}
 	return c.emit(cmd.Output, func(w io.Writer) error {
@@ -65,12 +59,61 @@ func (cmd *compareCommand) Run(c *console) error {
 	})
 }
 
-// fitAll fits a model for each formula.
-func (cmd *compareCommand) fitAll(texts []string, data frame.Source) ([]*fit.Regression, error) {
+func (cmd *compareCommand) compareRegressions(c *console, texts []string, data frame.Source) (*fit.Comparison, error) {
+	if cmd.ML {
+		return nil, errors.New("--ml is for mixed models, and no formula has a random term")
+	}
+	models, err := fitAll(c, cmd, texts, func(f term.FormulaTerm, opts []fit.Option) (*fit.Regression, error) {
+		return cmd.fit(f, data, opts...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	comparison, err := fit.Compare(models, data, fit.LikelihoodTolerance(cmd.Tolerance))
+	return comparison, suggestSameRows(err, models)
+}
+
+// mixedCandidate is a mixed model, or a regression among mixed models.
+type mixedCandidate interface {
+	mixed.Candidate
+	compared
+}
+
+func (cmd *compareCommand) compareMixed(c *console, texts []string, data frame.Source) (*fit.Comparison, error) {
+	models, err := fitAll(c, cmd, texts, func(f term.FormulaTerm, opts []fit.Option) (mixedCandidate, error) {
+		if !mixed.HasRandomTerm(f) {
+			return cmd.fit(f, data, opts...)
+		}
+		return cmd.fitMixed(f, data, append(opts, cmd.mlFlag.option())...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var candidates []mixed.Candidate
+	for _, m := range models {
+		candidates = append(candidates, m)
+	}
+	comparison, err := mixed.Compare(candidates, data)
+	if err != nil {
+		return nil, suggestSameRows(err, models)
+	}
+	c.warn(comparison.Warnings)
+	return &comparison.Comparison, nil
+}
+
+// compared is what the command asks of each model that it compares.
+type compared interface {
+	Warnings() []diag.Warning
+	Dropped() int
+}
+
+// fitAll fits a model for each formula, and reports their warnings.
+func fitAll[M compared](c *console, cmd *compareCommand, texts []string, fitOne func(term.FormulaTerm, []fit.Option) (M, error)) ([]M, error) {
 	var formulas []term.FormulaTerm
 	var opts []fit.Option
+	syntax := cmd.syntaxOf(texts...)
 	for i, text := range texts {
-		formula, err := patsycompat.Parse(text)
+		formula, err := syntax.Parse(text)
 		if err != nil {
 			return nil, fmt.Errorf("model %d: %w", i+1, err)
 		}
@@ -79,15 +122,28 @@ func (cmd *compareCommand) fitAll(texts []string, data frame.Source) ([]*fit.Reg
 			opts = append(opts, fit.CompleteIn(formula))
 		}
 	}
-	var models []*fit.Regression
+	var models []M
 	for i, formula := range formulas {
-		model, err := cmd.fit(formula, data, opts...)
+		model, err := fitOne(formula, slices.Clip(opts))
 		if err != nil {
+			c.warn(formula.Warnings())
 			return nil, fmt.Errorf("model %d: %w", i+1, err)
+		}
+		for _, w := range model.Warnings() {
+			c.report("warning", fmt.Sprintf("model %d: %v", i+1, w))
 		}
 		models = append(models, model)
 	}
 	return models, nil
+}
+
+// suggestSameRows adds the flag to an error, if the models left out different rows.
+func suggestSameRows[M compared](err error, models []M) error {
+	dropsOtherRows := func(m M) bool { return m.Dropped() != models[0].Dropped() }
+	if err != nil && slices.ContainsFunc(models, dropsOtherRows) {
+		return fmt.Errorf("%w (--same-rows)", err)
+	}
+	return err
 }
 
 type comparedJSON struct {

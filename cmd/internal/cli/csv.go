@@ -7,7 +7,7 @@ import (
 	"github.com/termwise/termwise/internal/text/csvtext"
 )
 
-// csvTable is a small table whose rows are a name and then numbers.
+// csvTable is a small table whose rows are names and then numbers.
 type csvTable struct {
 	records [][]string
 }
@@ -16,8 +16,13 @@ func newCSVTable(header ...string) *csvTable {
 	return &csvTable{records: [][]string{header}}
 }
 
-func (t *csvTable) add(name string, values ...float64) {
-	record := []string{csvtext.Guard(name)}
+func (t *csvTable) add(name string, values ...float64) { t.addNamed([]string{name}, values...) }
+
+func (t *csvTable) addNamed(names []string, values ...float64) {
+	var record []string
+	for _, name := range names {
+		record = append(record, csvtext.Guard(name))
+	}
 	for _, v := range values {
 		record = append(record, string(csvtext.AppendNumber(nil, v)))
 	}

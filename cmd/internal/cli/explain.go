@@ -2,13 +2,12 @@ package cli
 
 import (
 	"io"
-
-	"github.com/termwise/termwise/patsycompat"
 )
 
 type explainCommand struct {
 	Formula string `arg:"" help:"A formula, such as 'y ~ a*x'."`
 	Data    string `arg:"" help:"A CSV file."`
+	syntaxFlag
 	inputFlags
 }
 
@@ -17,7 +16,7 @@ func (e *explainCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	design, err := patsycompat.IncrDBuilder(e.Formula, data)
+	design, err := e.syntaxOf(e.Formula).IncrDBuilder(e.Formula, data)
 	if err != nil {
 		return err
 	}

@@ -49,11 +49,15 @@ func (m modelFlags) fitEach(f term.FormulaTerm, data frame.Source, opts ...fit.O
 	if err != nil {
 		return nil, err
 	}
-	if family == (fit.Gaussian{}) && (link == nil || link == fit.Identity{}) {
+	if isLeastSquares(family, link) {
 		return fit.OLSEach(f, data, m.options(nil, opts)...)
 	}
 	model, err := m.fit(f, data, opts...)
 	return []*fit.Regression{model}, err
+}
+
+func isLeastSquares(family fit.Family, link fit.Link) bool {
+	return family == (fit.Gaussian{}) && (link == nil || link == fit.Identity{})
 }
 
 // options returns opts with those of the flags.

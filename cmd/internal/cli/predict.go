@@ -10,14 +10,15 @@ import (
 )
 
 type predictCommand struct {
-	Model string `arg:"" help:"A model saved by fit --save."`
+	Model string `arg:"" help:"A model saved by fit or mixed, with --save."`
 	Data  string `arg:"" help:"A CSV file. It needs no response."`
 
 	Interval string `enum:"none,confidence,prediction" default:"none" help:"Add an interval: confidence, for the mean, or prediction, for a new observation."`
 	levelFlag
-	Weights string `placeholder:"COLUMN" help:"The precision weight of each new observation, for --interval prediction. It is otherwise 1."`
-	StdErr  bool   `name:"stderr" help:"Add the standard error of each predicted mean."`
-	Unseen  string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
+	Weights    string `placeholder:"COLUMN" help:"The precision weight of each new observation, for --interval prediction. It is otherwise 1."`
+	StdErr     bool   `name:"stderr" help:"Add the standard error of each predicted mean."`
+	Population bool   `help:"Leave out a mixed model's random effects, and predict for a typical group."`
+	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
 	outputFlags
 	inputFlags
 }
@@ -33,7 +34,10 @@ func (p *predictCommand) Run(c *console) error {
 	if err := distinctFiles([]string{p.Model, p.Data}, p.Output); err != nil {
 		return err
 	}
-	model, err := loadFile(p.Model, fit.LoadModel)
+	model, err := loadModel(p.Model)
+	if err == nil && p.Population {
+		model, err = model.Population()
+	}
 	if err != nil {
 		return err
 	}

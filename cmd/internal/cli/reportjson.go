@@ -58,11 +58,10 @@ type fitJSON struct {
 	AdjustedR2   *number `json:"adj_r2,omitempty"`
 	Converged    bool    `json:"converged"`
 
-	Overall  *testJSON            `json:"overall,omitempty"`
-	ANOVA    map[string]*testJSON `json:"anova,omitzero"`
-	Test     *testJSON            `json:"test,omitempty"`
-	VIF      map[string]number    `json:"vif,omitempty"`
-	Warnings []diag.Warning       `json:"warnings,omitempty"`
+	Overall *testJSON `json:"overall,omitempty"`
+	answersJSON
+	VIF      map[string]number `json:"vif,omitempty"`
+	Warnings []diag.Warning    `json:"warnings,omitempty"`
 }
 
 type testJSON struct {
@@ -84,7 +83,7 @@ func newTestJSON(t fit.Test) *testJSON {
 	return &testJSON{DOF: t.DOF, F: number(asF(t)), PValue: number(t.PValue)}
 }
 
-func (r report) forJSON() fitJSON {
+func (r regressionReport) forJSON() fitJSON {
 	m := r.model
 	out := fitJSON{
 		Family:           m.Family().Name(),
@@ -99,6 +98,7 @@ func (r report) forJSON() fitJSON {
 		AIC:              number(m.AIC()),
 		BIC:              number(m.BIC()),
 		Converged:        m.Converged(),
+		answersJSON:      r.answers.forJSON(),
 		Warnings:         r.warnings(),
 		VIF:              make(map[string]number),
 	}
@@ -108,17 +108,6 @@ func (r report) forJSON() fitJSON {
 		if overall, err := m.OverallTest(); err == nil {
 			out.Overall = newTestJSON(overall)
 		}
-	}
-	if r.anova != nil {
-		out.ANOVA = make(map[string]*testJSON)
-		for _, t := range r.anova.Terms {
-			test := newTestJSON(t.Test)
-			test.SumSq = new(number(t.SumSq))
-			out.ANOVA[t.Name] = test
-		}
-	}
-	if r.test != nil {
-		out.Test = newTestJSON(*r.test)
 	}
 	for _, v := range r.inflation {
 		out.VIF[v.Name] = number(v.Factor)
@@ -136,7 +125,7 @@ type responseJSON struct {
 	fitJSON
 }
 
-func (all reports) forJSON() (out responsesJSON) {
+func (all responseReports) forJSON() (out responsesJSON) {
 	for _, r := range all {
 		out.Responses = append(out.Responses, responseJSON{Response: r.response(), fitJSON: r.forJSON()})
 	}

@@ -10,13 +10,18 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
 
 // Fit shows the residuals against the fitted values and a normal Q-Q plot,
 // above the coefficients with their intervals at the given level.
-func Fit(model *fit.Regression, d *fit.Diagnostics, level float64) Picture {
+func Fit(model *fit.Regression, data frame.Source, level float64) (Picture, error) {
+	d, err := model.Diagnose(data)
+	if err != nil {
+		return Picture{}, err
+	}
 	residuals := residualPlot(d.Fitted, d.Residuals, "Residual")
 	if !model.IsLeastSquares() {
 		residuals = residualPlot(d.Fitted, d.Standardized, "Standardized deviance residual")
@@ -24,7 +29,7 @@ func Fit(model *fit.Regression, d *fit.Diagnostics, level float64) Picture {
 	return Picture{rows: [][]*plot.Plot{
 		{residuals, quantilePlot(d.Standardized)},
 		{coefficientPlot(model.CoefTable(level), term.HasIntercept(model.Design().Formula()))},
-	}}
+	}}, nil
 }
 
 func residualPlot(fitted, residuals []float64, yLabel string) *plot.Plot {

@@ -11,6 +11,7 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/internal/multilevel"
 	"github.com/termwise/termwise/fit/internal/qr"
+	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/term"
 )
 
@@ -65,18 +66,15 @@ func setAliases(e *fit.Estimate, triangle *qr.Triangle, names []string) {
 	for j := range all {
 		all[j] = j
 	}
-	solution := triangle.Solve(all)
+	aliases := solve.Aliases(triangle.Solve(all), all, len(names))
+	if len(aliases) == 0 {
+		return
+	}
+	e.Warnings = append(e.Warnings, solve.AliasedWarning(aliases, names))
 	e.Aliases = make(map[int][]float64)
-	for _, j := range all {
-		if !slices.Contains(solution.Kept, j) {
-			e.Coef[j] = math.NaN()
-			weights, _ := solution.Explain(j)
-			e.Aliases[j] = make([]float64, len(names))
-			for k, kept := range solution.Kept {
-				e.Aliases[j][kept] = weights[k]
-			}
-			e.Warnings = append(e.Warnings, diag.Warning{Kind: diag.Aliased, Message: "aliased columns: " + names[j]})
-		}
+	for _, alias := range aliases {
+		e.Coef[alias.Column] = math.NaN()
+		e.Aliases[alias.Column] = alias.Weights
 	}
 }
 

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/termwise/termwise/internal/testkit/check"
+)
+
+const sleepStudy = "../../../fit/mixed/testdata/sleepstudy.csv"
+
+// The figures are those of lme4 and lmerTest.
+func TestMixed(t *testing.T) {
+	folder := t.TempDir()
+	model, plot := filepath.Join(folder, "model.json"), filepath.Join(folder, "plot.svg")
+	const formula = "Reaction ~ Days + (Days | Subject)"
+	got := decoded[struct {
+		DOF    []float64
+		LogLik float64
+		Random map[string]struct{ SD map[string]float64 }
+		ANOVA  map[string]struct{ F float64 }
+		Modes  []struct{ Mode, SD float64 }
+	}](t, on(t, "", "mixed", formula, sleepStudy, "--format", "json", "--anova", "3", "--modes", "--save", model, "--plot", plot))
+	check.CloseRatio(t, "the report",
+		[]float64{got.DOF[1], got.LogLik, got.Random["Subject"].SD["Days"], got.ANOVA["Days"].F, got.Modes[1].Mode, got.Modes[1].SD},
+		[]float64{17, -871.8141, 5.92213, 45.853, 9.19897, 2.30484}, 1e-4)
+	mentions(t, string(check.Must(os.ReadFile(plot))), "Days by Subject", ">308<", "Normal Q-Q")
+	mentions(t, on(t, "", "mixed", formula, sleepStudy, "--format", "csv").stdout, "Subject,Days,Intercept,0.0655", "Residual,,25.59")
+
+	type predictions struct{ Prediction []float64 }
+	o := on(t, "Days,Subject\n3,308\n3,999\n", "predict", model, "-", "--format", "json")
+	check.CloseRatio(t, "predictions", decoded[predictions](t, o).Prediction, []float64{312.66244, 282.80696}, 1e-6)
+	mentions(t, o.stderr, "warning", "population")
+	o = on(t, "Days\n3\n", "predict", model, "-", "--format", "json", "--population", "--interval", "confidence")
+	check.CloseRatio(t, "the population's", decoded[predictions](t, o).Prediction, []float64{282.80696}, 1e-6)
+}
+
+func TestCompareMixed(t *testing.T) {
+	o := on(t, "", "compare", "Reaction ~ Days", "Reaction ~ Days + (1 | Subject)", sleepStudy)
+	mentions(t, o.stdout, "106.214")
+	mentions(t, o.stderr, "refitted by maximum likelihood")
+
+	o = on(t, "", "compare", "--mixed", "--ml", "Reaction ~ Days", "Reaction ~ Days + (Days | Subject)", sleepStudy)
+	mentions(t, o.stdout, "148.354")
+}
+
+func TestFitPointsToMixed(t *testing.T) {
+	for _, formula := range []string{"y ~ x + (1 | g)", "y ~ x + (x | g)"} {
+		o := on(t, points, "fit", formula, "-")
+		if o.status != badInput || !strings.Contains(o.stderr, "termwise mixed") {
+			t.Errorf("%s: %+v", formula, o)
+		}
+	}
+	mentions(t, on(t, points, "explain", "y ~ x + (1 | g)", "-").stdout, "(1 | g)", "Groups: 2 of g")
+}

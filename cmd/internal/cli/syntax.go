@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/mixed"
+	"github.com/termwise/termwise/patsycompat"
+)
+
+// syntaxFlag is for the commands that take a formula of any kind of model.
+type syntaxFlag struct {
+	Mixed bool `help:"Read a bar as a random term. Only (x | g), which could mean \"or\", needs the flag."`
+}
+
+// isMixed reports whether formulas are those of mixed models.
+func (s syntaxFlag) isMixed(formulas ...string) bool {
+	return s.Mixed || slices.ContainsFunc(formulas, func(f string) bool { return claimant(f) == diag.MixedSyntax })
+}
+
+// syntaxOf returns the environment that reads the formulas.
+func (s syntaxFlag) syntaxOf(formulas ...string) patsycompat.Env {
+	if s.isMixed(formulas...) {
+		return patsycompat.Env{Model: mixed.Syntax{}}
+	}
+	return patsycompat.Env{}
+}
+
+// claimant returns the package that has some syntax of a formula, or "" if it needs none.
+func claimant(formula string) string {
+	_, err := patsycompat.Parse(formula)
+	if unclaimed, ok := errors.AsType[*diag.UnclaimedError](err); ok {
+		return unclaimed.Package
+	}
+	return ""
+}
