@@ -21,7 +21,7 @@ var ladder = strings.Fields(`
 	internal/idiom
 	contrasts internal/codings term traits
 	internal/stage
-	schema apply modelcols inspect constraint fit patsycompat proptest
+	schema apply modelcols inspect constraint patsycompat fit proptest
 	cmd examples tools
 	internal/testkit
 `)
@@ -61,9 +61,20 @@ func TestImportsRunOneWay(t *testing.T) {
 	}
 }
 
-func TestTheParserDoesNotNeedFit(t *testing.T) {
-	if slices.Contains(dependencies()[module+"patsycompat"], module+"fit") {
-		t.Error("patsycompat depends on fit")
+// Our own models read formulas and designs as an outside package would have to.
+func TestModelsUseTheExportedFormulaAPI(t *testing.T) {
+	models := []string{"fit/absorb", "fit/effects", "fit/mixed", "fit/internal/absorbfit", "fit/internal/mixedfit"}
+	listing := check.Must(exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./fit/...").Output())
+	for line := range strings.Lines(string(listing)) {
+		paths := strings.Fields(strings.ReplaceAll(line, module, ""))
+		if !slices.Contains(models, paths[0]) {
+			continue
+		}
+		for _, imported := range paths[1:] {
+			if strings.HasPrefix(imported, "internal/stage/") || strings.HasPrefix(imported, "internal/idiom/identity") {
+				t.Errorf("%s imports %s", paths[0], imported)
+			}
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package mixedfit
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
@@ -61,14 +62,14 @@ func FitGeneralized(mf *fit.Frame, family fit.Family) (e fit.Estimate, err error
 	if err != nil {
 		return e, structure.explain(err)
 	}
+	// Random effects mend neither of these.
+	inherited := slices.DeleteFunc(plain.Warnings, func(w diag.Warning) bool { return w.Kind != diag.Separation && w.Kind != diag.NotWhole })
+	if slices.ContainsFunc(inherited, func(w diag.Warning) bool { return w.Kind == diag.Separation }) {
+		result.Converged = false // there is no maximum
+	}
 	e = newEstimate(mf.Design(), structure, result, tallyOf(matrices), false)
 	e.Family = family
 	e.Link = link
-	for _, w := range plain.Warnings {
-		// Random effects mend neither of these.
-		if w.Kind == diag.Separation || w.Kind == diag.NotWhole {
-			e.Warnings = append(e.Warnings, w)
-		}
-	}
+	e.Warnings = append(inherited, e.Warnings...)
 	return e, nil
 }
