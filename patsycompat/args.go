@@ -165,14 +165,19 @@ func (a *Args) groups() []term.Term { return optional(a.byKeyword("by"), nil, a.
 
 func (p *parser) grouping(e *expression) []term.Term {
 	if !e.isList() && !e.isOperator(":") {
-		t := p.term(e)
-		if p.err == nil && len(term.Variables(t)) == 0 {
-			p.fail(e.span, errors.New("expected a column, without quotes"))
-		}
-		return []term.Term{t}
+		return []term.Term{p.column(e)}
 	}
 	if len(e.operands) == 0 {
 		p.fail(e.span, errors.New("the list of columns is empty"))
 	}
 	return slices.Concat(convertAll(e.operands, p.grouping)...)
+}
+
+// column returns an expression that must use a column.
+func (p *parser) column(e *expression) term.Term {
+	t := p.term(e)
+	if len(term.Variables(t)) == 0 {
+		p.fail(e.span, errors.New("expected a column, without quotes"))
+	}
+	return t
 }

@@ -147,7 +147,7 @@ func FuzzParse(f *testing.F) {
 		"y ~ (. - a)^2", "`x` + lag(a, 2):lead(x)", "ns(z, df=3) + poly(x, 2) + offset(w)", "I(x - np.quantile(x, .2)/std(x))",
 		"offset(np.log(w)) + offset(0)",
 		"cbind(k, 11 - k) ~ factor(k) + relevel(a, ref='top') + x %in% b", "cut(x, c(-Inf, seq(-1, 1, .5), 2:3), right=F)",
-		"center(x, by=a:b) + I(k %in% c(1, 2)) + as.numeric(flag == TRUE)",
+		"lag(x, by=a) + lead(a, 2, by=[a, b], time=k)", "center(x, by=a:b) + I(k %in% c(1, 2)) + as.numeric(flag == TRUE)",
 		"C(k, Hypothesis([[1, -1, 0, 0]], ['h']), range(11))", "bs(x, knots=np.linspace(0, 1, 2), extrapolation='na')",
 	} {
 		f.Add(formula)

@@ -107,7 +107,7 @@ func TestANameWithADotIsRenamedWhole(t *testing.T) {
 func TestRenamedCallsAreNamedForTheirColumns(t *testing.T) {
 	for _, formula := range []string{
 		"np.log(x)", "I(x**2)", "lag(x)", "C(x, Sum)", "offset(x + 1)", "bs(x, df=4):a", "I(Q('x') + x)",
-		"center(a, by=x)", "cut(x, c(1, 2, 3))", "relevel(factor(x), ref=2)", "I(x - np.mean(x))",
+		"center(a, by=x)", "lead(a, by=[b, x], time=x)", "cut(x, c(1, 2, 3))", "relevel(factor(x), ref=2)", "I(x - np.mean(x))",
 	} {
 		got := edit.Rename(parse(formula), map[string]string{"x": "z"})
 		want := parse(regexp.MustCompile(`\bx\b`).ReplaceAllString(formula, "z"))

@@ -99,8 +99,8 @@ func patsyFunctions() map[string]builder {
 		"quantile":    func(a *Args) term.Term { return transform.Quantile(a.Term("x"), a.p.number(a.required("q"))) },
 		"percentile":  func(a *Args) term.Term { return transform.Quantile(a.Term("x"), a.p.number(a.required("q"))/100) },
 		"poly":        poly,
-		"lag":         func(a *Args) term.Term { return transform.Lag(a.Term("x"), a.Int("n", 1)) },
-		"lead":        func(a *Args) term.Term { return transform.Lead(a.Term("x"), a.Int("n", 1)) },
+		"lag":         shifted(transform.Panel.Lag),
+		"lead":        shifted(transform.Panel.Lead),
 
 		"date":    dated(transform.Date),
 		"year":    dated(transform.Year),
@@ -120,6 +120,16 @@ func binary(construct func(x1, x2 term.Term) term.Term) builder {
 
 func dated(construct func(x term.Term, format string) term.Term) builder {
 	return func(a *Args) term.Term { return construct(a.Term("x"), a.Text("format", "")) }
+}
+
+// shifted is lag(x, n=1, by=, time=), or lead.
+func shifted(shift func(panel transform.Panel, x term.Term, periods int) term.Term) builder {
+	return func(a *Args) term.Term {
+		x := a.Term("x")
+		periods := a.Int("n", 1)
+		panel := transform.Panel{By: a.groups(), Time: optional(a.byKeyword("time"), nil, a.p.column)}
+		return shift(panel, x, periods)
+	}
 }
 
 // byGroup adds the keyword by= to a transform.
