@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/termwise/termwise/fit/internal/glm"
 )
 
 // Some links give a mean in range for only some linear predictors: the log link
@@ -60,16 +62,24 @@ func (s *Solver) continueToRange(c search, found findings, settled bool) (phase,
 	if c.Path.ShiftSteps > mostSteps {
 		return nil, errNoRange
 	}
-	if change, ready := c.predict(found, 1, settled); ready {
+	// The next move is likely to be cut as short as the last.
+	if change, ready := c.predict(found, 1, c.Path.LastMove/10); ready || settled {
 		c.aim(movingStep, point{Coef: change, Shift: -c.From.Shift})
 	}
-	return stepping{Search: c}, nil
+	return c.proceed(), nil
 }
 
 // needsBarrier reports whether steps from a point have been blocked often enough to suspect a jam.
 func (p *path) needsBarrier(from point) bool {
 	const patience = 3
 	return p.Blocked >= patience && !p.Raised && !from.isOnPath()
+}
+
+// endsAtEdge reports whether a trial that is out of range shows the maximum to
+// be on the edge. It does once the barrier has been lowered all the way, unless
+// theta is still moving.
+func (s *Solver) endsAtEdge(c *search) bool {
+	return c.Path.Raised && !c.trial().isOnPath() && !glm.EstimatesTheta(s.config.Family)
 }
 
 // raiseBarrier starts the path of shrunken responses.
@@ -84,8 +94,8 @@ func (c search) raiseBarrier() phase {
 func (c *search) lowerBarrier(found findings, settled bool) {
 	const remaining, leastShrink = 1.0 / 32, 1e-10
 	fraction := 1 - remaining
-	change, ready := c.predict(found, fraction, settled)
-	if !ready {
+	change, ready := c.predict(found, fraction, remaining/2)
+	if !ready && !settled {
 		return
 	}
 	step := point{Coef: change, Shrink: -fraction * c.From.Shrink, LogTheta: found.Theta.cautiousStep()}
@@ -98,12 +108,10 @@ func (c *search) lowerBarrier(found findings, settled bool) {
 
 // predict returns the change in the coefficients for a fraction of the drift,
 // with the Newton step included. It also reports whether the point is near
-// enough to the path for that to hold: the Newton step must be small beside the
-// part of the move that is likely to be made.
-func (c *search) predict(found findings, fraction float64, settled bool) (change []float64, ready bool) {
-	const small = 0.01
+// enough to the path for that to hold: the Newton step must be at most the
+// given share of the whole move.
+func (c *search) predict(found findings, fraction, share float64) (change []float64, ready bool) {
 	tangent, _ := found.Information.solve(found.Drift)
-	likely := c.Path.LastMove
-	ready = settled || c.Last.Decrement <= small*likely*likely*floats.Dot(found.Drift, tangent)
+	ready = c.Last.Decrement <= share*share*floats.Dot(found.Drift, tangent)
 	return floats.AddScaledTo(tangent, c.Step.Coef, fraction, tangent), ready
 }

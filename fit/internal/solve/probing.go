@@ -28,6 +28,16 @@ func probeNewtonStep(c search, longest float64, rungs int) probing {
 	return probeLengths(c, lengths)
 }
 
+// probeLongerStep returns the probing of multiples of a Newton step. Next to a
+// barrier, the step itself only doubles the distance from the edge.
+func probeLongerStep(c search) probing {
+	var lengths []float64
+	for _, exponent := range []int{48, 40, 32, 24, 20, 16, 12, 9, 6, 4, 2, 1, 0, -1} {
+		lengths = append(lengths, math.Ldexp(1, exponent))
+	}
+	return probeLengths(c, lengths)
+}
+
 // probeMovingStep returns the probing of how far a step to another problem stays in range.
 func probeMovingStep(c search) probing {
 	lengths := []float64{0.999, 0.99, 0.96, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5, 1e-6}

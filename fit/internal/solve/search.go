@@ -40,6 +40,7 @@ type search struct {
 	Last     accepted // what the pass at From found
 
 	Probed   bool // whether a probing pass chose the length, or the opening
+	Crawling bool // whether the step promises the same as the last, as it does next to a barrier
 	Retreats int  // failed trials since From
 	Path     path
 
@@ -149,7 +150,7 @@ func (s *Solver) retreat(c search, outOfRange bool) (phase, error) {
 		return nil, errStartOutOfRange
 	case c.Kind == openingStep:
 		return probing{Search: c, Points: c.Openings}, nil
-	case c.Retreats > mostRetreats:
+	case c.Retreats > mostRetreats, outOfRange && s.endsAtEdge(&c):
 		return s.stall(c)
 	case c.Kind == movingStep:
 		return s.next(c, probeMovingStep(c))
@@ -168,6 +169,8 @@ func (s *Solver) advance(c search, found findings) (phase, error) {
 	r := &s.state.Result
 	taken := c.Step.Coef
 	separated := found.Moves.showSeparation(c.Known.Precision)
+	before := c.Last.Decrement
+	wasWholeStep := c.Kind == newtonStep && !c.Probed
 	c.Path.noteStep(c.Kind, c.Length)
 	c.From = c.trial()
 	c.Openings = nil
@@ -181,6 +184,7 @@ func (s *Solver) advance(c search, found findings) (phase, error) {
 		Expected:  found.Expected,
 	}
 	c.aim(newtonStep, point{Coef: change})
+	c.Crawling = wasWholeStep && math.Abs(c.Last.Decrement-before) < before/20 && s.model().HasEdge()
 	settled := concave && c.negligible(1)
 
 	if c.From.Shift > 0 {
@@ -200,7 +204,15 @@ func (s *Solver) advance(c search, found findings) (phase, error) {
 	if r.Iterations >= s.config.MaxIterations {
 		return s.giveUp(c), nil
 	}
-	return s.next(c, stepping{Search: c})
+	return s.next(c, c.proceed())
+}
+
+// proceed returns the phase that tries a new step.
+func (c search) proceed() phase {
+	if c.Crawling && c.Kind == newtonStep {
+		return probeLongerStep(c)
+	}
+	return stepping{Search: c}
 }
 
 // aim sets the step from From, to be tried at its full length.
