@@ -185,7 +185,7 @@ func (s *Solver) advance(c search, found findings) (phase, error) {
 	}
 	c.aim(newtonStep, point{Coef: change})
 	c.Crawling = wasWholeStep && math.Abs(c.Last.Decrement-before) < before/20 && s.model().HasEdge()
-	settled := concave && c.negligible(1)
+	settled := concave && (c.negligible(1) || wasWholeStep && s.isLastStep(&c, before))
 
 	if c.From.Shift > 0 {
 		return s.continueToRange(c, found, settled)
@@ -205,6 +205,18 @@ func (s *Solver) advance(c search, found findings) (phase, error) {
 		return s.giveUp(c), nil
 	}
 	return s.next(c, c.proceed())
+}
+
+// isLastStep reports whether the step after this one is sure to be negligible,
+// in a fit so large that a pass to confirm it is worth saving. Near the maximum
+// each step is about the square of the last. before is the last step's decrement.
+//
+// The standard errors are then those at the start of this step, so the step must
+// also be tiny beside them. Its length in their units is the root of the decrement.
+func (s *Solver) isLastStep(c *search, before float64) bool {
+	const manyRows, tiny = 100_000, 1e-6
+	return s.state.Result.Rows >= manyRows && !s.model().HasEdge() &&
+		c.Last.Decrement <= tiny*min(before, 1) && c.negligible(100*tiny)
 }
 
 // proceed returns the phase that tries a new step.
