@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/internal/testkit/reference"
+	"github.com/termwise/termwise/term"
 )
 
 // doseWithOutlier has 10%, 50% and 90% successes at x = -1, 0 and 1, and one failure far out.
@@ -176,5 +178,24 @@ func TestEasyFitsWasteNoPass(t *testing.T) {
 		if passes := data.passes - learning.passes; passes != m.Iterations()+c.beyond || m.Iterations() > 9 {
 			t.Errorf("%s: %d passes for %d iterations", c.formula, passes, m.Iterations())
 		}
+	}
+}
+
+// A large fit saves its last pass, and must still agree with the same rows as counts.
+func TestALargeFitIsAsExactAsASmallOne(t *testing.T) {
+	const copies = 20_000
+	table := func(times int) *frame.Frame {
+		return check.Must(frame.New(
+			frame.Floats("y", slices.Repeat([]float64{1, 0, 4, 3, 9}, times)),
+			frame.Floats("x", slices.Repeat([]float64{1, 2, 3, 4, 5}, times)),
+			frame.Floats("n", slices.Repeat([]float64{copies}, 5*times)),
+		))
+	}
+	got := check.Must(fit.GLM(parse("y ~ x"), table(copies), fit.Poisson{}))
+	want := check.Must(fit.GLM(parse("y ~ x"), table(1), fit.Poisson{}, fit.Counts(term.Var("n"))))
+	check.CloseRatio(t, "coef", append(got.Coef(), got.LogLikelihood()), append(want.Coef(), want.LogLikelihood()), 1e-10)
+	check.CloseRatio(t, "stderr", got.StdErr(), want.StdErr(), 1e-5)
+	if got.Iterations() != want.Iterations()-1 {
+		t.Errorf("the large fit takes %d steps, and the small one %d", got.Iterations(), want.Iterations())
 	}
 }
