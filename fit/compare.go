@@ -91,7 +91,7 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (*C
 func (row *ComparedModel) test(data frame.Source, tolerance float64, small, large, largest *Regression) error {
 	dof := large.Rank() - small.Rank()
 	switch {
-	case small.family.Name() != large.family.Name() || !small.result.CustomFamily.Matches(large.result.CustomFamily),
+	case !small.hasFamilyOf(large),
 		small.link.Name() != large.link.Name() || !small.result.CustomLink.Matches(large.result.CustomLink):
 		return errors.New("they are not nested: their families or links differ")
 	case !small.result.HasDigest(large.result.Digest) || small.Observations() != large.Observations():
@@ -116,6 +116,9 @@ func (row *ComparedModel) test(data frame.Source, tolerance float64, small, larg
 		denominator = math.Inf(1)
 	}
 	row.F = largest.newTest(max(0, small.Deviance()-large.Deviance())/float64(dof)/largest.Dispersion(), dof, denominator)
+	if large.result.EstimatedTheta { // deviances at different thetas cannot be compared
+		row.F = row.LikelihoodRatio
+	}
 	return nil
 }
 

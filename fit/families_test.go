@@ -51,6 +51,7 @@ func TestFamiliesAreRsAfterSavingAndLoading(t *testing.T) {
 			"pvalue":    pValues(m.Model),
 			"deviances": {m.Deviance(), m.NullDeviance(), m.Dispersion()},
 			"predicted": check.Must(m.Predict(reference.New())).Mean,
+			"HC0":       referenceGLM(c.formula, c.family, c.option, fit.Robust(fit.HC0)).StdErr(),
 			"cook":      check.Must(m.Diagnose(reference.Table())).Cook[:reference.KeptRows],
 		} {
 			check.CloseRatio(t, c.record+", "+field, got, reference.Numbers(c.record, field), 1e-5)
@@ -62,12 +63,43 @@ func TestFamiliesAreRsAfterSavingAndLoading(t *testing.T) {
 	}
 }
 
+func TestEstimatedThetaIsMASSs(t *testing.T) {
+	const record = "negative-binomial"
+	m := reloadRegression(referenceGLM(exposedEvents, fit.NegativeBinomial{}, weights("n")))
+	check.CloseRatio(t, "likelihood", []float64{m.Theta(), m.LogLikelihood(), m.AIC()}, reference.Numbers(record, "likelihood"), 1e-7)
+	if m.Family() != (fit.NegativeBinomial{Theta: m.Theta()}) {
+		t.Errorf("the family is %v", m.Family())
+	}
+
+	terms := check.Must(m.ANOVA(fit.TypeI, reference.Table())).Terms
+	check.CloseRatio(t, "ANOVA at that theta", []float64{terms[0].SumSq, terms[1].SumSq}, reference.Numbers(record, "anova1"), 1e-6)
+
+	// Deviances at two thetas cannot be compared, so both tests use the likelihood.
+	small := referenceGLM("events ~ x + offset(log(w))", fit.NegativeBinomial{}, weights("n"))
+	row := check.Must(fit.Compare([]*fit.Regression{small, m}, reference.Table())).Models[1]
+	for _, test := range []fit.Test{row.LikelihoodRatio, row.F} {
+		check.CloseRatio(t, "comparison", []float64{test.Statistic}, reference.Numbers(record, "ratio"), 1e-6)
+	}
+}
+
 func TestGivenThetaIsMASSs(t *testing.T) {
 	const record = "negative-binomial 3"
 	m := reloadRegression(referenceGLM("events ~ a + x", fit.NegativeBinomial{Theta: 3}, fit.WithLink(fit.Sqrt{})))
 	check.CloseRatio(t, "coef", m.Coef(), reference.Numbers(record, "coef"), 1e-6)
 	check.CloseRatio(t, "stderr", m.StdErr(), reference.Numbers(record, "stderr"), 1e-6)
 	check.CloseRatio(t, "likelihood", []float64{m.Theta(), m.LogLikelihood(), m.AIC()}, reference.Numbers(record, "likelihood"), 1e-9)
+}
+
+func TestModelsWithOtherParametersAreNotNested(t *testing.T) {
+	for _, families := range [][2]fit.Family{
+		{fit.Tweedie{Power: 1.2}, fit.Tweedie{Power: 1.5}},
+		{fit.NegativeBinomial{Theta: 1}, fit.NegativeBinomial{Theta: 2}},
+		{fit.NegativeBinomial{Theta: 1}, fit.NegativeBinomial{}},
+	} {
+		models := []*fit.Regression{referenceGLM("events ~ 1", families[0]), referenceGLM("events ~ x", families[1])}
+		_, err := fit.Compare(models, reference.Table())
+		check.Mentions(t, err, "families or links differ")
+	}
 }
 
 // An estimate of theta is a maximum, so fits at thetas to either side are worse.

@@ -29,3 +29,25 @@ func (r *Regression) Theta() float64 {
 	}
 	return glm.Parameter(r.family)
 }
+
+// hasFamilyOf reports whether two fits have one family, with the same power or
+// theta unless both estimate it.
+func (r *Regression) hasFamilyOf(other *Regression) bool {
+	a, b := &r.result, &other.result
+	sameParameter := a.EstimatedTheta == b.EstimatedTheta && (a.EstimatedTheta || a.Parameter == b.Parameter)
+	return a.Family == b.Family && a.CustomFamily.Matches(b.CustomFamily) && sameParameter
+}
+
+// parameterRows returns the row of a summary for the family's power or theta, if it has one.
+func (r *Regression) parameterRows() [][]string {
+	value := number(r.result.Parameter)
+	switch {
+	case isType[Tweedie](r.family):
+		return [][]string{{"Power", value}}
+	case r.result.EstimatedTheta:
+		return [][]string{{"Theta", value + " (estimated)"}}
+	case isType[NegativeBinomial](r.family):
+		return [][]string{{"Theta", value + " (given)"}}
+	}
+	return nil
+}

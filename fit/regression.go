@@ -43,9 +43,9 @@ func (r *Regression) Rank() int { return len(r.result.Coef) - len(r.result.Alias
 // ResidualDOF returns the observations less the rank.
 func (r *Regression) ResidualDOF() float64 { return r.Observations() - float64(r.Rank()) }
 
-// Parameters returns the rank, plus one if the dispersion is estimated.
+// Parameters returns the rank, plus one if the dispersion or a theta is estimated.
 func (r *Regression) Parameters() int {
-	if r.family.FixedDispersion() {
+	if r.family.FixedDispersion() && !r.result.EstimatedTheta {
 		return r.Rank()
 	}
 	return r.Rank() + 1

@@ -38,7 +38,13 @@ func (r *Regression) Summary(level float64) string {
 		if !r.Converged() {
 			iterations += " (not converged)"
 		}
-		rows = append(rows, []string{"Deviance", number(r.Deviance())}, []string{"Dispersion", number(r.Dispersion())}, []string{"Iterations", iterations})
+		rows = append(rows,
+			[]string{"Deviance", number(r.Deviance())},
+			[]string{"Null deviance", number(r.NullDeviance())},
+			[]string{"Dispersion", number(r.Dispersion())},
+		)
+		rows = append(rows, r.parameterRows()...)
+		rows = append(rows, []string{"Iterations", iterations})
 	}
 	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
 	if r.result.Covariance != fitted.Classical {

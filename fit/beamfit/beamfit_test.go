@@ -36,6 +36,19 @@ func TestManyBundles(t *testing.T) {
 			opts: []Option{Cluster("Town")}, local: []fit.Option{fit.Cluster(term.Var("Town"))},
 		},
 		{name: "logistic", formula: "Won ~ G + center(Z) + H + bs(X, df=5)", family: fit.Binomial{}},
+		{name: "quasi-poisson", formula: "Count ~ Z", family: fit.QuasiPoisson{}, opts: []Option{MaxIterations(8)}},
+		{name: "quasi-binomial", formula: "Won ~ Z", family: fit.QuasiBinomial{}, opts: []Option{MaxIterations(8)}},
+		{name: "tweedie", formula: "Count ~ Z", family: fit.Tweedie{Power: 1.2}, opts: []Option{MaxIterations(8)}},
+		{
+			name: "given theta and start", formula: "Count ~ Z", family: fit.NegativeBinomial{Theta: 3},
+			opts:  []Option{MaxIterations(8), Start([]float64{1, math.NaN()})},
+			local: []fit.Option{fit.Start([]float64{1, 0})},
+		},
+		{
+			name: "estimated theta", formula: "Count ~ Z + offset(log(Weight))", family: fit.NegativeBinomial{},
+			opts:  []Option{Robust(fit.HC1), MaxIterations(16)},
+			local: []fit.Option{fit.Robust(fit.HC1)},
+		},
 		{
 			name: "poisson", formula: "Count ~ G + center(Z) + bs(X, df=4) + offset(log(Weight))", family: fit.Poisson{},
 			opts:  []Option{Counts("Times"), Cluster("Town"), MaxIterations(10)},
@@ -49,7 +62,7 @@ func TestManyBundles(t *testing.T) {
 
 			got, want := out.model(t), must(fit.GLM(must(patsycompat.Parse(c.formula)), tableOfVisits(shards...), c.family, c.local...))
 			checkSameFit(t, got, want)
-			if names := strings.Join(got.Names(), " "); !strings.Contains(names, "only-3") || strings.Contains(names, "dropped") {
+			if names := strings.Join(got.Names(), " "); strings.Contains(names, "G[") != strings.Contains(names, "only-3") || strings.Contains(names, "dropped") {
 				t.Errorf("the levels are not those of the kept rows: %s", names)
 			}
 			rows, bundles := counted(result, "rows"), counted(result, "bundles")
@@ -112,8 +125,8 @@ func TestGLMOutOfIterations(t *testing.T) {
 	}
 }
 
-// The log link starts this model with probabilities above 1, so steps are halved.
-func TestGLMHalvedSteps(t *testing.T) {
+// The log link starts this model with probabilities above 1, so passes go on a line search.
+func TestGLMWithFailedSteps(t *testing.T) {
 	const formula = "Won ~ X + Z"
 	shards, p := visits(), newPipeline()
 	must(GLM(p.s, formula, p.rows(shards), fit.Binomial{}, WithLink(fit.Log{}), MaxIterations(1)))
@@ -224,6 +237,8 @@ func TestRefusedWhenBuilt(t *testing.T) {
 		{errorOf(OLS(p.s, "Y ~ X", rows, Robust("HC9"))), "unknown covariance"},
 		{errorOf(OLS(p.s, "Y ~ X", rows, Robust(fit.HC1), Cluster("G"))), "not both"},
 		{errorOf(GLM(p.s, "Y ~ X", rows, nil)), "the family is nil"},
+		{errorOf(GLM(p.s, "Y ~ X", rows, fit.Tweedie{})), "at least 1"},
+		{errorOf(GLM(p.s, "Y ~ X", rows, fit.Poisson{}, Start([]float64{math.Inf(1)}))), "infinite"},
 		{errorOf(GLM(p.s, "Y ~ X", rows, ownFamily{})), "only the families"},
 		{errorOf(GLM(p.s, "Y ~ X", rows, fit.Poisson{}, WithLink(ownLink{}))), "only the links"},
 		{errorOf(GLM(p.s, "Y ~ X", rows, fit.Poisson{}, MaxIterations(0))), "positive"},

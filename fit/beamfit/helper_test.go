@@ -212,11 +212,11 @@ func checkSameFit(t *testing.T, got, want *fit.Regression) {
 		t.Errorf("converged %t with warnings %v, want %t with %v", got.Converged(), got.Warnings(), want.Converged(), want.Warnings())
 	}
 	summary := func(r *fit.Regression) []float64 {
-		return []float64{r.Observations(), float64(r.Dropped()), float64(r.Iterations()), r.Deviance(), r.LogLikelihood()}
+		return []float64{r.Observations(), float64(r.Dropped()), float64(r.Iterations()), r.Deviance(), r.LogLikelihood(), r.NullDeviance(), r.Theta()}
 	}
 	checkClose(t, "coefficients", got.Coef(), want.Coef())
 	checkClose(t, "standard errors", got.StdErr(), want.StdErr())
-	checkClose(t, "observations, dropped, iterations, deviance, log-likelihood", summary(got), summary(want))
+	checkClose(t, "observations, dropped, iterations, deviance, log-likelihood, null deviance, theta", summary(got), summary(want))
 }
 
 func checkError(t *testing.T, err error, want string) {
