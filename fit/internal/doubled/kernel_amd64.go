@@ -5,18 +5,29 @@ package doubled
 import "github.com/termwise/termwise/fit/internal/simd"
 
 func addScaled(hi, lo []float64, a Number, xHi, xLo []float64) {
-	if !simd.AVX2 {
-		addScaledGo(hi, lo, a, xHi, xLo)
+	if simd.AVX2 {
+		addScaledAVX2(hi, lo, a.Hi, a.Lo, xHi, xLo)
 		return
 	}
-	addScaledAVX2(hi, lo, a.Hi, a.Lo, xHi, xLo)
+	n := len(xHi)
+	even := n - n%2
+	if even > 0 {
+		addScaledSSE2(hi[:even], lo, a.Hi, a.Lo, xHi, xLo)
+	}
+	addScaledGo(hi[even:], lo[even:], a, xHi[even:], span(xLo, even, n))
 }
 
 func dot(xHi, xLo, yHi, yLo []float64) Number {
-	if !simd.AVX2 {
-		return dotGo(xHi, xLo, yHi, yLo)
+	if simd.AVX2 {
+		return Sum(dotAVX2(xHi, xLo, yHi, yLo))
 	}
-	return Sum(dotAVX2(xHi, xLo, yHi, yLo))
+	n := len(xHi)
+	even := n - n%2
+	last := dotGo(xHi[even:], span(xLo, even, n), yHi[even:], span(yLo, even, n))
+	if even == 0 {
+		return last
+	}
+	return Sum(dotSSE2(xHi[:even], xLo, yHi, yLo)).Plus(last)
 }
 
 func addSparseProduct(v Vector, starts, columns []int32, values, z []float64, width int) {
@@ -50,3 +61,9 @@ func addScaledAVX2(hi, lo []float64, aHi, aLo float64, xHi, xLo []float64)
 
 //go:noescape
 func dotAVX2(xHi, xLo, yHi, yLo []float64) (hi, lo float64)
+
+//go:noescape
+func addScaledSSE2(hi, lo []float64, aHi, aLo float64, xHi, xLo []float64)
+
+//go:noescape
+func dotSSE2(xHi, xLo, yHi, yLo []float64) (hi, lo float64)

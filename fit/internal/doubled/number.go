@@ -2,8 +2,7 @@
 // of two float64s and carries about 32 digits.
 //
 // The error of a sum is relative to the size of its terms, not of its result.
-// Low parts underflow from about 1e-290 down, and on a processor without FMA a
-// factor above 1e300 gives NaN.
+// Low parts underflow from about 1e-290 down, and a factor above 1e300 may give NaN.
 package doubled
 
 import (

@@ -1,5 +1,7 @@
 package doubled
 
+import "github.com/termwise/termwise/internal/machine/fma"
+
 // Vector is a vector of numbers, with their high and low parts apart. Copies
 // of it share their storage. If it is only read, Lo may be nil for all zeros.
 type Vector struct{ Hi, Lo []float64 }
@@ -74,10 +76,11 @@ func low(lo []float64, i int) float64 {
 }
 
 func addScaledGo(hi, lo []float64, a Number, xHi, xLo []float64) {
+	hi, lo = hi[:len(xHi)], lo[:len(xHi)]
 	for i, x := range xHi {
-		product := Product(a.Hi, x)
-		product.Lo += a.Hi*low(xLo, i) + a.Lo*x
-		sum := Number{hi[i], lo[i]}.Plus(product)
+		product := float64(a.Hi * x)
+		lost := fma.Split(a.Hi, x, product) + (a.Hi*low(xLo, i) + a.Lo*x)
+		sum := Number{hi[i], lo[i]}.Plus(Number{product, lost})
 		hi[i], lo[i] = sum.Hi, sum.Lo
 	}
 }
@@ -86,11 +89,14 @@ func addScaledGo(hi, lo []float64, a Number, xHi, xLo []float64) {
 // and of the sums in one plain sum.
 func dotGo(xHi, xLo, yHi, yLo []float64) Number {
 	var hi, lo float64
+	yHi = yHi[:len(xHi)]
 	for i, x := range xHi {
-		product := Product(x, yHi[i])
-		sum := Sum(hi, product.Hi)
+		y := yHi[i]
+		lo += x*low(yLo, i) + low(xLo, i)*y
+		product := float64(x * y)
+		sum := Sum(hi, product)
 		hi = sum.Hi
-		lo += sum.Lo + (product.Lo + (x*low(yLo, i) + low(xLo, i)*yHi[i]))
+		lo += sum.Lo + fma.Split(x, y, product)
 	}
 	return Sum(hi, lo)
 }

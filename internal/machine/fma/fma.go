@@ -33,11 +33,16 @@ func Product(a, b float64) (rounded, lost float64) {
 	if Available {
 		return rounded, math.FMA(a, b, -rounded)
 	}
+	return rounded, Split(a, b, rounded)
+}
 
-	// Dekker's method: the halves of a and b are so short that their products are exact.
+// Split returns a·b - rounded by Dekker's method: the halves of a and b are so
+// short that their products are exact. It is inlined, so in a tight loop it is
+// faster than a call of [Product] on any processor.
+func Split(a, b, rounded float64) float64 {
 	aHead, bHead := head(a), head(b)
 	aTail, bTail := a-aHead, b-bHead
-	return rounded, ((aHead*bHead - rounded) + aHead*bTail + aTail*bHead) + aTail*bTail
+	return ((aHead*bHead - rounded) + aHead*bTail + aTail*bHead) + aTail*bTail
 }
 
 // head returns x rounded to 26 bits, by Veltkamp's splitting.
