@@ -105,9 +105,9 @@ func (e *Encoder) Encode(dst []float64, row []frame.Value) (Encoded, error) {
 }
 
 // EncodeSparse is [Encoder.Encode] at a cost that follows the cells which are
-// not zero. It calls use with the output of one row, which has the groups and
-// parts of the encoder's non-matrix terms too, and is valid until use returns.
-// It also gets what EncodeSparse will return. On an error it is not called.
+// not zero. Unless there is an error, it calls use with the output of one row and
+// with its own result. The output has the groups and parts of the encoder's
+// non-matrix terms too, and is valid until use returns.
 func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock], Encoded)) (Encoded, error) {
 	s := e.scratch.Get().(*rowScratch)
 	defer e.scratch.Put(s)

@@ -5,6 +5,8 @@ import (
 	"log"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
@@ -43,4 +45,35 @@ func ExampleEncoder() {
 	}
 	fmt.Println(encoder.Fields(), row)
 	// Output: [{g text} {x float}] [1 1 5 5]
+}
+
+// columnTotals adds up the columns of a matrix, from the cells that are not zero.
+type columnTotals []float64
+
+func (c columnTotals) AddSparse(block *modelcols.Output[*modelcols.SparseBlock]) error {
+	for i := range block.Len() {
+		block.Predictors.DoRowNonZero(i, func(_, j int, v float64) { c[j] += v })
+	}
+	return nil
+}
+
+func (c columnTotals) Merge(other columnTotals) error {
+	floats.Add(c, other)
+	return nil
+}
+
+func ExampleFoldSparse() {
+	data, _ := frame.New(frame.Strings("g", []string{"a", "c", "b", "c"}), frame.Floats("x", []float64{5, 6, 1, 0}))
+	design, err := patsycompat.IncrDBuilder("g + x", data)
+	if err != nil {
+		log.Fatal(err)
+	}
+	layout := design.Predictors()
+	sums, err := modelcols.FoldSparse(design, data, func() columnTotals { return make(columnTotals, layout.Width()) })
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(layout.Names(), sums)
+	// Output:
+	// [Intercept g[T.b] g[T.c] x] [4 1 2 12]
 }

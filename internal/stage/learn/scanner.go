@@ -13,7 +13,7 @@ type scanner struct {
 	mask    eval.Mask
 
 	blockMoments []moments.Moments // by summary, of the block at hand
-	keptValues   []float64
+	keptValues   []float64         // of the profiled variable at hand
 
 	args  []term.Block   // of the job at hand
 	spare [][]term.Block // by job, for its arguments less their missing rows
@@ -59,7 +59,8 @@ func (s *scanner) scan(out *sums, block eval.Rows) error {
 			return err
 		}
 	}
-	if !s.masking || s.settled == block.Window && len(s.profiled) == 0 {
+	nothingLeftToFind := s.settled == block.Window && len(s.profiled) == 0
+	if !s.masking || nothingLeftToFind {
 		return nil
 	}
 	return s.scanKeptRows(&out.totals, block)

@@ -37,17 +37,8 @@ func (l *Learner) MarshalBinary() ([]byte, error) {
 		Profiles:  l.profiles,
 	}
 	err := l.eachTransform(func(key string, transform term.Transform) (err error) {
-		state, learned := l.states[key]
-		if !learned {
-			return nil
-		}
-		if s.States[key], err = json.Marshal(state); err != nil {
-			return err
-		}
-		// Nothing later could tell that a field was lost here.
-		loaded, err := transform.Load(s.States[key])
-		if err == nil && !reflect.DeepEqual(loaded, state) {
-			err = errLossy
+		if state, learned := l.states[key]; learned {
+			s.States[key], err = encodeState(transform, state)
 		}
 		return err
 	})
@@ -57,6 +48,20 @@ func (l *Learner) MarshalBinary() ([]byte, error) {
 	var b bytes.Buffer
 	err = gob.NewEncoder(&b).Encode(s)
 	return b.Bytes(), err
+}
+
+// encodeState returns a state as JSON. It loads that back, since nothing later
+// could tell that a field was lost.
+func encodeState(transform term.Transform, state term.Function) ([]byte, error) {
+	encoded, err := json.Marshal(state)
+	if err != nil {
+		return nil, err
+	}
+	loaded, err := transform.Load(encoded)
+	if err == nil && !reflect.DeepEqual(loaded, state) {
+		err = errLossy
+	}
+	return encoded, err
 }
 
 // UnmarshalBinary restores that into a new learner of the same configuration.
