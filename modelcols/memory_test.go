@@ -2,9 +2,11 @@ package modelcols_test
 
 import (
 	"math"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/termwise/termwise/frame"
@@ -66,5 +68,24 @@ func TestEveryCellOfALargeOutputIsWritten(t *testing.T) {
 	// The room that dropped rows left is never written, so it must be out of reach.
 	if cap(dense.Predictors.RawMatrix().Data) != 2*dense.Len() || cap(both[0].Numbers[0]) != dense.Len() || cap(both[1].Codes) != dense.Len() {
 		t.Error("an output has capacity beyond its rows")
+	}
+}
+
+func TestAdviceOnHugePagesEndsWithTheCall(t *testing.T) {
+	advised := func() int {
+		mappings, err := os.ReadFile("/proc/self/smaps")
+		if err != nil {
+			t.Skip(err)
+		}
+		return strings.Count(string(mappings), " hg")
+	}
+	data := check.Must(frame.New(frame.Floats("x", slices.Repeat([]float64{1}, 300_000))))
+	design := learn("x", data.Slice(0, 1))
+	before := advised()
+	check.Must(modelcols.Build(design, data))
+	afterDense := advised()
+	check.Must(modelcols.BuildCSC(design, data))
+	if afterSparse := advised(); afterDense != before || afterSparse != before {
+		t.Errorf("the advised mappings went from %d to %d and %d", before, afterDense, afterSparse)
 	}
 }
