@@ -119,11 +119,28 @@ type groupTally struct {
 	Values  []float64         // only if the statistic needs them
 }
 
+// groupLearner tallies the rows of each group. Rows first wait in a plain list.
+// Most learners see few rows of each group before they are merged into another,
+// and a tally for each of those groups would cost more than the rows do.
 type groupLearner struct {
-	kit.Partial[map[string]*groupTally] // by key
-	statistic                           statistic
-	types                               []term.Type
+	kit.Partial[groupedRows]
+	statistic statistic
+	types     []term.Type
 }
+
+type groupedRows struct {
+	Tallies map[string]*groupTally // by key
+	Waiting waitingRows
+}
+
+type waitingRows struct {
+	Keys    []byte    // one after another
+	KeyEnds []int     // by row
+	Values  []float64 // by row, and then by column
+}
+
+// mostWaiting is how many values a learner holds before it tallies them.
+const mostWaiting = 1 << 16
 
 func (l *groupLearner) Learn(args []term.Block) error {
 	x, groups := args[0], args[1:]
@@ -133,27 +150,50 @@ func (l *groupLearner) Learn(args []term.Block) error {
 	if err := checkGroupsExact(groups); err != nil {
 		return err
 	}
-	if l.State == nil {
-		l.State = make(map[string]*groupTally)
-	}
-	needsValues := l.statistic.needsValues()
-	var key []byte
+	waiting := &l.State.Waiting
 	for i := range x.Len() {
-		key = appendRowKey(key[:0], groups, i)
-		tally := l.State[string(key)]
-		if tally == nil {
-			tally = &groupTally{Moments: make([]moments.Moments, x.Width)}
-			l.State[string(key)] = tally
+		waiting.Keys = appendRowKey(waiting.Keys, groups, i)
+		waiting.KeyEnds = append(waiting.KeyEnds, len(waiting.Keys))
+		for _, column := range x.Numbers {
+			waiting.Values = append(waiting.Values, column[i])
 		}
-		for j, column := range x.Numbers {
-			v := column[i]
+	}
+	if len(waiting.Values) > mostWaiting {
+		l.tally(waiting)
+	}
+	return nil
+}
+
+// tally takes in waiting rows by Welford's update, and leaves none waiting.
+func (l *groupLearner) tally(rows *waitingRows) {
+	width := l.types[0].Width
+	needsValues := l.statistic.needsValues()
+	start := 0
+	for i, end := range rows.KeyEnds {
+		tally := l.tallyOf(rows.Keys[start:end])
+		values := rows.Values[i*width:][:width]
+		for j, v := range values {
 			tally.Moments[j].Merge(moments.Moments{Count: 1, Mean: v, Min: v, Max: v})
 		}
 		if needsValues {
-			tally.Values = append(tally.Values, x.Numbers[0][i])
+			tally.Values = append(tally.Values, values...)
 		}
+		start = end
 	}
-	return nil
+	*rows = waitingRows{}
+}
+
+// tallyOf returns the tally of a group, which is empty if the group is new.
+func (l *groupLearner) tallyOf(key []byte) *groupTally {
+	if tally := l.State.Tallies[string(key)]; tally != nil {
+		return tally
+	}
+	if l.State.Tallies == nil {
+		l.State.Tallies = make(map[string]*groupTally)
+	}
+	tally := &groupTally{Moments: make([]moments.Moments, l.types[0].Width)}
+	l.State.Tallies[string(key)] = tally
+	return tally
 }
 
 // Merge may go through the groups in any order, since each is merged by itself.
@@ -162,21 +202,14 @@ func (l *groupLearner) Merge(other term.Learner) error {
 	if err != nil {
 		return err
 	}
-	if l.State == nil {
-		l.State = peer.State
-		return nil
-	}
-	for key, more := range peer.State {
-		tally := l.State[key]
-		if tally == nil {
-			l.State[key] = more
-			continue
-		}
+	for key, more := range peer.State.Tallies {
+		tally := l.tallyOf([]byte(key))
 		for j := range tally.Moments {
 			tally.Moments[j].Merge(more.Moments[j])
 		}
 		tally.Values = append(tally.Values, more.Values...)
 	}
+	l.tally(&peer.State.Waiting)
 	return nil
 }
 
@@ -185,8 +218,9 @@ func (l *groupLearner) Finish() (term.Function, error) {
 		group []frame.Value
 		tally *groupTally
 	}
-	entries := make([]entry, 0, len(l.State))
-	for key, tally := range l.State {
+	l.tally(&l.State.Waiting)
+	entries := make([]entry, 0, len(l.State.Tallies))
+	for key, tally := range l.State.Tallies {
 		entries = append(entries, entry{groupOfKey(key, l.types[1:]), tally})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return slices.CompareFunc(a.group, b.group, frame.Value.Compare) })

@@ -51,6 +51,11 @@ var partsOfTime = map[string]func(time.Time) float64{
 }
 
 func newDatePart(part string, x term.Term, format string) term.Term {
+	// A part of date(x) is that part of x, as in month(date(x, format='%d/%m/%Y')).
+	call, _ := x.(term.FunctionTerm)
+	if inner, ok := call.Transform().(datePart); ok && inner.Name() == "date" && format == "" {
+		return spelled(part+"("+term.Name(x)+")", newDatePart(part, call.Operands()[0], inner.reader.Format))
+	}
 	reader, err := dateReader{Part: part, Format: format}.prepared()
 	switch {
 	case err != nil:

@@ -54,6 +54,14 @@ func TestPartsOfTextAndOfTypedTimes(t *testing.T) {
 	check.Close(t, "clock", check.Must(values(transform.Hour(x, ""), texts("7:30 pm", "7:30 pm", "00:10"))), []float64{19, 19, 0}, 0)
 }
 
+func TestDatesInExpressions(t *testing.T) {
+	date := transform.Date(x, "%d/%m/%Y")
+	start := transform.Date(term.Literal(frame.Text("1 April 2024")), "")
+	data := texts("03/04/2024")
+	design := reloaded(check.Must(modelcols.Learn(alone(term.Sum(transform.Month(date, ""), transform.Sub(date, start))), data)))
+	check.Close(t, "values", cellsOf(design, data), []float64{4, 2}, 0)
+}
+
 func TestTheWholeColumnSettlesTheOrderAndTheDesignKeepsIt(t *testing.T) {
 	for last, month := range map[string]float64{"25/12/2023": 4, "12/25/2023": 3} {
 		column := texts(append(slices.Repeat([]string{"01/02/2024", "NA"}, 5), last)...)

@@ -25,6 +25,7 @@ import (
 // by [term.C] or [term.Relevel], or a factor column or a [Cut] whose levels are
 // words. The positions are learned once, and kept for new data. Unlike in R, a
 // factor column whose levels are numerals gives the numbers that they spell.
+// Like any function's argument, x does not follow a schema's hints.
 func AsNumeric(x term.Term) term.Term {
 	view := lookThrough(x)
 	t := converting{categorical: view.categorical, listed: view.levels, firsts: view.firsts}

@@ -1,6 +1,7 @@
 package transform_test
 
 import (
+	"encoding"
 	"encoding/csv"
 	"errors"
 	"math"
@@ -120,6 +121,35 @@ func TestEachColumnOfABasisIsCentredByGroup(t *testing.T) {
 	data := table(frame.Floats("x", []float64{1, 2, 3, 6}), frame.Floats("k", []float64{0, 0.5, math.Copysign(0, -1), 0.5}))
 	got := check.Must(values(transform.By(transform.Center(transform.RawPoly(x, 2)), k), data))
 	check.Close(t, "columns", got, []float64{-1, -4, -2, -16, 1, 4, 2, 16}, 0)
+}
+
+// Learners that have tallied rows, and others whose rows still wait, go to another machine and are merged.
+func TestGroupsMergeAcrossMachines(t *testing.T) {
+	const rows = 70_000
+	xs, ids := make([]float64, rows), make([]float64, rows)
+	for i := range rows {
+		xs[i] = float64(i)
+		ids[i] = float64(i % 2)
+	}
+	numbers := term.Type{Kind: frame.KindFloat, Width: 1}
+	args := func(from, to int) []term.Block {
+		return []term.Block{{Type: numbers, Numbers: [][]float64{xs[from:to]}}, {Type: numbers, Numbers: [][]float64{ids[from:to]}}}
+	}
+	for _, statistic := range []term.Term{transform.Mean(x), transform.Median(x)} {
+		by := transform.By(statistic, k).Operands()[0].(term.FunctionTerm).Transform()
+		newLearner := func() term.Learner { return check.Must(by.NewLearner([]term.Type{numbers, numbers})) }
+		total := newLearner()
+		check.Must(0, total.Learn(args(0, 10)))
+		for _, part := range [][]term.Block{args(10, rows-10), args(rows-10, rows)} {
+			sent, received := newLearner(), newLearner()
+			check.Must(0, sent.Learn(part))
+			check.Must(0, received.(encoding.BinaryUnmarshaler).UnmarshalBinary(check.Must(sent.(encoding.BinaryMarshaler).MarshalBinary())))
+			check.Must(0, total.Merge(received))
+		}
+		got := term.Block{Type: numbers, Numbers: [][]float64{{0, 0}}}
+		check.Must(0, check.Must(total.Finish()).Eval(got, args(0, 2)))
+		check.Close(t, term.Name(statistic), got.Numbers[0], []float64{rows/2 - 1, rows / 2}, 1e-13)
+	}
 }
 
 func TestAnUnseenGroupIsAnUnseenLevel(t *testing.T) {

@@ -26,7 +26,7 @@ func Arity(name string, args []term.Type, n int) error {
 func Numbers(name string, args []term.Type) error {
 	for _, arg := range args {
 		if arg.Kind == frame.KindText {
-			return errors.New(name + " needs numbers, not text")
+			return errors.New(name + " needs numbers, not text; convert it with as.numeric, or with date if it is dates")
 		}
 	}
 	return nil
