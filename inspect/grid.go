@@ -115,7 +115,7 @@ func fillDefaults(axes []Axis, fields []frame.Field, design *apply.Design, data 
 	}
 	for i, v := range variables {
 		switch {
-		case v.Levels != nil:
+		case len(v.Levels) > 0:
 			open[i].Values = v.Levels
 		case !isNotFinite(v.Summary.Mean):
 			open[i].Values = frame.Values(v.Summary.Mean)

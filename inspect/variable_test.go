@@ -153,6 +153,8 @@ func TestGridErrors(t *testing.T) {
 	}
 	data := sample(1, 0)
 	plain := learned(parse("x + z + a"), data)
+	empty := a.(term.VariableTerm).WithKind(frame.KindText).WithProfile(term.Profile{Levels: []frame.Value{}})
+	withNoLevels := check.Must(apply.Schema(check.Must(term.NewContinuous(transform.IsNaN(empty), 1)), nil, nil))
 	long := slices.Repeat(frame.Values(1), 1001)
 	for _, c := range []struct {
 		design *apply.Design
@@ -168,6 +170,7 @@ func TestGridErrors(t *testing.T) {
 		{learned(term.Auxiliary("fe", term.Group(a)), data), nil, "groups"},
 		{learned(parse("I(a == '1')"), reference.Chunked(table(frame.Strings("a", many)), 600)), nil, "too many values"},
 		{learned(x, table(frame.Floats("x", []float64{1, math.Inf(1)}))), nil, "infinite"},
+		{withNoLevels, nil, "choose its values"},
 		{nil, nil, "nil"},
 	} {
 		_, err := inspect.Grid(c.design, nil, c.axes...)

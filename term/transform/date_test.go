@@ -51,6 +51,7 @@ func TestPartsOfTextAndOfTypedTimes(t *testing.T) {
 		check.Close(t, c.format, cellsOf(design, c.data), want, 0)
 	}
 	check.Close(t, "packed", check.Must(values(transform.Date(x, ""), table(frame.Ints("x", []int{20231231})))), []float64{19722}, 0)
+	check.CloseRatio(t, "fraction", check.Must(values(transform.Date(x, ""), texts("1970-01-01 00:00:00.864"))), []float64{1e-5}, 1e-15)
 	check.Close(t, "clock", check.Must(values(transform.Hour(x, ""), texts("7:30 pm", "7:30 pm", "00:10"))), []float64{19, 19, 0}, 0)
 }
 
