@@ -40,17 +40,13 @@ func (s *Sums) Estimate(bread [][]float64, n, p float64) (Estimate, error) {
 	if len(s.Ways) > 1 {
 		total = dense.New(s.Width, s.Width)
 	}
-	finest := s.table()
 	for ways := uint(1); ways <= everyWay; ways++ {
-		scores := finest
-		if ways != everyWay {
-			scores = finest.regrouped(s.margins(ways))
-		}
-		e.Clusters = min(e.Clusters, scores.whole.Rows) // combinations are never fewer
+		scores := s.margin(ways)
+		e.Clusters = min(e.Clusters, len(scores.Keys)) // combinations are never fewer
 		if e.Clusters < 2 {
 			return e, errors.New("clustered standard errors need at least 2 clusters")
 		}
-		e.Root = covariance.Sandwich(bread, scores.crossProductRoot(), s.Width)
+		e.Root = covariance.Sandwich(bread, scores.meat(), s.Width)
 		if len(s.Ways) > 1 {
 			sign := float64(bits.OnesCount(ways)%2*2 - 1)
 			vec.AddScaled(total.Data, sign, covariance.Matrix(e.Root, s.Width).Data)

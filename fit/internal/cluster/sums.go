@@ -3,6 +3,7 @@ package cluster
 import (
 	"errors"
 	"slices"
+	"sort"
 
 	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/vec"
@@ -17,29 +18,37 @@ type Sums struct {
 	Width int
 	Whole []int // the columns that are stored for every combination
 
-	Keys   []int64          // of the combinations, in order of arrival: their codes as the digits of a number
-	Values []float64        // a row of the whole columns for each key
-	Cells  map[Cell]float64 // the other columns, where they are not zero
+	// The combinations have slots in order of arrival.
+	Keys   []int64   // by slot: the combination's codes, as the digits of a number
+	Values []float64 // by slot: a row of the whole columns
+	Cells  [][]Cell  // by slot: the other columns that have had a cell, in increasing order; nil for dense rows
 
-	slots map[int64]int32 // where each key is in Keys
+	slots slotIndex
 }
 
-// Cell is the place of a sum in a column that is not stored whole.
-type Cell struct{ Slot, Column int32 }
+// Cell is a sum in a column that is not stored whole.
+type Cell struct {
+	Column int32
+	Sum    float64
+}
 
 // CheckWays refuses more ways, or more clusters in them, than Sums can hold.
 func CheckWays(ways []int) error {
 	if len(ways) > limits.ClusterWays {
 		return &limits.Error{What: "ways of clustering", Limit: limits.ClusterWays, Remedy: "leave out those that another way nests"}
 	}
-	combinations := 1.0
-	for _, clusters := range ways {
-		combinations *= float64(clusters)
-	}
-	if combinations > 1<<62 {
+	if combinations(ways) > 1<<62 {
 		return errors.New("the ways of clustering must have under 2^62 possible combinations")
 	}
 	return nil
+}
+
+func combinations(ways []int) float64 {
+	product := 1.0
+	for _, clusters := range ways {
+		product *= float64(clusters)
+	}
+	return product
 }
 
 // NewSums returns the sums of no rows. ways has the number of clusters in each
@@ -74,7 +83,7 @@ func (s *Sums) Add(x cross.Rows, weights, prior []float64, codes [][]int32) {
 			sums[k] += weight * column[i]
 		}
 		for k := sparse.Starts[i]; k < sparse.Starts[i+1]; k++ {
-			s.addCell(Cell{Slot: slot, Column: sparse.Columns[k]}, weight*sparse.Values[k])
+			s.addCell(slot, Cell{Column: sparse.Columns[k], Sum: weight * sparse.Values[k]})
 		}
 	}
 }
@@ -93,13 +102,42 @@ func (s *Sums) Merge(other *Sums) {
 		*s = *other
 		return
 	}
-	slots := make([]int32, len(other.Keys))
-	for k, key := range other.Keys {
-		slots[k] = s.slot(key)
-		vec.AddScaled(s.row(slots[k]), 1, other.row(int32(k)))
+	for slot, key := range other.Keys {
+		s.addSlot(key, other, slot)
 	}
-	for cell, v := range other.Cells { // each goes to a cell of its own, so their order does not count
-		s.addCell(Cell{slots[cell.Slot], cell.Column}, v)
+}
+
+// margin returns the sums by the combinations of some of the ways, which are the set bits of chosen.
+func (s *Sums) margin(chosen uint) *Sums {
+	margin := &Sums{Width: s.Width, Whole: s.Whole}
+	for w, clusters := range s.Ways {
+		if chosen>>w&1 == 1 {
+			margin.Ways = append(margin.Ways, clusters)
+		}
+	}
+	if len(margin.Ways) == len(s.Ways) {
+		return s
+	}
+	for slot, key := range s.Keys {
+		kept, place := int64(0), int64(1)
+		for w, clusters := range slices.Backward(s.Ways) {
+			if chosen>>w&1 == 1 {
+				kept += place * (key % int64(clusters))
+				place *= int64(clusters)
+			}
+			key /= int64(clusters)
+		}
+		margin.addSlot(kept, s, slot)
+	}
+	return margin
+}
+
+// addSlot adds the sums in a slot of other to those of a key.
+func (s *Sums) addSlot(key int64, other *Sums, from int) {
+	to := s.slot(key)
+	vec.AddScaled(s.row(to), 1, other.row(from))
+	for _, cell := range other.cells(from) {
+		s.addCell(to, cell)
 	}
 }
 
@@ -110,57 +148,75 @@ func (s *Sums) key(codes [][]int32, i int) (key int64) {
 	return key
 }
 
-// slot returns the place of a key in Keys, after adding it if it is new.
-func (s *Sums) slot(key int64) int32 {
-	if last := len(s.Keys) - 1; last >= 0 && s.Keys[last] == key {
-		return int32(last) // as is usual when the rows are sorted by cluster
+// slot returns that of a key, after adding one if the key is new.
+func (s *Sums) slot(key int64) int {
+	if s.slots.isZero() {
+		s.slots = newSlotIndex(s.Ways, s.Keys)
 	}
-	if s.slots == nil {
-		s.slots = make(map[int64]int32)
-		for k, key := range s.Keys {
-			s.slots[key] = int32(k)
-		}
-	}
-	slot, known := s.slots[key]
-	if !known {
-		slot = int32(len(s.Keys))
-		s.slots[key] = slot
+	slot := s.slots.findOrAdd(key, len(s.Keys))
+	if slot == len(s.Keys) {
 		s.Keys = append(s.Keys, key)
 		s.Values = append(s.Values, make([]float64, len(s.Whole))...)
+		if len(s.Whole) < s.Width {
+			s.Cells = append(s.Cells, nil)
+		}
 	}
 	return slot
 }
 
-func (s *Sums) row(slot int32) []float64 {
-	return s.Values[int(slot)*len(s.Whole):][:len(s.Whole)]
-}
+func (s *Sums) row(slot int) []float64 { return s.Values[slot*len(s.Whole):][:len(s.Whole)] }
 
-func (s *Sums) addCell(cell Cell, v float64) {
+func (s *Sums) cells(slot int) []Cell {
 	if s.Cells == nil {
-		s.Cells = make(map[Cell]float64)
+		return nil
 	}
-	s.Cells[cell] += v
+	return s.Cells[slot]
 }
 
-// margins numbers the combinations of some of the ways, which are the set bits
-// of chosen. It returns the number for each slot, and how many there are.
-func (s *Sums) margins(chosen uint) (groups []int32, count int) {
-	numbers := make(map[int64]int32)
-	groups = make([]int32, len(s.Keys))
-	for slot, key := range s.Keys {
-		var margin int64
-		for w, clusters := range slices.Backward(s.Ways) {
-			if chosen>>w&1 == 1 {
-				margin = margin*int64(clusters) + key%int64(clusters)
-			}
-			key /= int64(clusters)
-		}
-		group, known := numbers[margin]
-		if !known {
-			group = int32(len(numbers))
-			numbers[margin] = group
-		}
-		groups[slot] = group
+func (s *Sums) addCell(slot int, cell Cell) {
+	cells := s.Cells[slot]
+	k := sort.Search(len(cells), func(k int) bool { return cells[k].Column >= cell.Column })
+	if k < len(cells) && cells[k].Column == cell.Column {
+		cells[k].Sum += cell.Sum
+		return
 	}
-	return groups, len(numbers)
+	s.Cells[slot] = slices.Insert(cells, k, cell)
+}
+
+// slotIndex finds the slot of a key: in a table if there can be only few keys, and otherwise in a map.
+type slotIndex struct {
+	table  []int32 // the slots plus 1
+	hashed map[int64]int32
+}
+
+// newSlotIndex returns the index of the given keys, which are in the order of their slots.
+func newSlotIndex(ways []int, keys []int64) (index slotIndex) {
+	const mostInTable = 1 << 18
+	if possible := combinations(ways); possible <= mostInTable {
+		index.table = make([]int32, int(possible))
+	} else {
+		index.hashed = make(map[int64]int32)
+	}
+	for slot, key := range keys {
+		index.findOrAdd(key, slot)
+	}
+	return index
+}
+
+func (x slotIndex) isZero() bool { return x.table == nil && x.hashed == nil }
+
+// findOrAdd returns the slot of a key. A new key gets next.
+func (x slotIndex) findOrAdd(key int64, next int) int {
+	if x.table != nil {
+		if x.table[key] == 0 {
+			x.table[key] = int32(next + 1)
+		}
+		return int(x.table[key] - 1)
+	}
+	slot, known := x.hashed[key]
+	if !known {
+		slot = int32(next)
+		x.hashed[key] = slot
+	}
+	return int(slot)
 }
