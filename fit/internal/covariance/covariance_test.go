@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/internal/testkit/check"
@@ -71,4 +74,34 @@ func TestRepairKeepsTheDigitsOfSmallVariances(t *testing.T) {
 	for j, want := range []float64{1.0, 3.74204946212496e-18, 100000000.0, 1.0e-10} {
 		check.CloseRatio(t, fmt.Sprint("variance ", j, ", ", ok), []float64{repaired.At(j, j)}, []float64{want}, 1e-10)
 	}
+}
+
+// triangularRoot has more vectors than one band, which are zero before their own index or after it.
+func triangularRoot(random *rand.Rand, width int, upper bool) dense.Matrix {
+	m := dense.New(width, width)
+	for c := range width {
+		for j := range width {
+			if j == c || (j > c) == upper {
+				m.Set(c, j, random.NormFloat64()/10)
+			}
+		}
+	}
+	return m
+}
+
+func TestProductsByBandsAreThoseOfWholeMatrices(t *testing.T) {
+	const width = 300
+	random := rand.New(rand.NewPCG(5, 6))
+	bread, meat := triangularRoot(random, width, false), triangularRoot(random, width, true)
+	breadRoot, meatRoot := mat.NewDense(width, width, bread.Data), mat.NewDense(width, width, meat.Data)
+	var b, want mat.Dense
+	b.Mul(breadRoot.T(), breadRoot)
+	want.Mul(meatRoot, &b)
+	check.Close(t, "bread", Matrix(Vectors(bread), width).Data, b.RawMatrix().Data, 1e-13)
+	check.Close(t, "sandwich", slices.Concat(Sandwich(Vectors(bread), Vectors(meat), width)...), want.RawMatrix().Data, 1e-13)
+}
+
+func TestStdErrsNeitherOverflowNorUnderflow(t *testing.T) {
+	got := StdErrs([][]float64{{3e200, 3e-200, 3}, {4e200, 4e-200, 4}}, 3)
+	check.CloseRatio(t, "errors", got, []float64{5e200, 5e-200, 5}, 1e-15)
 }

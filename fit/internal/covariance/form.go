@@ -62,6 +62,24 @@ func NewForm(root [][]float64, layout *apply.Layout) *Form {
 	return f
 }
 
+// byCoefficient returns a matrix with a row for each of the first width
+// coefficients and a column for each vector. The covariance of two coefficients
+// is the inner product of their rows.
+func byCoefficient(root [][]float64, width int) dense.Matrix {
+	const atOnce = 16 // vectors, so that each row is written a cache line or two at once
+	m := dense.New(width, len(root))
+	for first := 0; first < len(root); first += atOnce {
+		vectors := root[first:min(first+atOnce, len(root))]
+		for j := range width {
+			row := m.Row(j)[first:]
+			for c, vector := range vectors {
+				row[c] = vector[j]
+			}
+		}
+	}
+	return m
+}
+
 // reflectOntoAxis applies to every row the Householder reflection that leaves
 // row j with zeros after its first element.
 func reflectOntoAxis(rows dense.Matrix, j int) {

@@ -139,39 +139,3 @@ func upTo(n int) []int {
 	}
 	return indexes
 }
-
-// Matrix returns the covariance of width coefficients, in both triangles.
-func Matrix(root [][]float64, width int) dense.Matrix {
-	v := dense.New(width, width)
-	dense.AddSquare(v, 1, byCoefficient(root, width))
-	v.Mirror()
-	return v
-}
-
-// byCoefficient returns a matrix with a row for each of the first width
-// coefficients and a column for each vector. The covariance of two coefficients
-// is the inner product of their rows.
-func byCoefficient(root [][]float64, width int) dense.Matrix {
-	const band = 16 // vectors at a time, so that each row is written a cache line or two at once
-	m := dense.New(width, len(root))
-	for first := 0; first < len(root); first += band {
-		vectors := root[first:min(first+band, len(root))]
-		for j := range width {
-			row := m.Row(j)[first:]
-			for c, vector := range vectors {
-				row[c] = vector[j]
-			}
-		}
-	}
-	return m
-}
-
-// StdErrs returns the standard deviation of each of width coefficients, without overflow.
-func StdErrs(root [][]float64, width int) []float64 {
-	rows := byCoefficient(root, width)
-	stdErrs := make([]float64, width)
-	for j := range stdErrs {
-		stdErrs[j] = floats.Norm(rows.Row(j), 2)
-	}
-	return stdErrs
-}
