@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/text/display"
@@ -59,12 +60,14 @@ func (r *Regression) ANOVA(kind ANOVAType, data frame.Source) (*ANOVA, error) {
 	return r.analyzeDeviance(kind, data)
 }
 
+// analyzeVariance reads each term's sum of squares from the triangle: it is that
+// of the effects of the term's columns, when they follow the given ones.
 func (r *Regression) analyzeVariance(kind ANOVAType) (*ANOVA, error) {
 	triangle := r.triangle()
 	return r.analyze(kind, func(given, added []int) (fall float64, dof int, err error) {
 		solution := triangle.Solve(slices.Concat(given, added))
 		for k, j := range solution.Kept {
-			if len(added) > 0 && added[0] <= j && j <= added[len(added)-1] {
+			if _, isAdded := slices.BinarySearch(added, j); isAdded {
 				fall += solution.Effects[k] * solution.Effects[k]
 				dof++
 			}
@@ -74,41 +77,58 @@ func (r *Regression) analyzeVariance(kind ANOVAType) (*ANOVA, error) {
 }
 
 func (r *Regression) analyzeDeviance(kind ANOVAType, data frame.Source) (*ANOVA, error) {
-	fits := make(map[string]solve.Result)
-	refit := func(columns []int) (result solve.Result, err error) {
-		columns = append([]int{}, slices.Sorted(slices.Values(columns))...)
-		result, known := fits[fmt.Sprint(columns)]
-		if known {
-			return result, nil
+	known := make(map[string]submodel) // by their columns, since neighbouring tests share one
+	fit := func(columns []int) (submodel, error) {
+		columns = append([]int{}, slices.Sorted(slices.Values(columns))...) // not nil, which stands for all
+		key := fmt.Sprint(columns)
+		if m, found := known[key]; found {
+			return m, nil
 		}
-		solver, err := solve.New(solve.Submodel(r.design, r.family, r.link, &r.result, columns))
+		m, err := r.fitSubmodel(columns, data)
 		if err == nil {
-			result, err = solver.Run(data)
+			known[key] = m
 		}
-		switch {
-		case err != nil:
-		case !r.result.HasDigest(result.Digest):
-			err = solve.ErrOtherRows
-		case !settled(result):
-			err = errors.New("a smaller model did not converge")
-		}
-		result.Root, result.Triangle = nil, nil
-		fits[fmt.Sprint(columns)] = result
-		return result, err
+		return m, err
 	}
-	return r.analyze(kind, func(given, added []int) (float64, int, error) {
-		without, err := refit(given)
+	return r.analyze(kind, func(given, added []int) (fall float64, dof int, err error) {
+		without, err := fit(given)
 		if err != nil {
 			return 0, 0, err
 		}
-		with, err := refit(slices.Concat(given, added))
-		return max(0, float64(without.Deviance-with.Deviance)), len(added) - len(with.Aliases) + len(without.Aliases), err
+		with, err := fit(slices.Concat(given, added))
+		if err != nil {
+			return 0, 0, err
+		}
+		return max(0, without.deviance-with.deviance), with.rank - without.rank, nil
 	})
+}
+
+// submodel is the fit of some of a GLM's columns.
+type submodel struct {
+	deviance float64
+	rank     int
+}
+
+func (r *Regression) fitSubmodel(columns []int, data frame.Source) (submodel, error) {
+	solver, err := solve.New(solve.Submodel(r.design, r.family, r.link, &r.result, columns))
+	if err != nil {
+		return submodel{}, err
+	}
+	result, err := solver.Run(data)
+	switch {
+	case err != nil:
+		return submodel{}, err
+	case !r.result.HasDigest(result.Digest):
+		return submodel{}, solve.ErrOtherRows
+	case !settled(result):
+		return submodel{}, errors.New("a smaller model did not converge")
+	}
+	return submodel{deviance: float64(result.Deviance), rank: len(columns) - len(result.Aliases)}, nil
 }
 
 // analyze tests each term by gain, which gives what added columns explain beyond given ones.
 func (r *Regression) analyze(kind ANOVAType, gain func(given, added []int) (fall float64, dof int, err error)) (*ANOVA, error) {
-	if r.result.Covariance != solve.Classical {
+	if r.result.Covariance != fitted.Classical {
 		return nil, errors.New("an ANOVA assumes classical errors; with robust ones, use a Wald test, or WaldANOVA from Go")
 	}
 	a, questions, err := r.planANOVA(kind, r.IsLeastSquares())

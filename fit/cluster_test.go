@@ -67,6 +67,15 @@ func TestClusterTermsWrittenInTheFormula(t *testing.T) {
 	check.CloseRatio(t, "cov", covOf(m), covOf(ols("y ~ x", fit.Cluster(term.Interact(k, n)))), 1e-12)
 }
 
+func TestAClusterWithNoWeightDoesNotCount(t *testing.T) {
+	const observed = "y,x,g,w 1,1,a,1 3,2,a,2 2,3,b,1 6,4,b,1 4,6,c,3"
+	errorsOf := func(table string) []float64 {
+		m := check.Must(fit.OLS(parse("y ~ x"), csv(table), weights("w"), fit.Cluster(term.Var("g"))))
+		return append(m.StdErr(), m.CoefTable(0.95).DOF)
+	}
+	check.CloseRatio(t, "errors", errorsOf(observed+" 9,1,d,0"), errorsOf(observed), 1e-12)
+}
+
 func TestBadClusters(t *testing.T) {
 	for word, opts := range map[string][]fit.Option{
 		"limit":      clusterBy("a", "b", "c", "k", "n", "events", "wins"),

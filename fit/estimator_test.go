@@ -94,14 +94,16 @@ func (quasiPoisson) LogLikelihood(_, _, _, _ float64) float64 { return math.NaN(
 
 func TestOwnFamily(t *testing.T) {
 	f := parse("events ~ a + x")
-	plain, quasi := check.Must(fit.GLM(f, reference.Table(), fit.Poisson{})), check.Must(fit.GLM(f, reference.Table(), quasiPoisson{}))
+	plain := check.Must(fit.GLM(f, reference.Table(), fit.Poisson{}))
+	quasi := check.Must(fit.GLM(f, reference.Table(), quasiPoisson{}))
 	var saved bytes.Buffer
 	check.Must(0, quasi.Save(&saved))
 	_, err := fit.LoadRegression(bytes.NewReader(saved.Bytes()))
 	check.Mentions(t, err, "quasipoisson", "OwnFamily")
 	quasi = check.Must(fit.LoadRegression(&saved, fit.OwnFamily(quasiPoisson{})))
 
-	d, pearson := check.Must(plain.Diagnose(reference.Table())), 0.0
+	d := check.Must(plain.Diagnose(reference.Table()))
+	var pearson float64
 	for i, r := range d.Residuals {
 		pearson += r * r / d.Fitted[i]
 	}

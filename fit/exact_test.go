@@ -32,6 +32,7 @@ func TestExactFitsHaveNoTests(t *testing.T) {
 		{"I(y + 1e6*sin(x)) ~ x + offset(1e6*sin(x))", line, fit.Gaussian{}, nil},
 		{"y ~ x", constant, fit.Gamma{}, nil},
 		{"y ~ x", constant, fit.Gamma{}, fit.WithLink(fit.Log{})},
+		{"I(y + 2e-16*(x == 2)) ~ x", constant, fit.Gamma{}, fit.WithLink(fit.Log{})},
 		{"exp(y) ~ x", line, fit.Gaussian{}, fit.WithLink(fit.Log{})},
 		{"I(7*y) ~ x", constant, fit.Poisson{}, fit.Robust(fit.HC0)},
 		{"I(7*y) ~ x", constant, fit.Poisson{}, fit.Cluster(term.Var("x"))},

@@ -59,7 +59,8 @@ func (m *weightedMean) Add(block *fit.Matrices) error {
 }
 
 func (m *weightedMean) Merge(other *weightedMean) error {
-	m.sum, m.weight = m.sum+other.sum, m.weight+other.weight
+	m.sum += other.sum
+	m.weight += other.weight
 	return nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"math"
 	"math/rand/v2"
@@ -42,14 +41,21 @@ func TestCountsAreRepeatedRows(t *testing.T) {
 		rows = append(rows, slices.Repeat([]frame.Table{data.Slice(i, i+1)}, int(n))...)
 	}
 	summary := func(m *fit.Regression) []float64 {
-		return slices.Concat(m.Coef(), m.StdErr(), pValues(m.Model), []float64{m.Observations(), m.Deviance(), m.LogLikelihood(), m.BIC(), m.AdjustedR2()})
+		statistics := []float64{m.Observations(), m.Deviance(), m.LogLikelihood(), m.BIC(), m.AdjustedR2()}
+		return slices.Concat(m.Coef(), m.StdErr(), pValues(m.Model), statistics)
 	}
+	firstRow := func(m *fit.Regression, data frame.Source) []float64 {
+		d := check.Must(m.Diagnose(data))
+		return []float64{d.Leverage[0], d.Standardized[0], d.Cook[0]}
+	}
+	f := parse("size ~ a + x")
+	repeatedData := check.Must(frame.Collect(frame.SourceOf(rows...)))
 	for _, family := range []fit.Family{fit.Gaussian{}, fit.Gamma{}} {
-		for _, errors := range []fit.Option{nil, fit.Robust(fit.HC1), fit.Robust(fit.HC3), fit.Cluster(term.Var("k"))} {
-			f := parse("size ~ a + x")
-			counted := check.Must(fit.GLM(f, data, family, errors, weights("w"), fit.Counts(term.Var("n"))))
-			repeated := check.Must(fit.GLM(f, frame.SourceOf(rows...), family, errors, weights("w")))
+		for _, covariance := range []fit.Option{nil, fit.Robust(fit.HC1), fit.Robust(fit.HC3), fit.Cluster(term.Var("k"))} {
+			counted := check.Must(fit.GLM(f, data, family, covariance, weights("w"), fit.Counts(term.Var("n"))))
+			repeated := check.Must(fit.GLM(f, repeatedData, family, covariance, weights("w")))
 			check.CloseRatio(t, family.Name(), summary(counted), summary(repeated), 1e-7)
+			check.CloseRatio(t, family.Name(), firstRow(counted, data), firstRow(repeated, repeatedData), 1e-7)
 		}
 	}
 }
@@ -61,9 +67,11 @@ func TestRefinementRecoversDigits(t *testing.T) {
 	for i := range 21 {
 		x := float64(i)
 		residual := 1e6 * []float64{1, -6, 15, -20, 15, -6, 1}[i%7]
-		xs, ys = append(xs, x), append(ys, 1+x*(1+x*(1+x*(1+x*(1+x))))+residual)
+		xs = append(xs, x)
+		ys = append(ys, 1+x*(1+x*(1+x*(1+x*(1+x))))+residual)
 	}
-	m := check.Must(fit.OLS(parse("y ~ poly(x, 5, raw=True)"), check.Must(frame.New(frame.Floats("x", xs), frame.Floats("y", ys)))))
+	data := check.Must(frame.New(frame.Floats("x", xs), frame.Floats("y", ys)))
+	m := check.Must(fit.OLS(parse("y ~ poly(x, 5, raw=True)"), data))
 	check.CloseRatio(t, "coef", m.Coef(), slices.Repeat([]float64{1}, 6), 1e-13)
 }
 
@@ -73,8 +81,9 @@ func TestR2IsCentredWhenTheColumnsSpanAConstant(t *testing.T) {
 		[]float64{with.R2(), with.AdjustedR2(), check.Must(with.OverallTest()).Statistic}, 1e-12)
 
 	data := csv("x,y 1,1 2,3 3,2")
-	through0, empty := check.Must(fit.OLS(parse("y ~ 0 + x"), data)), check.Must(fit.OLS(parse("y ~ 0"), data))
-	check.Close(t, "uncentred", []float64{through0.R2(), empty.Deviance(), empty.R2()}, []float64{13.0 * 13 / (14 * 14), 14, 0}, 1e-15)
+	throughOrigin := check.Must(fit.OLS(parse("y ~ 0 + x"), data))
+	empty := check.Must(fit.OLS(parse("y ~ 0"), data))
+	check.Close(t, "uncentred", []float64{throughOrigin.R2(), empty.Deviance(), empty.R2()}, []float64{13.0 * 13 / (14 * 14), 14, 0}, 1e-15)
 }
 
 func TestAliasedColumns(t *testing.T) {
@@ -130,15 +139,20 @@ func TestWarnings(t *testing.T) {
 func TestSeparationIsReportedJustWhenItExists(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for range 300 {
-		xs, ys := make([]float64, 4+random.IntN(30)), []bool{}
-		low, high := map[bool]float64{false: 1e9, true: 1e9}, map[bool]float64{false: -1e9, true: -1e9}
+		xs := make([]float64, 4+random.IntN(30))
+		var ys []bool
+		low := map[bool]float64{false: 1e9, true: 1e9} // of x, by class
+		high := map[bool]float64{false: -1e9, true: -1e9}
 		for i := range xs {
 			xs[i] = math.Round(10 * random.NormFloat64())
 			y := xs[i]+3*random.NormFloat64() > 0
-			ys, low[y], high[y] = append(ys, y), min(low[y], xs[i]), max(high[y], xs[i])
+			ys = append(ys, y)
+			low[y] = min(low[y], xs[i])
+			high[y] = max(high[y], xs[i])
 		}
 		link := []fit.Link{fit.Logit{}, fit.Probit{}}[random.IntN(2)]
-		m := check.Must(fit.GLM(parse("y ~ x"), check.Must(frame.New(frame.Floats("x", xs), frame.Bools("y", ys))), fit.Binomial{}, fit.WithLink(link)))
+		data := check.Must(frame.New(frame.Floats("x", xs), frame.Bools("y", ys)))
+		m := check.Must(fit.GLM(parse("y ~ x"), data, fit.Binomial{}, fit.WithLink(link)))
 		var want []diag.WarningKind
 		if high[false] <= low[true] || high[true] <= low[false] {
 			want = append(want, diag.Separation)
@@ -195,86 +209,6 @@ func TestTwoLevelResponseModelsItsLast(t *testing.T) {
 	}
 }
 
-func compare(data frame.Source, models ...*fit.Regression) (*fit.Comparison, error) {
-	return fit.Compare(models, data)
-}
-
-func TestCompare(t *testing.T) {
-	data := reference.Table()
-	line, curve := ols("y ~ x"), ols("y ~ bs(x, df=4) + a")
-	up, down := check.Must(compare(data, line, curve)), check.Must(compare(data, curve, line))
-	want := 60 * math.Log(line.Deviance()/curve.Deviance())
-	check.CloseRatio(t, "statistic", []float64{up.Models[1].LikelihoodRatio.Statistic, down.Models[1].LikelihoodRatio.Statistic}, []float64{want, want}, 1e-12)
-	if _, err := compare(data, ols("y ~ offset(x)"), line); err != nil {
-		t.Errorf("an offset is nested in its column, but: %v", err)
-	}
-	poisson := check.Must(fit.GLM(parse("events ~ x + z"), data, fit.Poisson{}))
-	for word, models := range map[string][]*fit.Regression{
-		`span the column "x"`:    {line, ols("y ~ z + w")},
-		"offsets differ":         {ols("y ~ offset(z)"), line},
-		"all grow or all shrink": {line, curve, line},
-		"strictly nested":        {line, line},
-		"same rows":              {line, ols("y ~ x + lag(z)")},
-		"response and weights":   {line, ols("z ~ x + w")},
-		"families or links":      {ols("events ~ x"), poisson},
-		"at least two":           {line},
-	} {
-		_, err := compare(data, models...)
-		check.Mentions(t, err, word)
-	}
-	_, err := compare(data.Slice(1, 60), ols("y ~ 1"), line)
-	check.Mentions(t, err, "not the data")
-	_, err = line.Diagnose(data.Slice(1, 60))
-	check.Mentions(t, err, "not the data")
-}
-
-func TestPredictionKeepsRows(t *testing.T) {
-	nan := math.NaN()
-	m := check.Must(fit.OLS(parse("y ~ g + offset(x)"), csv("y,g,x,w 1,07,0,1 3,07,0,1 9,b,1,1 8,b,0,1 0,a,0,1"), weights("w")))
-	open := func(text string) frame.Source {
-		return check.Must(csvframe.NewSource(func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }))
-	}
-	check.Close(t, "learned kinds", check.Must(m.Predict(open("g,x\n07,1\n07,NA\n"))).Mean, []float64{3, nan}, 1e-14)
-	check.Close(t, "no rows", check.Must(m.Predict(open("g,x\n"))).Mean, nil, 0)
-	_, err := m.Predict(csv("g,x b,0 c,0"))
-	check.Mentions(t, err, `unknown level "c"`, "row 2")
-	check.Close(t, "unseen", check.Must(m.Predict(csv("g,x b,0 c,0"), fit.UnseenAsMissing())).Mean, []float64{8, nan}, 1e-14)
-}
-
-func TestIntervalsStopWhereAPowerLinkDoes(t *testing.T) {
-	m := check.Must(fit.GLM(parse("y ~ 1"), csv("y 1 100"), fit.Gamma{}))
-	p := check.Must(m.Predict(frame.Blank(1), fit.ConfidenceInterval(0.95)))
-	if !(0 < p.Lower[0] && p.Lower[0] < 50.5) || !math.IsInf(p.Upper[0], 1) {
-		t.Errorf("the interval is %v to %v", p.Lower, p.Upper)
-	}
-	_, err := m.Predict(frame.Blank(1), fit.PredictionInterval(0.95))
-	check.Mentions(t, err, "least squares")
-}
-
-func TestPredictorMatchesPredictWithoutAllocating(t *testing.T) {
-	m := check.Must(fit.GLM(parse("events ~ a*bs(x, df=4) + C(k) + offset(log(w))"), reference.Table(), fit.Poisson{}))
-	p, data := check.Must(m.NewPredictor()), reference.New()
-	var row []frame.Value
-	for i, want := range check.Must(m.Predict(data)).Mean {
-		row = row[:0]
-		for _, field := range p.Fields() {
-			row = append(row, check.Must(data.Column(field.Name)).At(i))
-		}
-		if got := check.Must(p.Predict(row)); got != want {
-			t.Errorf("row %d: got %v, want %v", i, got, want)
-		}
-	}
-	check.NoAllocations(t, func() { check.Must(p.Predict(row)) })
-}
-
-func TestMissingFactorWithoutColumnsPredictsNaN(t *testing.T) {
-	m := check.Must(fit.OLS(parse("y ~ g"), csv("y,g 1,a 3,a")))
-	p := check.Must(m.NewPredictor())
-	got := []float64{check.Must(p.Predict(frame.Values("a"))), check.Must(p.Predict([]frame.Value{{}}))}
-	check.Close(t, "rows", got, []float64{2, math.NaN()}, 1e-15)
-	check.Close(t, "table", check.Must(m.Predict(csv("g,x a,1 NA,1"))).Mean, got, 0)
-}
-
 // unstable is a source whose second pass differs from its first, or fails.
 type unstable struct {
 	*frame.Frame
@@ -283,7 +217,8 @@ type unstable struct {
 }
 
 func (u *unstable) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error] {
-	if u.passes++; u.passes > 1 {
+	u.passes++
+	if u.passes > 1 {
 		return u.later.Chunks(want)
 	}
 	return u.Frame.Chunks(want)

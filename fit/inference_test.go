@@ -5,13 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/termwise/termwise/constraint"
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/testkit/check"
@@ -39,60 +35,6 @@ func wald(m *fit.Regression, hypothesis string) (fit.Test, error) {
 
 const logit = "wins + I(n - wins) ~ a + x"
 
-func TestStandardErrorsOfPredictions(t *testing.T) {
-	predict := func(m *fit.Regression, opts ...fit.PredictOption) *fit.Prediction {
-		return check.Must(m.Predict(reference.New(), append(opts, fit.StdErrs())...))
-	}
-	check.CloseRatio(t, "least squares", predict(ols("y ~ a + x", weights("w"))).StdErr, recorded("ols stderr"), 1e-12)
-	m := glmOf(logit, fit.Binomial{})
-	check.CloseRatio(t, "logit", predict(m).StdErr, recorded("logit stderr"), 1e-7)
-	linear := predict(m, fit.OnLinkScale())
-	check.CloseRatio(t, "on the link scale", append(linear.Mean, linear.StdErr...), recorded("logit link"), 1e-7)
-}
-
-func TestPredictionIntervalsForANewRowsWeight(t *testing.T) {
-	m := check.Must(fit.GLM(parse("y ~ a + x"), reference.Table(), &fit.Gaussian{}, weights("w"), fit.WithLink(&fit.Identity{})))
-	interval, weighting := fit.PredictionInterval(0.95), fit.NewRowWeights(term.Var("w"))
-	p := check.Must(m.Predict(reference.New(), interval, weighting))
-	check.CloseRatio(t, "intervals", interleave(p.Mean, p.Lower, p.Upper), recorded("new row"), 1e-12)
-
-	p = check.Must(ols("y ~ 0 + x").Predict(csv("x,w 1,0 1,NA"), interval, weighting))
-	if !math.IsInf(p.Upper[0], 1) || !math.IsNaN(p.Upper[1]) {
-		t.Errorf("a weight of zero and a missing one give the limits %v", p.Upper)
-	}
-	_, err := m.Predict(csv("a,x,w low,1,1 low,1,-2"), interval, weighting)
-	check.Mentions(t, err, "row 2", "negative")
-	_, err = m.Predict(csv("a,x,w low,1,heavy"), interval, weighting)
-	check.Mentions(t, err, `"w"`)
-	_, err = m.Predict(reference.New(), fit.ConfidenceInterval(0.95), weighting)
-	check.Mentions(t, err, "only for a prediction interval")
-}
-
-func TestAPredictionAtExposureZeroIsZero(t *testing.T) {
-	m := glmOf("events ~ x + offset(log(t))", fit.Poisson{})
-	p := check.Must(m.Predict(csv("x,t 1,0"), fit.ConfidenceInterval(0.95), fit.StdErrs()))
-	alone := check.Must(check.Must(m.NewPredictor()).Predict(frame.Values(1, 0)))
-	if got := slices.Concat(p.Mean, p.Lower, p.Upper, p.StdErr, []float64{alone}); !slices.Equal(got, make([]float64, 5)) || p.Warnings != nil {
-		t.Errorf("got %v, with the warnings %v", got, p.Warnings)
-	}
-}
-
-func TestMeansOutsideTheFamilysRangeWarn(t *testing.T) {
-	data := csv("y,x 0.2,1 0.3,2 0.5,3 0.6,4")
-	for _, family := range []fit.Family{fit.Binomial{}, fit.Poisson{}, fit.Gamma{}, fit.InverseGaussian{}} {
-		m := check.Must(fit.GLM(parse("y ~ x"), data, family, fit.WithLink(fit.Identity{})))
-		loaded := reloaded(m.Model)
-		got := check.Must(loaded.Predict(csv("x 1 4 NA 2 -10 -20"))).Warnings
-		if len(got) != 1 || got[0].Kind != diag.OutOfRange || !strings.HasPrefix(got[0].Message, "row 5") {
-			t.Errorf("%s: the warnings are %v", family.Name(), got)
-		}
-		mean, err := check.Must(m.NewPredictor()).Predict(frame.Values(-10))
-		if caveat, ok := errors.AsType[*fit.Caveat](err); !ok || caveat.Kind != diag.OutOfRange || !(mean < 0) {
-			t.Errorf("%s: one row gives %v and %v", family.Name(), mean, err)
-		}
-	}
-}
-
 func TestEstimableTestsOnAliasedColumns(t *testing.T) {
 	data := csv("y,x,z,v 1,1,2,1 3,2,4,0 2,3,6,0 5,4,8,1 4,5,10,1 7,6,12,3")
 	aliased := check.Must(fit.OLS(parse("y ~ x + z + v"), data))
@@ -103,7 +45,7 @@ func TestEstimableTestsOnAliasedColumns(t *testing.T) {
 		t.Errorf("estimable tests have the warnings %q and %q", got.Warning, other.Warning)
 	}
 	check.Mentions(t, errors.New(check.Must(wald(aliased, "v, x")).Warning.Message), "constraint 2", "not estimable")
-	_, err := wald(aliased, "x + z = 0")
+	_, err := wald(aliased, "x + 2.0001*z = 0")
 	check.Mentions(t, err, "not estimable", `"z"`)
 }
 
@@ -203,22 +145,4 @@ func TestRobustErrorsCountTheRankAndNotTheWidth(t *testing.T) {
 func TestClusteredBinomialFitsKeepZTests(t *testing.T) {
 	m := glmOf(logit, fit.Binomial{}, fit.Cluster(term.Var("k")))
 	check.CloseRatio(t, "errors and p-values", append(m.StdErr(), pValues(m.Model)...), recorded("clustered logit"), 1e-6)
-}
-
-func TestModelsMarshalWhole(t *testing.T) {
-	type service struct {
-		Pointer *fit.Regression
-		Value   fit.Regression
-		Model   *fit.Model
-		None    *fit.Model
-	}
-	m := ols("y ~ I(x > 0) + a")
-	var got service
-	check.Must(0, json.Unmarshal(check.Must(json.MarshalIndent(service{Pointer: m, Value: *m, Model: m.Model}, "", " ")), &got))
-	if got.Pointer.String() != m.String() || got.Value.String() != m.String() || got.Model.String() != m.Model.String() || got.None != nil {
-		t.Errorf("got %v", got)
-	}
-	check.Close(t, "predictions", check.Must(got.Model.Predict(reference.New())).Mean, check.Must(m.Predict(reference.New())).Mean, 0)
-	check.Mentions(t, errors.New(string(check.Must(json.Marshal(service{})))), `"Value":null`)
-	check.Mentions(t, json.Unmarshal([]byte(`{"Model": {}}`), &got), "not a saved")
 }

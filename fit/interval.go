@@ -42,8 +42,8 @@ func (p *blockPredictor) addUncertainty(prediction *Prediction, block *sparseRow
 			return err
 		}
 	}
-	lower, upper := p.criticalValues(block), make([]float64, len(linear))
-	for i, critical := range lower {
+	lower, upper := make([]float64, len(linear)), make([]float64, len(linear))
+	for i, critical := range p.criticalValues(block) {
 		margin := critical * math.Sqrt(variances[i])
 		a := limit(p.link, linear[i], linear[i]-margin)
 		b := limit(p.link, linear[i], linear[i]+margin)

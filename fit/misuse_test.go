@@ -19,13 +19,15 @@ import (
 func TestChangedPredictorsAreNotTheTrainingData(t *testing.T) {
 	data, changed := csv("y,x 1,1 3,2 2,3 6,4"), csv("y,x 1,2 3,1 2,3 6,4")
 	for _, family := range []fit.Family{fit.Gaussian{}, fit.Poisson{}} {
-		small, large := check.Must(fit.GLM(parse("y ~ 1"), data, family)), check.Must(fit.GLM(parse("y ~ x"), data, family, fit.Tolerance(0.1)))
+		small := check.Must(fit.GLM(parse("y ~ 1"), data, family))
+		large := check.Must(fit.GLM(parse("y ~ x"), data, family, fit.Tolerance(0.1)))
 		check.Must(large.Diagnose(data))
 		_, err := large.Diagnose(changed)
 		check.Mentions(t, err, "not the data")
 		_, err = compare(changed, small, large)
 		check.Mentions(t, err, "model 2", "not the data")
-		if _, err = large.ANOVA(fit.TypeI, changed); !large.IsLeastSquares() {
+		if !large.IsLeastSquares() { // which does not read its data again
+			_, err = large.ANOVA(fit.TypeI, changed)
 			check.Mentions(t, err, "not the data")
 		}
 	}
@@ -82,12 +84,15 @@ func TestFrameHasTheUsualTraits(t *testing.T) {
 	if got := mf.Design().Predictors().Names(); !slices.Equal(got, []string{"g[a]", "g[b]"}) {
 		t.Errorf("the columns are %v", got)
 	}
-	if got := check.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Var("g")), csv("y,g 1,a 2,b"), traits.OneHot{})).Design().Predictors().Names(); len(got) != 2 {
+	oneHot := check.Must(fit.NewFrame(term.Formula(term.Var("y"), term.Var("g")), csv("y,g 1,a 2,b"), traits.OneHot{}))
+	if got := oneHot.Design().Predictors().Names(); len(got) != 2 {
 		t.Errorf("one-hot coding has the columns %v", got)
 	}
 	var none *mat.SymDense
 	m := check.Must(fit.NewModel(mf, fit.Estimate{Coef: []float64{1, math.NaN()}, Cov: none}))
-	if safe, unsafe := check.Must(m.Predict(csv("g a"))), check.Must(m.Predict(csv("g b"))); safe.Warnings != nil || unsafe.Warnings == nil {
+	safe := check.Must(m.Predict(csv("g a")))
+	unsafe := check.Must(m.Predict(csv("g b")))
+	if safe.Warnings != nil || unsafe.Warnings == nil {
 		t.Errorf("a coefficient with no estimate gives the warnings %v and %v", safe.Warnings, unsafe.Warnings)
 	}
 }

@@ -3,6 +3,7 @@ package fit_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"testing"
 
 	"github.com/termwise/termwise/fit"
@@ -81,4 +82,22 @@ func FuzzLoad(f *testing.F) {
 		_, _ = m.Diagnose(data)
 		check.Must(fit.LoadRegression(bytes.NewReader(saved(m))))
 	})
+}
+
+func TestModelsMarshalWhole(t *testing.T) {
+	type service struct {
+		Pointer *fit.Regression
+		Value   fit.Regression
+		Model   *fit.Model
+		None    *fit.Model
+	}
+	m := ols("y ~ I(x > 0) + a")
+	var got service
+	check.Must(0, json.Unmarshal(check.Must(json.MarshalIndent(service{Pointer: m, Value: *m, Model: m.Model}, "", " ")), &got))
+	if got.Pointer.String() != m.String() || got.Value.String() != m.String() || got.Model.String() != m.Model.String() || got.None != nil {
+		t.Errorf("got %v", got)
+	}
+	check.Close(t, "predictions", check.Must(got.Model.Predict(reference.New())).Mean, check.Must(m.Predict(reference.New())).Mean, 0)
+	check.Mentions(t, errors.New(string(check.Must(json.Marshal(service{})))), `"Value":null`)
+	check.Mentions(t, json.Unmarshal([]byte(`{"Model": {}}`), &got), "not a saved")
 }

@@ -91,7 +91,8 @@ func TestEffectsJoinTheLinearPredictor(t *testing.T) {
 			t.Errorf("the warnings are %v", p.Warnings)
 		}
 		predictor := check.Must(m.NewPredictor())
-		seen, unseen := append(frame.Values(1, 1), frame.Values("b")...), append(frame.Values(1, 5), frame.Values("new")...)
+		seen := append(frame.Values(1, 1), frame.Values("b")...)
+		unseen := append(frame.Values(1, 5), frame.Values("new")...)
 		check.Close(t, "one row", []float64{check.Must(predictor.Predict(seen))}, []float64{math.Exp(3.7)}, 1e-15)
 		if mean, err := predictor.Predict(unseen); math.Abs(math.Log(mean)-3) > 1e-15 || !errors.Is(err, unseenLine) {
 			t.Errorf("a new group gives %v and %v", mean, err)
@@ -119,7 +120,8 @@ func TestPopulationLeavesOutRandomEffects(t *testing.T) {
 func TestFixedEffectsKnowOnlyTheirGroups(t *testing.T) {
 	m := check.Must(fit.NewModel(linesFrame(), linesEstimate(true)))
 	_, err := m.Predict(csv(newLines))
-	if check.Mentions(t, err, "row 4"); !errors.Is(err, fit.ErrUnseenGroup) {
+	check.Mentions(t, err, "row 4")
+	if !errors.Is(err, fit.ErrUnseenGroup) {
 		t.Errorf("the error is %v", err)
 	}
 	p := check.Must(m.Predict(csv(newLines), fit.UnseenAsMissing(), fit.OnLinkScale()))
@@ -158,7 +160,9 @@ func TestOutputsOfAModelWithNoCoefficients(t *testing.T) {
 	if p.Mean != nil || len(m.Names()) != 0 || m.String() != "y ~ 1 + x\n" || len(m.Outputs()) != 2 {
 		t.Errorf("the model %q has the mean %v, the names %v and the outputs %v", m, p.Mean, m.Names(), m.Outputs())
 	}
-	predictor, both, row := check.Must(m.NewPredictor()), make([]float64, 2), frame.Values(5)
+	predictor := check.Must(m.NewPredictor())
+	both := make([]float64, 2)
+	row := frame.Values(5)
 	check.NoAllocations(t, func() { check.Must(0, predictor.PredictTo(both, row)) })
 	check.Must(0, predictor.PredictTo(both, row))
 	check.Close(t, "one row", both, []float64{3, 7}, 0)
@@ -185,10 +189,12 @@ func TestStatesSaveWholeOrNotAtAll(t *testing.T) {
 		if got := check.Must(fit.SavedKind(bytes.NewReader(file))); got != kind {
 			t.Errorf("a model of kind %s is saved as %s", kind, got)
 		}
-		if _, err := fit.LoadRegression(bytes.NewReader(file)); kind != fit.RegressionKind {
+		if kind != fit.RegressionKind {
+			_, err := fit.LoadRegression(bytes.NewReader(file))
 			check.Mentions(t, err, kind, "LoadModel")
 		}
-		if _, err := fit.LoadModel(bytes.NewReader(file)); kind == "band" {
+		if kind == "band" {
+			_, err := fit.LoadModel(bytes.NewReader(file))
 			check.Mentions(t, err, "band", "OwnState")
 		}
 	}

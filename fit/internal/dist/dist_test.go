@@ -31,3 +31,14 @@ func TestEdges(t *testing.T) {
 	got := []float64{TTails(inf, 3), TTails(inf, inf), TTails(0, 3), TTails(nan, 3), TTails(1, 0), FTail(1, 0, 3), Critical(0.9, nan)}
 	check.Close(t, "edges", got, []float64{0, 0, 1, nan, nan, nan, nan}, 0)
 }
+
+// The mean of t² is ν/(ν-2): 2 for 4 degrees of freedom and 1.25 for 10. F with
+// ν = 5.2 has their average, 1.625.
+func TestPooledDOF(t *testing.T) {
+	inf := math.Inf(1)
+	got := []float64{
+		PooledDOF([]float64{4, 10}), PooledDOF([]float64{4, inf}),
+		PooledDOF([]float64{1.5, 10}), PooledDOF([]float64{1.5, 1.5}), PooledDOF([]float64{inf, inf}),
+	}
+	check.Close(t, "pooled", got, []float64{5.2, 6, 2, 1.5, inf}, 1e-15)
+}
