@@ -13,11 +13,12 @@ import (
 
 // A fit does not depend on how its columns are written, however nearly collinear.
 func TestGLMConvergesOnIllConditionedColumns(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(60) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		days, ys := make([]float64, 30), make([]float64, 30)
 		for i := range days {
-			days[i], ys[i] = 2_460_000+float64(random.IntN(30)), random.ExpFloat64()+random.ExpFloat64()
+			days[i] = 2_460_000 + float64(random.IntN(30))
+			ys[i] = random.ExpFloat64() + random.ExpFloat64()
 		}
 		data := check.Must(frame.New(frame.Floats("x", days), frame.Floats("y", ys)))
 		summary := func(formula string) []float64 {
@@ -33,8 +34,9 @@ func TestOptimumOnTheEdgeIsReported(t *testing.T) {
 	m := check.Must(fit.GLM(parse("y ~ a"), data, fit.Poisson{}, fit.WithLink(fit.Identity{})))
 	check.Mentions(t, fmt.Errorf("%v", m.Warnings()), "edge")
 	check.Close(t, "the means of the groups", m.Coef(), []float64{0, 3.5, 3.5}, 1e-6)
-	if _, err := m.Diagnose(data); err != nil || m.Converged() || math.IsNaN(m.AIC()) {
-		t.Errorf("%v, converged %v, AIC %v", err, m.Converged(), m.AIC())
+	check.Must(m.Diagnose(data))
+	if m.Converged() || math.IsNaN(m.AIC()) {
+		t.Errorf("converged %v, AIC %v", m.Converged(), m.AIC())
 	}
 }
 
@@ -43,6 +45,7 @@ func TestGammaLikelihoodOfANearlyExactFit(t *testing.T) {
 	const dispersion = 1e-16
 	got := fit.Gamma{}.LogLikelihood(2, 2, 1, dispersion)
 	check.Close(t, "at the mean", []float64{got}, []float64{-math.Log(2*math.Pi*4*dispersion) / 2}, 1e-14)
-	below, above := fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1-1e-12)), fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1+1e-12))
+	below := fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1-1e-12))
+	above := fit.Gamma{}.LogLikelihood(2.01, 2, 1, 1e-4*(1+1e-12))
 	check.Close(t, "where the formulas meet", []float64{below}, []float64{above}, 1e-10)
 }

@@ -171,9 +171,9 @@ func (e *Estimate) result(design *apply.Design) (r fitted.Result, err error) {
 	r.DOF = fitted.Number(cmp.Or(e.DOF, math.Inf(1)))
 	r.Warnings = append(design.Warnings(), e.Warnings...)
 	r.FittingRoles = slices.Clone(e.FittingRoles)
-	nameLink(&r, e.Link)
+	r.NameLink(e.Link)
 	if e.Family != nil {
-		nameFamily(&r, e.Family)
+		r.NameFamily(e.Family)
 	}
 	if e.State != nil {
 		r.Kind = e.State.Kind()

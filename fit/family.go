@@ -119,20 +119,25 @@ func (Binomial) Variance(mean float64) float64 { return mean * (1 - mean) }
 
 // Deviance implements [Family].
 func (Binomial) Deviance(y, mean float64) float64 {
-	if y*(1-y) == 0 { // one logarithm, and no branch on the outcome
-		return -2 * math.Log(y*mean+(1-y)*(1-mean))
+	switch y {
+	case 0:
+		return -2 * math.Log1p(-mean)
+	case 1:
+		return -2 * math.Log(mean)
 	}
 	return 2 * (y*math.Log(y/mean) + (1-y)*math.Log((1-y)/(1-mean)))
 }
 
 // LogLikelihood implements [Family]. As in R, trials and successes are rounded.
 func (f Binomial) LogLikelihood(y, mean, weight, _ float64) float64 {
-	if weight == 1 && y*(1-y) == 0 {
+	if weight == 1 && (y == 0 || y == 1) {
 		return -f.Deviance(y, mean) / 2
 	}
-	trials, successes := math.RoundToEven(weight), math.RoundToEven(weight*y)
-	return logFactorial(trials) - logFactorial(successes) - logFactorial(trials-successes) +
-		successes*math.Log(mean) + (trials-successes)*math.Log1p(-mean)
+	trials := math.RoundToEven(weight)
+	successes := math.RoundToEven(weight * y)
+	failures := trials - successes
+	logChoices := logFactorial(trials) - logFactorial(successes) - logFactorial(failures)
+	return logChoices + successes*math.Log(mean) + failures*math.Log1p(-mean)
 }
 
 // FixedDispersion returns true.

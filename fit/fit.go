@@ -12,6 +12,7 @@ package fit
 import (
 	"errors"
 
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
@@ -51,7 +52,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family Family, opts ...Option) (
 		return nil, errors.New("the family has no default link; give one with WithLink")
 	}
 	robust, _ := RobustSetting.In(mf)
-	config := solve.Config{Design: mf.design, Family: family, Link: link, Covariance: solve.Covariance(robust)}
+	config := solve.Config{Design: mf.design, Family: family, Link: link, Covariance: fitted.Covariance(robust)}
 	config.MaxIterations, _ = IterationsSetting.In(mf)
 	config.Tolerance, _ = ToleranceSetting.In(mf)
 	config.Start, _ = StartSetting.In(mf)

@@ -26,7 +26,7 @@ func Links() []Link {
 	return []Link{Identity{}, Log{}, Logit{}, Probit{}, CLogLog{}, Inverse{}, Sqrt{}, InverseSquare{}}
 }
 
-// Identity is the link mean.
+// Identity is the link that is the mean itself.
 type Identity struct{}
 
 // Name returns "identity".

@@ -34,8 +34,9 @@ func TestFarOutliersDoNotGiveAFalseOptimum(t *testing.T) {
 		for _, family := range []fit.Family{fit.Binomial{}, struct{ fit.Binomial }{}} {
 			m := check.Must(fit.GLM(parse("s + f ~ x"), c.data, family, fit.WithLink(c.link)))
 			check.Close(t, c.link.Name(), append(m.Coef(), m.LogLikelihood()), c.want, 1e-7)
-			if _, err := m.Diagnose(c.data); err != nil || !m.Converged() {
-				t.Errorf("%s: %v, %v", c.link.Name(), err, m.Warnings())
+			check.Must(m.Diagnose(c.data))
+			if !m.Converged() {
+				t.Errorf("%s: %v", c.link.Name(), m.Warnings())
 			}
 		}
 	}
@@ -197,5 +198,31 @@ func TestALargeFitIsAsExactAsASmallOne(t *testing.T) {
 	check.CloseRatio(t, "stderr", got.StdErr(), want.StdErr(), 1e-5)
 	if got.Iterations() != want.Iterations()-1 {
 		t.Errorf("the large fit takes %d steps, and the small one %d", got.Iterations(), want.Iterations())
+	}
+}
+
+// Whatever the family and the link, degenerate data give an error, a warning or a sound fit.
+func TestDegenerateData(t *testing.T) {
+	for _, c := range []struct{ formula, data string }{
+		{"y ~ 0", "y 1 1"},
+		{"y ~ 0 + offset(x)", "y,x 1,0.5 0,0.2"},
+		{"y ~ x", "y,x 0,1 0,2 0,3"},
+		{"y ~ x + I(2*x)", "y,x 1,1 1,2 1,3"},
+		{"y ~ x", "y,x 1,1"},
+		{"y ~ x", "y,x 1e-300,1e150 1,-1e150 0.5,0"},
+	} {
+		data := csv(c.data)
+		for _, family := range []fit.Family{fit.Gaussian{}, fit.Binomial{}, fit.Gamma{}, fit.NegativeBinomial{}} {
+			for _, link := range []fit.Link{fit.Log{}, fit.Identity{}, fit.Probit{}} {
+				m, err := fit.GLM(parse(c.formula), data, family, fit.WithLink(link), fit.MaxIterations(30))
+				if err != nil {
+					continue
+				}
+				_, err = m.Diagnose(data)
+				if err != nil || math.IsNaN(m.Deviance()) || !m.Converged() && len(m.Warnings()) == 0 {
+					t.Errorf("%s on %s, %s, %s: %v, deviance %v", c.formula, c.data, family.Name(), link.Name(), err, m.Deviance())
+				}
+			}
+		}
 	}
 }

@@ -87,6 +87,7 @@ func MaxIterations(n int) Option {
 // Tolerance sets when a [GLM] has converged: when no coefficient changes by
 // more than this fraction of its size plus its scale, which is about its
 // standard error, and the fitted values change as little. The default is 1e-8.
+// A large fit also stops when the next step is sure to be that small.
 func Tolerance(fraction float64) Option {
 	return func(s *settings) {
 		ToleranceSetting.Option(fraction)(s)

@@ -30,14 +30,24 @@ func pValues(m *fit.Model) (values []float64) {
 	return values
 }
 
+// checkModel compares a fit of the reference table with R's.
 func checkModel(t *testing.T, record string, m *fit.Regression, tolerance float64) {
 	t.Helper()
 	d := check.Must(m.Diagnose(reference.Table()))
 	const n = reference.KeptRows
 	for field, got := range map[string][]float64{
-		"coef": m.Coef(), "stderr": m.StdErr(), "pvalue": pValues(m.Model), "deviance": {m.Deviance()}, "dof": {m.ResidualDOF()},
-		"loglik": {m.LogLikelihood()}, "aic": {m.AIC()}, "bic": {m.BIC()},
-		"fitted": d.Fitted[:n], "leverage": d.Leverage[:n], "standardized": d.Standardized[:n], "cook": d.Cook[:n],
+		"coef":         m.Coef(),
+		"stderr":       m.StdErr(),
+		"pvalue":       pValues(m.Model),
+		"deviance":     {m.Deviance()},
+		"dof":          {m.ResidualDOF()},
+		"loglik":       {m.LogLikelihood()},
+		"aic":          {m.AIC()},
+		"bic":          {m.BIC()},
+		"fitted":       d.Fitted[:n],
+		"leverage":     d.Leverage[:n],
+		"standardized": d.Standardized[:n],
+		"cook":         d.Cook[:n],
 	} {
 		check.CloseRatio(t, record+", "+field, got, reference.Numbers(record, field), tolerance)
 	}
@@ -46,6 +56,7 @@ func checkModel(t *testing.T, record string, m *fit.Regression, tolerance float6
 	}
 }
 
+// interleave returns columns row by row, as the records have matrices.
 func interleave(columns ...[]float64) (values []float64) {
 	for i := range columns[0] {
 		for _, column := range columns {
@@ -63,8 +74,11 @@ func predicted(m *fit.Regression, opt fit.PredictOption) []float64 {
 func TestLeastSquaresIsRs(t *testing.T) {
 	m := ols("y ~ a*b + x")
 	got := map[string][]float64{
-		"coef": m.Coef(), "cov": mat.DenseCopyOf(m.Cov()).RawMatrix().Data, "r2": {m.R2(), m.AdjustedR2()},
-		"confidence": predicted(m, fit.ConfidenceInterval(0.95)), "prediction": predicted(m, fit.PredictionInterval(0.8)),
+		"coef":       m.Coef(),
+		"cov":        mat.DenseCopyOf(m.Cov()).RawMatrix().Data,
+		"r2":         {m.R2(), m.AdjustedR2()},
+		"confidence": predicted(m, fit.ConfidenceInterval(0.95)),
+		"prediction": predicted(m, fit.PredictionInterval(0.8)),
 	}
 	for _, row := range m.CoefTable(0.9).Rows {
 		got["interval"] = append(got["interval"], row.Lower, row.Upper)
@@ -97,7 +111,8 @@ func TestLeastSquaresIsRs(t *testing.T) {
 }
 
 func TestWeightsOffsetsAndRobustErrorsAreRs(t *testing.T) {
-	const formula, record = "y ~ a + x + offset(z/10)", "weighted ols"
+	const formula = "y ~ a + x + offset(z/10)"
+	const record = "weighted ols"
 	checkModel(t, record, ols(formula, weights("w")), 1e-10)
 	for _, hc := range []fit.HC{fit.HC0, fit.HC1, fit.HC2, fit.HC3} {
 		check.CloseRatio(t, string(hc), ols(formula, weights("w"), fit.Robust(hc)).StdErr(), reference.Numbers(record, string(hc)), 1e-11)
@@ -121,14 +136,14 @@ func TestGLMsAreRs(t *testing.T) {
 		fit.InverseGaussian{}: {fit.Log{}, fit.InverseSquare{}},
 	} {
 		for _, link := range links {
-			f := parse(cmp.Or(responses[family.Name()], "size") + " ~ a + x")
-			m, err := fit.GLM(f, reference.Chunked(reference.Table(), 17), family, fit.WithLink(link), weights("n"))
-			checkModel(t, family.Name()+" "+link.Name(), check.Must(m, err), 1e-5)
+			formula := cmp.Or(responses[family.Name()], "size") + " ~ a + x"
+			checkModel(t, family.Name()+" "+link.Name(), referenceGLM(formula, family, fit.WithLink(link), weights("n")), 1e-5)
 		}
 	}
-	checkModel(t, "binomial logit", check.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), fit.Binomial{})), 1e-6)
-	checkModel(t, "weighted trials", check.Must(fit.GLM(parse("wins + I(n - wins) ~ a + x"), reference.Table(), fit.Binomial{}, weights("w"))), 1e-6)
-	checkModel(t, "gaussian log with zeros", check.Must(fit.GLM(parse("events ~ a + x"), reference.Table(), fit.Gaussian{}, fit.WithLink(fit.Log{}))), 1e-5)
+	const trials = "wins + I(n - wins) ~ a + x"
+	checkModel(t, "binomial logit", referenceGLM(trials, fit.Binomial{}), 1e-6)
+	checkModel(t, "weighted trials", referenceGLM(trials, fit.Binomial{}, weights("w")), 1e-6)
+	checkModel(t, "gaussian log with zeros", referenceGLM("events ~ a + x", fit.Gaussian{}, fit.WithLink(fit.Log{})), 1e-5)
 }
 
 func TestTypeIIIAnalysisOfDevianceIsCars(t *testing.T) {
@@ -142,7 +157,8 @@ func TestTypeIIIAnalysisOfDevianceIsCars(t *testing.T) {
 
 func TestPoissonWithAnOffsetIsRs(t *testing.T) {
 	const record = "poisson offset"
-	f, data := parse("events ~ a + b + x + offset(log(w))"), reference.Table()
+	f := parse("events ~ a + b + x + offset(log(w))")
+	data := reference.Table()
 	m := check.Must(fit.GLM(f, data, fit.Poisson{}))
 	checkModel(t, record, m, 1e-6)
 	got := map[string][]float64{

@@ -8,6 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/limits"
@@ -81,7 +82,7 @@ func (f *fitting) config(passes int) (solve.Config, error) {
 	config := solve.Config{
 		Family:        family,
 		Link:          link,
-		Covariance:    solve.Covariance(f.Robust),
+		Covariance:    fitted.Covariance(f.Robust),
 		MaxIterations: f.MaxIterations,
 		Tolerance:     f.Tolerance,
 		Start:         f.Start,

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 )
@@ -76,6 +77,6 @@ func (p *solvingPass) saveModel() ([]byte, error) {
 	result.Warnings = append(p.design.Warnings(), result.Warnings...)
 	result.Digest = "" // it is made of row numbers
 	var saved bytes.Buffer
-	err = solve.Save(&saved, design, result)
+	err = fitted.Save(&saved, design, result)
 	return saved.Bytes(), err
 }

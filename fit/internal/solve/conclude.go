@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/vec"
@@ -27,17 +28,17 @@ func (s *Solver) conclude(triangle *qr.Triangle, solution *qr.Solution, pearson 
 	}
 	if s.config.Family.FixedDispersion() {
 		r.Dispersion = 1
-		r.DOF = Number(math.Inf(1))
+		r.DOF = fitted.Number(math.Inf(1))
 	} else {
-		r.Dispersion = Number(pearson / residualDOF)
-		r.DOF = Number(residualDOF)
+		r.Dispersion = fitted.Number(pearson / residualDOF)
+		r.DOF = fitted.Number(residualDOF)
 		if !glm.IsLeastSquares(s.config.Family, s.config.Link) && s.isExactGLM(solution, pearson) {
 			s.warnOfExactFit()
 		}
 	}
 
 	sigma := math.Sqrt(float64(r.Dispersion))
-	robust := r.Covariance != Classical
+	robust := r.Covariance != fitted.Classical
 	if math.IsNaN(sigma) || robust && math.IsNaN(residualDOF) {
 		return nil // there are no standard errors
 	}
@@ -62,7 +63,7 @@ func (s *Solver) findAliases(solution *qr.Solution) {
 }
 
 // AliasedWarning names the aliased columns, given the names of all.
-func AliasedWarning(aliases []Alias, names []string) diag.Warning {
+func AliasedWarning(aliases []fitted.Alias, names []string) diag.Warning {
 	columns := make([]int, len(aliases))
 	for k, alias := range aliases {
 		columns[k] = alias.Column
@@ -75,17 +76,17 @@ func AliasedWarning(aliases []Alias, names []string) diag.Warning {
 
 // Aliases returns how the kept columns of a solution determine each of the
 // given columns that it left out. The design has width columns.
-func Aliases(solution *qr.Solution, columns []int, width int) []Alias {
+func Aliases(solution *qr.Solution, columns []int, width int) []fitted.Alias {
 	isKept := make([]bool, width)
 	for _, j := range solution.Kept {
 		isKept[j] = true
 	}
-	var aliases []Alias
+	var aliases []fitted.Alias
 	for _, j := range columns {
 		if isKept[j] {
 			continue
 		}
-		alias := Alias{Column: j, Weights: make([]float64, width)}
+		alias := fitted.Alias{Column: j, Weights: make([]float64, width)}
 		weights, _ := solution.Explain(j)
 		for k, kept := range solution.Kept {
 			alias.Weights[kept] = weights[k]

@@ -8,6 +8,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/dense"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
@@ -21,7 +22,7 @@ import (
 
 // RunEach fits each column of a design's response by least squares. configs has
 // an entry for each, whose design has that column alone as its response.
-func RunEach(design *apply.Design, configs []Config, data frame.Source, opts ...modelcols.Option) ([]Result, error) {
+func RunEach(design *apply.Design, configs []Config, data frame.Source, opts ...modelcols.Option) ([]fitted.Result, error) {
 	reader, err := NewWideReader(design)
 	if err != nil {
 		return nil, err
@@ -42,7 +43,7 @@ func RunEach(design *apply.Design, configs []Config, data frame.Source, opts ...
 	if _, err := leader.Run(data, opts...); err != nil {
 		return nil, err
 	}
-	results := make([]Result, len(solvers))
+	results := make([]fitted.Result, len(solvers))
 	for k, s := range solvers {
 		results[k] = s.Result()
 	}

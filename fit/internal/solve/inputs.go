@@ -40,10 +40,6 @@ type rowNumbers interface {
 // Weight returns the precision weight of row i.
 func (in *Inputs) Weight(i int) float64 { return at(in.Weights, i, 1) }
 
-// trials returns the weight that the family's likelihood sees in row i. As in
-// R, any weight beyond stated trials multiplies that likelihood.
-func (in *Inputs) trials(i int) float64 { return at(in.Trials, i, in.Weight(i)) }
-
 // Count returns how many observations row i stands for.
 func (in *Inputs) Count(i int) float64 { return at(in.Counts, i, 1) }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/fit/internal/cross"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
@@ -191,8 +192,8 @@ func (s *Solver) concludeLeastSquares(fit leastSquares, solution *qr.Solution) p
 	r := &s.state.Result
 	n := r.Observations
 	r.Coef = fit.Coef
-	r.Deviance = Number(fit.RSS)
-	r.LogLikelihood = Number(fit.LogWeights/2 - n/2*(math.Log(2*math.Pi*fit.RSS/n)+1))
+	r.Deviance = fitted.Number(fit.RSS)
+	r.LogLikelihood = fitted.Number(fit.LogWeights/2 - n/2*(math.Log(2*math.Pi*fit.RSS/n)+1))
 	if isRounding(fit.RSS, exactShare, fit.Size) {
 		s.warnOfExactFit()
 	}

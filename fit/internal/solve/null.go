@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 )
 
@@ -122,7 +123,7 @@ func (s *Solver) finishNull(null nullModel, then phase) phase {
 		return fittingNull{Null: null, Then: then}
 	}
 	if null.Done && !math.IsNaN(null.Deviance) {
-		s.state.Result.NullDeviance = new(Number(null.Deviance))
+		s.state.Result.NullDeviance = new(fitted.Number(null.Deviance))
 	}
 	return then
 }

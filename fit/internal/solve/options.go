@@ -31,11 +31,8 @@ func (s *Solver) settleOptions() error {
 	config.Start = start
 
 	r := &s.state.Result
-	r.Family = config.Family.Name()
-	r.CustomFamily = FamilyProbe(config.Family)
-	r.Parameter = glm.Parameter(config.Family)
-	r.Link = config.Link.Name()
-	r.CustomLink = LinkProbe(config.Link)
+	r.NameFamily(config.Family)
+	r.NameLink(config.Link)
 	r.Covariance = config.Covariance
 	if !glm.IsLeastSquares(config.Family, config.Link) {
 		r.MaxIterations = config.MaxIterations

@@ -1,6 +1,10 @@
 package solve
 
-import "math"
+import (
+	"math"
+
+	"github.com/termwise/termwise/fit/internal/qr"
+)
 
 // rounding is the relative error of a sum of a few products.
 const rounding = 1e-15
@@ -16,6 +20,26 @@ type precision struct {
 	Response   float64   // the norm of the working response
 	Typical    float64   // the size of one row's
 	UnitErrors []float64 // how far each coefficient moves with a row's response
+}
+
+// precision works out how small a step is negligible.
+func (t *startingTally) precision(triangle *qr.Triangle, solution *qr.Solution) precision {
+	s, sums := t.solver, t.Sums
+	response := math.Sqrt(triangle.Solve(nil).RSS)
+	if !t.hasEdge {
+		// A link such as the logarithm has a natural unit, even if every linear predictor is 0.
+		response = max(response, math.Sqrt(sums.Weights))
+	}
+	// The harmonic mean heeds the rows of least weight. With the plain mean, a
+	// group of huge counts would make every change in the others look small.
+	typicalWeight := float64(sums.Weighted) / sums.InverseWeights
+	return precision{
+		Tolerance:  s.config.Tolerance,
+		Response:   response,
+		Typical:    response * math.Sqrt(typicalWeight/sums.Weights),
+		UnitErrors: s.spread(solution.Kept, solution.UnitErrors()),
+		Condition:  solution.Condition(),
+	}
 }
 
 // A stride is the size of a step, as the tests of convergence see it.

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/qr"
 )
@@ -32,8 +33,8 @@ func (s *Solver) converge(c search) phase {
 	r := &s.state.Result
 	r.Converged = true
 	r.Coef = c.trial().Coef
-	r.Deviance = Number(last.Deviance - last.Decrement)
-	r.LogLikelihood = Number(c.Known.Saturated) - r.Deviance/2
+	r.Deviance = fitted.Number(last.Deviance - last.Decrement)
+	r.LogLikelihood = fitted.Number(c.Known.Saturated) - r.Deviance/2
 	return s.finishNull(c.Null, s.conclude(last.Triangle, s.solve(last.Triangle, s.state.Kept), math.NaN()))
 }
 
@@ -150,8 +151,8 @@ func (t *scoringTally) finish() (phase, error) {
 	r := &s.state.Result
 	r.Converged = t.phase.Converged
 	r.Coef = t.final.Coef
-	r.Deviance = Number(t.Deviance)
-	r.LogLikelihood = Number(t.LogLikelihood)
+	r.Deviance = fitted.Number(t.Deviance)
+	r.LogLikelihood = fitted.Number(t.LogLikelihood)
 	if glm.EstimatesTheta(s.config.Family) {
 		r.Parameter = math.Exp(t.final.LogTheta)
 		r.EstimatedTheta = true

@@ -17,6 +17,7 @@ import (
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/limits"
@@ -29,7 +30,7 @@ type Config struct {
 	Design     *apply.Design
 	Family     glm.Family
 	Link       glm.Link
-	Covariance Covariance
+	Covariance fitted.Covariance
 
 	Columns      []int    // of the design to use, in order; nil is all
 	IgnoredRoles []string // of non-matrix terms that the caller deals with
@@ -57,9 +58,9 @@ type Solver struct {
 
 // state is all that a Solver has learned from passes.
 type state struct {
-	Phase  phase  // the next; nil once the fit is done
-	Result Result // a field is set when its final value is known
-	Kept   []int  // the columns that are not aliased
+	Phase  phase         // the next; nil once the fit is done
+	Result fitted.Result // a field is set when its final value is known
+	Kept   []int         // the columns that are not aliased
 
 	OnlyQR bool // whether cross-products have failed
 }
@@ -99,17 +100,17 @@ func New(config Config) (*Solver, error) {
 }
 
 // chooseCovariance returns the estimate to use, given the one that was asked for, if any.
-func chooseCovariance(asked Covariance, hasClusters bool) (Covariance, error) {
-	asked = cmp.Or(asked, Classical)
+func chooseCovariance(asked fitted.Covariance, hasClusters bool) (fitted.Covariance, error) {
+	asked = cmp.Or(asked, fitted.Classical)
 	switch {
-	case !slices.Contains([]Covariance{Classical, HC0, HC1, HC2, HC3}, asked):
+	case !slices.Contains([]fitted.Covariance{fitted.Classical, fitted.HC0, fitted.HC1, fitted.HC2, fitted.HC3}, asked):
 		return "", fmt.Errorf("unknown covariance %q", asked)
 	case !hasClusters:
 		return asked, nil
-	case asked != Classical:
+	case asked != fitted.Classical:
 		return "", fmt.Errorf("standard errors can be clustered or %s, not both", asked)
 	}
-	return Clustered, nil
+	return fitted.Clustered, nil
 }
 
 // firstColumns returns 0, 1, …, n-1.
@@ -138,7 +139,7 @@ func CheckWidth(design *apply.Design) error {
 func (s *Solver) Done() bool { return s.state.Phase == nil }
 
 // Result returns the fit, once it is done.
-func (s *Solver) Result() Result { return s.state.Result }
+func (s *Solver) Result() fitted.Result { return s.state.Result }
 
 // Advance takes in a pass over all the rows.
 func (s *Solver) Advance(p *Pass) error {
@@ -159,14 +160,14 @@ func (s *Solver) Advance(p *Pass) error {
 }
 
 // Run makes all the passes on this machine.
-func (s *Solver) Run(data frame.Source, opts ...modelcols.Option) (Result, error) {
+func (s *Solver) Run(data frame.Source, opts ...modelcols.Option) (fitted.Result, error) {
 	for !s.Done() {
 		pass, err := s.Gather(data, opts...)
 		if err != nil {
-			return Result{}, err
+			return fitted.Result{}, err
 		}
 		if err := s.Advance(pass); err != nil {
-			return Result{}, err
+			return fitted.Result{}, err
 		}
 	}
 	return s.Result(), nil

@@ -1,15 +1,12 @@
 package solve
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/glm"
-	"github.com/termwise/termwise/fit/internal/qr"
 )
 
 // starting is the first phase of a GLM: a step of iteratively reweighted least
@@ -159,49 +156,6 @@ func (t *startingTally) startingPredictors(b *Batch) []float64 {
 	return linear
 }
 
-// inspectResponses gathers what depends on the responses alone.
-func (t *startingTally) inspectResponses(b *Batch) {
-	family := t.solver.config.Family
-	sums := startingSums{Inexact: true}
-	if family.FixedDispersion() && !glm.EstimatesTheta(family) {
-		saturated, exact := t.model.Saturated(&t.rows, b.Y, b.Prior, likelihoodWeights(b), 1)
-		sums = startingSums{Saturated: saturated, Inexact: !exact}
-	}
-	if glm.HasLikelihood(family) {
-		sums.Fractional = countFractional(b, family)
-	}
-	if t.hasEdge {
-		targets := t.response.sized(len(b.Y))
-		t.model.Linear(targets, b.Y)
-		for i, target := range targets {
-			if b.prior(i) > 0 && !math.IsInf(target, 0) && !t.model.InRange(target) {
-				sums.OnEdge++
-			}
-		}
-	}
-	t.Sums.merge(sums)
-}
-
-// countFractional returns how many rows have a count or successes that should be whole, and are not.
-func countFractional(b *Batch, family glm.Family) (n int) {
-	var trials []float64
-	var slack float64
-	switch {
-	case glm.HasTrials(family):
-		trials = likelihoodWeights(b)
-		slack = 1e-3 // for a proportion that was written with a few digits
-	case !glm.HasCounts(family):
-		return 0
-	}
-	for i, y := range b.Y {
-		count := y * at(trials, i, 1)
-		if math.Abs(count-math.RoundToEven(count)) > slack && b.prior(i) > 0 {
-			n++
-		}
-	}
-	return n
-}
-
 func (t *startingTally) merge(other tally) {
 	o := other.(*startingTally)
 	t.Survey.merge(o.Survey)
@@ -251,100 +205,45 @@ func (t *startingTally) finish() (phase, error) {
 	return stepping{Search: s.newSearch(known, openings, s.newNullModel(known, triangle, t.Offsets))}, nil
 }
 
-// findCenter returns the first of some likely centers that is in range.
-func (t *startingTally) findCenter() (center, error) {
-	config := t.solver.config
-	candidates := []float64{
-		config.Link.Linear(t.Survey.meanResponse()),
-		config.Link.Linear(t.Sums.ReachedMean / t.Sums.Reached),
-		0, 1, -1, 0.5, 2,
+// inspectResponses gathers what depends on the responses alone.
+func (t *startingTally) inspectResponses(b *Batch) {
+	family := t.solver.config.Family
+	sums := startingSums{Inexact: true}
+	if family.FixedDispersion() && !glm.EstimatesTheta(family) {
+		saturated, exact := t.model.Saturated(&t.rows, b.Y, b.Prior, likelihoodWeights(b), 1)
+		sums = startingSums{Saturated: saturated, Inexact: !exact}
 	}
-	i := slices.IndexFunc(candidates, t.model.InRange)
-	if i < 0 {
-		return center{}, fmt.Errorf("the %s link gives no mean in the range of the %s family", config.Link.Name(), config.Family.Name())
+	if glm.HasLikelihood(family) {
+		sums.Fractional = countFractional(b, family)
 	}
-	return center{Mean: glm.Mean(config.Link, candidates[i]), Linear: candidates[i]}, nil
+	if t.hasEdge {
+		targets := t.response.sized(len(b.Y))
+		t.model.Linear(targets, b.Y)
+		for i, target := range targets {
+			if b.prior(i) > 0 && !math.IsInf(target, 0) && !t.model.InRange(target) {
+				sums.OnEdge++
+			}
+		}
+	}
+	t.Sums.merge(sums)
 }
 
-// openings returns coefficients to open the search with. The first is the
-// regression's, and the others are for when that is out of range or absurd, as
-// it can be if a few rows have most of the weight.
-func (t *startingTally) openings(c center, solution *qr.Solution) []point {
-	s := t.solver
-	regress := func(products []float64) point {
-		return point{Coef: s.spread(solution.Kept, solution.SolveNormal(gather(solution.Kept, products)))}
+// countFractional returns how many rows have a count or successes that should be whole, and are not.
+func countFractional(b *Batch, family glm.Family) (n int) {
+	var trials []float64
+	var slack float64
+	switch {
+	case glm.HasTrials(family):
+		trials = likelihoodWeights(b)
+		slack = 1e-3 // for a proportion that was written with a few digits
+	case !glm.HasCounts(family):
+		return 0
 	}
-	zero := point{Coef: make([]float64, s.width)}
-	regressed := point{Coef: s.spread(solution.Kept, solution.Coef)}
-
-	// These come as near as they can to a linear predictor of 1, and to one at the center.
-	constant := regress(t.WithConstant)
-	if s.usesIntercept() {
-		constant.Coef[0] = 1
+	for i, y := range b.Y {
+		count := y * at(trials, i, 1)
+		if math.Abs(count-math.RoundToEven(count)) > slack && b.prior(i) > 0 {
+			n++
+		}
 	}
-	level := zero.plus(c.Linear, constant).plus(-1, regress(t.WithOffset))
-
-	away := regressed.plus(-1, level)
-	openings := []point{regressed, level.plus(0.5, away), level.plus(0.125, away), level, zero}
-	for _, intercept := range t.Offsets.intercepts(c) {
-		openings = append(openings, zero.plus(intercept, constant))
-	}
-	return openings
-}
-
-// precision works out how small a step is negligible.
-func (t *startingTally) precision(triangle *qr.Triangle, solution *qr.Solution) precision {
-	s, sums := t.solver, t.Sums
-	response := math.Sqrt(triangle.Solve(nil).RSS)
-	if !t.hasEdge {
-		// A link such as the logarithm has a natural unit, even if every linear predictor is 0.
-		response = max(response, math.Sqrt(sums.Weights))
-	}
-	// The harmonic mean heeds the rows of least weight. With the plain mean, a
-	// group of huge counts would make every change in the others look small.
-	typicalWeight := float64(sums.Weighted) / sums.InverseWeights
-	return precision{
-		Tolerance:  s.config.Tolerance,
-		Response:   response,
-		Typical:    response * math.Sqrt(typicalWeight/sums.Weights),
-		UnitErrors: s.spread(solution.Kept, solution.UnitErrors()),
-		Condition:  solution.Condition(),
-	}
-}
-
-// usesIntercept reports whether the first column is an intercept, and is being fitted.
-func (s *Solver) usesIntercept() bool {
-	return s.hasIntercept() && len(s.config.Columns) > 0 && s.config.Columns[0] == 0
-}
-
-// A span is the least and the greatest of some numbers. The zero value has seen none.
-type span struct {
-	Seen      bool
-	Low, High float64
-}
-
-func (s *span) include(v float64) {
-	if !s.Seen {
-		*s = span{Seen: true, Low: v, High: v}
-	}
-	s.Low = min(s.Low, v)
-	s.High = max(s.High, v)
-}
-
-// intercepts returns some to try beside offsets of this span. If the range of
-// the link has one edge, one of the first two keeps every row inside it. If the
-// range is from 0 to 1, the last does so if any can.
-func (s span) intercepts(c center) []float64 {
-	if !s.Seen {
-		return nil
-	}
-	middle := (s.Low + s.High) / 2
-	return []float64{c.Linear - s.Low, c.Linear - s.High, c.Linear - middle, 0.5 - middle}
-}
-
-func (s *span) merge(other span) {
-	if other.Seen {
-		s.include(other.Low)
-		s.include(other.High)
-	}
+	return n
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/fit/internal/fitted"
 )
 
 // survey is what the first pass of every fit counts.
@@ -52,7 +53,7 @@ func (v *survey) merge(other survey) {
 }
 
 // record puts the counts in a result. It fails if there is nothing to fit.
-func (v *survey) record(r *Result) error {
+func (v *survey) record(r *fitted.Result) error {
 	if v.Observations == 0 {
 		return fmt.Errorf("%w: each of the %d rows has a missing value or no weight", diag.ErrNoRows, v.Rows+v.Dropped)
 	}

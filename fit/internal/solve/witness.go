@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/internal/stage/steady"
 )
@@ -52,7 +53,7 @@ var ErrOtherRows = errors.New("this is not the data that the model was fitted to
 // but the predictors, whose last bits differ between machines; for those, the
 // rows must give the fit's deviance.
 type Witness struct {
-	Result *Result
+	Result *fitted.Result
 	Family glm.Family
 	Link   glm.Link
 
