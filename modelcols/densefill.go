@@ -4,7 +4,9 @@ import "math"
 
 // fillDense sets every cell of dst, which is row-major, to the block's rows of m.
 func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
-	clear(dst)
+	if len(m.patterns) > 0 { // otherwise each column has a write that covers every row
+		clear(dst)
+	}
 	switch b.rows {
 	case 0:
 	case 1:
@@ -56,11 +58,19 @@ func writeRows[T float64 | float32](dst []T, f *filler) {
 	}
 }
 
-// The loops are kept out of line, where their variables fit in registers.
+// The loops are kept out of line, where their variables fit in registers. The
+// shortest is unrolled, or its speed would depend on where the linker puts it.
 
 //go:noinline
 func writeColumn[T float64 | float32](out []T, width int, numbers []float64) {
 	at := 0
+	for ; len(numbers) >= 4; numbers = numbers[4:] {
+		out[at] = T(numbers[0])
+		out[at+width] = T(numbers[1])
+		out[at+2*width] = T(numbers[2])
+		out[at+3*width] = T(numbers[3])
+		at += 4 * width
+	}
 	for _, v := range numbers {
 		out[at] = T(v)
 		at += width

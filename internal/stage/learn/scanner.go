@@ -13,6 +13,7 @@ type scanner struct {
 	mask    eval.Mask
 
 	blockMoments []moments.Moments // by summary, of the block at hand
+	complete     map[int]bool      // by step: whether its summary shows that the block misses no value
 	keptValues   []float64         // of the profiled variable at hand
 
 	args  []term.Block   // of the job at hand
@@ -36,6 +37,7 @@ func (p *plan) newScanner() *scanner {
 		found:   p.newFound(),
 		codes:   make([]int32, rows),
 
+		complete:     make(map[int]bool),
 		blockMoments: make([]moments.Moments, len(p.summaries)),
 	}
 	for i, g := range p.gatherings {
@@ -53,6 +55,7 @@ func (s *scanner) scan(out *sums, block eval.Rows) error {
 		s.blockMoments[i] = moments.Moments{}
 		s.blockMoments[i].Add(s.machine.Block(summary.step).Numbers[0])
 		out.totals.Moments[i].Merge(s.blockMoments[i])
+		s.complete[summary.step] = s.blockMoments[i].Count == float64(block.Len())
 	}
 	for i := range s.jobs {
 		if err := s.teach(out, i, block); err != nil {
@@ -100,7 +103,9 @@ func (s *scanner) scanKeptRows(t *totals, block eval.Rows) error {
 
 func (s *scanner) markMissing(f maskedFactor) {
 	for _, step := range f.steps {
-		s.mask.MarkBlock(s.machine.Block(step))
+		if !s.complete[step] {
+			s.mask.MarkBlock(s.machine.Block(step))
+		}
 	}
 	for _, labels := range f.labels {
 		s.mask.MarkLabels(labels, s.machine)
