@@ -35,6 +35,7 @@ func TestManyBundles(t *testing.T) {
 			name: "aliased, with no intercept", formula: "Y ~ 0 + G + X + Z + I(2*X - Z)", family: fit.Gaussian{},
 			opts: []Option{Cluster("Town")}, local: []fit.Option{fit.Cluster(term.Var("Town"))},
 		},
+		{name: "many levels, in sparse rows", formula: "Count ~ Z + C(Town) + G", family: fit.Poisson{}, opts: []Option{MaxIterations(10)}},
 		{name: "logistic", formula: "Won ~ G + center(Z) + H + bs(X, df=5)", family: fit.Binomial{}},
 		{name: "quasi-poisson", formula: "Count ~ Z", family: fit.QuasiPoisson{}, opts: []Option{MaxIterations(8)}},
 		{name: "quasi-binomial", formula: "Won ~ Z", family: fit.QuasiBinomial{}, opts: []Option{MaxIterations(8)}},
