@@ -75,6 +75,7 @@ type constants struct {
 	twoTo52, biasedTwoTo52                         float64 // they turn a biased exponent into a float64
 }
 
+//lint:ignore U1000 Only the assembly reads it.
 var known = constants{
 	one: 1, two: 2, half: 0.5, negativeZero: math.Copysign(0, -1), minusInfinity: math.Inf(-1), largest: math.MaxFloat64,
 
