@@ -19,8 +19,9 @@ type fitCommand struct {
 	Data    string `arg:"" help:"A CSV file."`
 
 	modelFlags
-	Cov     string   `placeholder:"HC0..HC3" xor:"errors" help:"Robust standard errors: HC0, HC1, HC2 or HC3."`
-	Cluster []string `placeholder:"COLUMN" sep:"none" xor:"errors" help:"Cluster the standard errors by a column, or by the combinations a:b of several. If repeated, they are clustered in several ways."`
+	Start   []float64 `placeholder:"COEF" help:"The coefficients from which a GLM starts, one for each column, as in --start=-1,0.5."`
+	Cov     string    `placeholder:"HC0..HC3" xor:"errors" help:"Robust standard errors: HC0, HC1, HC2 or HC3."`
+	Cluster []string  `placeholder:"COLUMN" sep:"none" xor:"errors" help:"Cluster the standard errors by a column, or by the combinations a:b of several. If repeated, they are clustered in several ways."`
 	questionFlags
 	VIF bool `name:"vif" help:"Add each term's variance inflation factor."`
 	levelFlag
@@ -52,7 +53,7 @@ func (f *fitCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	models, err := f.fitEach(formula, data, fit.Robust(f.covariance()), clusters(f.Cluster, data))
+	models, err := f.fitEach(formula, data, fit.Start(f.Start), fit.Robust(f.covariance()), clusters(f.Cluster, data))
 	if err != nil {
 		// A bar that was meant as a random term may be the cause, and one of these says so.
 		c.warn(formula.Warnings())

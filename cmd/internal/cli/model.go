@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,22 +13,49 @@ import (
 
 // modelFlags say what model to fit.
 type modelFlags struct {
-	Family        string `default:"gaussian" placeholder:"NAME" help:"gaussian (the default), binomial, poisson, gamma or inverse-gaussian."`
-	Link          string `placeholder:"NAME" help:"identity, log, logit, probit, cloglog, inverse, sqrt or inverse-square. Each family has its default."`
-	Weights       string `placeholder:"COLUMN" help:"Precision weights; for binomial proportions, the trials."`
-	Counts        string `placeholder:"COLUMN" help:"Frequency weights: how many observations each row stands for."`
-	NA            string `name:"na" enum:"drop,raise" default:"drop" help:"What to do with a row that has a missing value: drop or raise."`
-	MaxIterations int    `default:"100" help:"The most steps that a GLM may take."`
+	Family        string   `default:"gaussian" placeholder:"NAME" help:"gaussian (the default), binomial, poisson, gamma, inverse-gaussian, quasi-poisson, quasi-binomial, negative-binomial or tweedie."`
+	Power         *float64 `placeholder:"P" help:"The power of the mean in a tweedie family's variance, such as 1.5."`
+	Theta         *float64 `placeholder:"T" help:"The theta of a negative-binomial family, which is otherwise estimated."`
+	Link          string   `placeholder:"NAME" help:"identity, log, logit, probit, cloglog, inverse, sqrt or inverse-square. Each family has its default."`
+	Weights       string   `placeholder:"COLUMN" help:"Precision weights; for binomial proportions, the trials."`
+	Counts        string   `placeholder:"COLUMN" help:"Frequency weights: how many observations each row stands for."`
+	NA            string   `name:"na" enum:"drop,raise" default:"drop" help:"What to do with a row that has a missing value: drop or raise."`
+	MaxIterations int      `default:"100" help:"The most steps that a GLM may take."`
 }
 
 // choices returns the family, and the link or nil for the family's default.
 func (m modelFlags) choices() (fit.Family, fit.Link, error) {
-	family, err := choose("--family", m.Family, fit.Families())
+	family, err := m.family()
 	if err != nil || m.Link == "" {
 		return family, nil, err
 	}
 	link, err := choose("--link", m.Link, fit.Links())
 	return family, link, err
+}
+
+// family returns the family, with its power or theta.
+func (m modelFlags) family() (fit.Family, error) {
+	family, err := choose("--family", m.Family, fit.Families())
+	if err != nil {
+		return nil, err
+	}
+	_, tweedie := family.(fit.Tweedie)
+	_, negativeBinomial := family.(fit.NegativeBinomial)
+	switch {
+	case m.Power != nil && !tweedie:
+		return nil, errors.New("--power is for --family tweedie")
+	case m.Theta != nil && !negativeBinomial:
+		return nil, errors.New("--theta is for --family negative-binomial")
+	case tweedie && m.Power == nil:
+		return nil, errors.New("--family tweedie needs --power, such as 1.5")
+	case tweedie:
+		return fit.Tweedie{Power: *m.Power}, nil
+	case m.Theta == nil:
+		return family, nil
+	case !(*m.Theta > 0):
+		return nil, fmt.Errorf("--theta must be positive, not %v; leave it out to have it estimated", *m.Theta)
+	}
+	return fit.NegativeBinomial{Theta: *m.Theta}, nil
 }
 
 func (m modelFlags) check() error {

@@ -50,6 +50,9 @@ type fitJSON struct {
 	Dropped      int     `json:"dropped"`
 	ResidualDOF  number  `json:"dof_residual"`
 	Deviance     number  `json:"deviance"`
+	NullDeviance number  `json:"null_deviance"`
+	Theta        *number `json:"theta,omitempty"`
+	Power        *number `json:"power,omitempty"`
 	Dispersion   number  `json:"dispersion"`
 	LogLik       number  `json:"loglik"`
 	AIC          number  `json:"aic"`
@@ -93,6 +96,7 @@ func (r regressionReport) forJSON() fitJSON {
 		Dropped:          m.Dropped(),
 		ResidualDOF:      number(m.ResidualDOF()),
 		Deviance:         number(m.Deviance()),
+		NullDeviance:     number(m.NullDeviance()),
 		Dispersion:       number(m.Dispersion()),
 		LogLik:           number(m.LogLikelihood()),
 		AIC:              number(m.AIC()),
@@ -101,6 +105,12 @@ func (r regressionReport) forJSON() fitJSON {
 		answersJSON:      r.answers.forJSON(),
 		Warnings:         r.warnings(),
 		VIF:              make(map[string]number),
+	}
+	switch family := m.Family().(type) {
+	case fit.NegativeBinomial:
+		out.Theta = new(number(family.Theta))
+	case fit.Tweedie:
+		out.Power = new(number(family.Power))
 	}
 	if m.IsLeastSquares() {
 		out.R2 = new(number(m.R2()))
