@@ -347,3 +347,40 @@ func (h *hardProblem) lessEdgeForces(coef, score []float64) []float64 {
 	try(nil, 0)
 	return least
 }
+
+// A factor of many levels takes the route of sparse cross-products.
+func TestFitsWithManyLevelsHaveAZeroScore(t *testing.T) {
+	const levels, rows = 80, 2400
+	for _, p := range []pairing{
+		{family: fit.Binomial{}, link: fit.Log{}, low: -1.3, high: -0.7},
+		{family: fit.Gaussian{}, link: fit.Log{}, low: 2, high: 4},
+		{family: fit.Gamma{}, link: fit.Inverse{}, low: 0.1, high: 5},
+		{family: fit.NegativeBinomial{}, link: fit.Log{}, low: 1, high: 5},
+	} {
+		random := rand.New(rand.NewPCG(8, 9))
+		var xs, ys, ws []float64
+		var groups []int
+		for i := range rows {
+			x := random.Float64()
+			mean, _ := p.link.Mean(p.low + x*(p.high-p.low))
+			y, weight := drawResponse(p.family, mean, 3, random)
+			xs = append(xs, x)
+			ys = append(ys, y)
+			ws = append(ws, weight)
+			groups = append(groups, i%levels)
+		}
+		data := check.Must(frame.New(frame.Floats("x", xs), frame.Floats("y", ys), frame.Floats("w", ws), frame.Ints("g", groups)))
+		m := check.Must(fit.GLM(parse("y ~ 0 + C(g) + x"), data, p.family, fit.WithLink(p.link), weights("w")))
+		coef := m.Coef()
+		score, size := make([]float64, levels+1), make([]float64, levels+1)
+		for i, g := range groups {
+			own := textbookScore(m.Family(), p.link, ys[i], coef[g]+coef[levels]*xs[i])
+			score[g] += own
+			size[g] += math.Abs(own)
+			score[levels] += own * xs[i]
+			size[levels] += math.Abs(own)
+		}
+		floats.Div(score, size)
+		check.Close(t, fmt.Sprint(p, m.Warnings()), score, make([]float64, levels+1), 1e-9)
+	}
+}
