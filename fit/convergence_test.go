@@ -40,6 +40,14 @@ func TestOptimumOnTheEdgeIsReported(t *testing.T) {
 	}
 }
 
+// The deviance of group a is the fourth power of its coefficient, so Newton's
+// steps shrink on the way to zero and never leave the range.
+func TestShrinkingStepsTowardsTheEdgeAreNotConvergence(t *testing.T) {
+	m := check.Must(fit.GLM(parse("y ~ 0 + g"), csv("y,g 0,a 0,a 3,b 5,b"), fit.Gaussian{}, fit.WithLink(fit.Sqrt{})))
+	check.Mentions(t, fmt.Errorf("%v", m.Warnings()), "edge")
+	check.Close(t, "coef", m.Coef(), []float64{0, 2}, 1e-4)
+}
+
 // With so little spread, the gamma density is the normal one.
 func TestGammaLikelihoodOfANearlyExactFit(t *testing.T) {
 	const dispersion = 1e-16

@@ -60,3 +60,10 @@ func TestRowsOfWeightZeroMayHoldInfiniteValues(t *testing.T) {
 	noTrials := csv("s,f,e 1,2,1 3,1,2 0,0,0")
 	check.Must(fit.GLM(parse("s + f ~ offset(log(e))"), noTrials, fit.Binomial{}))
 }
+
+// As in R, the likelihood is that of 1 and 2 successes in 4 trials, at the mean proportion.
+func TestSuccessesAreRoundedInTheLikelihood(t *testing.T) {
+	m := check.Must(fit.GLM(parse("y ~ 1"), csv("y,n 0.2,4 0.6,4"), fit.Binomial{}, weights("n")))
+	want := math.Log(4 * 6 * math.Pow(0.4, 3) * math.Pow(0.6, 5))
+	check.CloseRatio(t, "log-likelihood", []float64{m.LogLikelihood()}, []float64{want}, 1e-12)
+}

@@ -161,6 +161,35 @@ func (c *countedSource) Chunks(want []frame.Field) iter.Seq2[*frame.Frame, error
 	return c.Frame.Chunks(want)
 }
 
+// countPasses fits a model, and returns how many passes it took beyond those of the schema.
+func countPasses(formula string, data *frame.Frame, family fit.Family, link fit.Link) (*fit.Regression, int) {
+	learning := &countedSource{Frame: data}
+	check.Must(fit.NewFrame(parse(formula), learning, nil))
+	fitting := &countedSource{Frame: data}
+	m := check.Must(fit.GLM(parse(formula), fitting, family, fit.WithLink(link)))
+	return m, fitting.passes - learning.passes
+}
+
+// The safeguards would reach these answers even with a wrong drift or curvature, but slowly.
+func TestHardFitsKeepToTheirPasses(t *testing.T) {
+	for name, c := range map[string]struct {
+		formula, data string
+		family        fit.Family
+		link          fit.Link
+		most          int
+	}{
+		"a start on the edge":   {"y ~ g", "y,g 0,a 0,a 2,b 5,b 3,c 4,c", fit.Poisson{}, fit.Identity{}, 65},
+		"a maximum on the edge": {"y ~ x", "y,x 0,1 0,2 4,4 9,5", fit.Poisson{}, fit.Identity{}, 60},
+		"a narrow range":        {"y ~ 0 + x + offset(o)", "y,x,o 9,1,-10 1,-1,11 50,1,0", fit.Poisson{}, fit.Identity{}, 25},
+		"a small theta":         {"y ~ x", "y,x 0,1 30,2 1,3 0,4 2,5 90,6", fit.NegativeBinomial{}, fit.Log{}, 9},
+		"an infinite theta":     {"y ~ x", "y,x 2,1 3,2 3,3 4,4 5,5 5,6", fit.NegativeBinomial{}, fit.Log{}, 12},
+	} {
+		if _, passes := countPasses(c.formula, csv(c.data), c.family, c.link); passes > c.most {
+			t.Errorf("%s takes %d passes, want at most %d", name, passes, c.most)
+		}
+	}
+}
+
 func TestEasyFitsWasteNoPass(t *testing.T) {
 	for _, c := range []struct {
 		formula string
@@ -172,11 +201,8 @@ func TestEasyFitsWasteNoPass(t *testing.T) {
 		{"size ~ x", fit.Gamma{}, 2},
 		{"events ~ x", fit.NegativeBinomial{}, 2},
 	} {
-		learning := &countedSource{Frame: reference.Table()}
-		check.Must(fit.NewFrame(parse(c.formula), learning, nil))
-		data := &countedSource{Frame: reference.Table()}
-		m := check.Must(fit.GLM(parse(c.formula), data, c.family))
-		if passes := data.passes - learning.passes; passes != m.Iterations()+c.beyond || m.Iterations() > 9 {
+		m, passes := countPasses(c.formula, reference.Table(), c.family, nil)
+		if passes != m.Iterations()+c.beyond || m.Iterations() > 9 {
 			t.Errorf("%s: %d passes for %d iterations", c.formula, passes, m.Iterations())
 		}
 	}
