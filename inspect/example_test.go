@@ -38,3 +38,23 @@ func Example() {
 	// ⎡   0     8  0.25     0⎤
 	// ⎣   0     8     0  0.25⎦
 }
+
+func ExampleGrid() {
+	data, _ := frame.New(frame.Floats("dose", []float64{1, 9}), frame.Strings("group", []string{"a", "b"}))
+	design, _ := patsycompat.IncrDBuilder("group + dose", data)
+
+	grid, err := inspect.Grid(design, nil, inspect.Axis{Variable: "dose", Values: frame.Values(1, 5)})
+	if err != nil {
+		log.Fatal(err)
+	}
+	columns, err := modelcols.Build(design, grid)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(mat.Formatted(columns.Predictors))
+	// Output:
+	// ⎡1  0  1⎤
+	// ⎢1  0  5⎥
+	// ⎢1  1  1⎥
+	// ⎣1  1  5⎦
+}

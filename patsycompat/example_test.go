@@ -85,6 +85,10 @@ func ExampleEnv_model() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(env.Format(f))
-	// Output: score ~ 1 + week + (1 + week | school) + (1 + week | school:class) <nil>
+	text, err := env.Format(f)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(text)
+	// Output: score ~ 1 + week + (1 + week | school) + (1 + week | school:class)
 }
