@@ -37,21 +37,44 @@ const shares = 16
 // nothing of use, if A is not positive definite.
 func (m *Matrix) Factor() bool {
 	for j := range m.pattern.head {
-		if !m.factorColumn(j) {
+		if !m.factorColumn(j, 0) {
 			return false
 		}
 	}
+	m.reduceTail()
+	return dense.Cholesky(m.tail)
+}
+
+// FactorSemidefinite is [Matrix.Factor] for variables that may depend on each other.
+// One whose pivot is not above the floor at its position is left out, and solutions
+// hold zero for it. It returns the positions of those, in ascending order.
+func (m *Matrix) FactorSemidefinite(floors []float64) (dependent []int) {
+	p := m.pattern
+	for j := range p.head {
+		if !m.factorColumn(j, floors[j]) {
+			clear(m.Values[p.starts[j]:p.starts[j+1]])
+			dependent = append(dependent, j)
+		}
+	}
+	m.reduceTail()
+	for _, i := range dense.CholeskyInOrder(m.tail, floors[p.head:]) {
+		dependent = append(dependent, p.head+i)
+	}
+	return dependent
+}
+
+func (m *Matrix) reduceTail() {
 	dense.Share(shares, m.pattern.tailWork, func(share int) {
 		for i := share; i < m.tail.Rows; i += shares {
 			m.reduceTailRow(i)
 		}
 	})
-	return dense.Cholesky(m.tail)
 }
 
 // factorColumn computes a column of the head by the left-looking method: it
-// subtracts a multiple of each earlier column that has a cell in row j.
-func (m *Matrix) factorColumn(j int) bool {
+// subtracts a multiple of each earlier column that has a cell in row j. It reports
+// whether the pivot is above the floor.
+func (m *Matrix) factorColumn(j int, floor float64) bool {
 	p := m.pattern
 	rows := p.rows[p.starts[j]:p.starts[j+1]]
 	values := m.Values[p.starts[j]:p.starts[j+1]]
@@ -67,7 +90,7 @@ func (m *Matrix) factorColumn(j int) bool {
 			values[k] = m.column[row]
 		}
 	}
-	if !(values[0] > 0) {
+	if !(values[0] > floor) {
 		return false
 	}
 	values[0] = math.Sqrt(values[0])

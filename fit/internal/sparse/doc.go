@@ -1,4 +1,4 @@
-// Package sparse factors large symmetric positive definite matrices that are
+// Package sparse factors large symmetric positive (semi-)definite matrices that are
 // mostly zeros, such as the cross-products of grouping factors.
 //
 // [Analyze] looks only at where the non-zero cells are. It chooses an order of

@@ -41,7 +41,12 @@ func subtractMultiple(dst []float64, multiple float64, x []float64) {
 	}
 }
 
+// divide gives zeros for the zero pivot of a variable that was left out.
 func divide(x []float64, divisor float64) {
+	if divisor == 0 {
+		clear(x)
+		return
+	}
 	scale := 1 / divisor
 	for i := range x {
 		x[i] *= scale
