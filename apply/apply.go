@@ -69,25 +69,32 @@ func codePredictors(f term.FormulaTerm, r resolver, model traits.Model) (term.Te
 	}
 	for i, t := range terms {
 		if auxiliary, ok := t.(term.AuxiliaryTerm); ok {
-			terms[i] = codeParts(auxiliary, p)
+			terms[i] = codeParts(auxiliary, terms, p, traits.DropIntercept(model))
 		}
 	}
 	return checkedSum(terms)
 }
 
 // codeParts returns t with the factors of each part promoted by that part's
-// traits. predictors is the promoter that has coded the model matrix.
-func codeParts(t term.AuxiliaryTerm, predictors *promoter) term.Term {
+// traits. coder is the promoter that has coded the predictors.
+func codeParts(t term.AuxiliaryTerm, predictors []term.Term, coder *promoter, dropsIntercept bool) term.Term {
 	operands := t.Operands()
+	var replaced []term.Term // the terms of the earlier parts
 	for i, operand := range operands {
 		part, ok := operand.(term.PartTerm)
 		if !ok {
 			continue
 		}
 		own := part.Traits()
-		p := newPromoter(predictors.convention, promotionOf(own))
+		p := newPromoter(coder.convention, promotionOf(own))
 		if own.Beside {
-			p.follow(predictors)
+			others, err := coder.without(replaced, predictors, dropsIntercept)
+			if err != nil {
+				return term.Invalid(eval.Blame(t, t, err))
+			}
+			p.follow(others)
+		} else {
+			replaced = append(replaced, part.Operands()...)
 		}
 		if own.DropIntercept {
 			p.spanIntercept()
@@ -99,6 +106,21 @@ func codeParts(t term.AuxiliaryTerm, predictors *promoter) term.Term {
 		operands[i] = term.Part(term.Sum(terms...), own)
 	}
 	return withOperands(t, operands)
+}
+
+// without returns the promoter that would have coded the predictors less some terms.
+func (p *promoter) without(unwanted, predictors []term.Term, dropsIntercept bool) (*promoter, error) {
+	if len(unwanted) == 0 {
+		return p, nil
+	}
+	others := newPromoter(p.convention, p.rule)
+	if dropsIntercept {
+		others.spanIntercept()
+	}
+	_, err := others.promote(slices.DeleteFunc(slices.Clone(predictors), func(t term.Term) bool {
+		return term.Degree(t) > 0 && slices.ContainsFunc(unwanted, func(u term.Term) bool { return term.Equal(t, u) })
+	}))
+	return others, err
 }
 
 // promotionOf returns the rule of promotion that a part asks for.

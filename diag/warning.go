@@ -23,6 +23,9 @@ const (
 	CodingMatters   WarningKind = "coding-matters"   // a test whose hypothesis depends on a factor's coding
 	Singular        WarningKind = "singular"         // a variance of zero or a correlation of ±1, in a mixed model
 	UnseenGroup     WarningKind = "unseen-group"     // a prediction with no effect for a group that is new
+	WeakInstruments WarningKind = "weak-instruments" // instruments that explain little of an endogenous column
+	BoundaryGroups  WarningKind = "boundary-groups"  // groups that were dropped, since their effects are infinite
+	Approximate     WarningKind = "approximate"      // degrees of freedom that are a bound
 	Refitted        WarningKind = "refitted"         // models that were fitted by another method, to be compared
 )
 

@@ -50,6 +50,9 @@ func (m *Model) newRowPredictor(s predictSettings) *rowPredictor {
 		return p
 	}
 	p.coef = m.result.Coef[:m.design.Predictors().Width()]
+	if _, judgesRows := m.effects.(Absorber); judgesRows {
+		return p
+	}
 	aliases := m.result.Aliases
 	if m.effects != nil { // which may be what determines a column
 		aliases = slices.DeleteFunc(slices.Clone(aliases), func(a fitted.Alias) bool { return a.Weights == nil })

@@ -36,6 +36,18 @@ type Effects interface {
 	Random() bool
 }
 
+// Absorber is [Effects] that were fitted together with the columns, as dummies would
+// be. They may be part of what determines an aliased column, so Effect alone judges
+// whether a row is estimable, and [Estimate.Aliases] serve only for combinations of
+// the coefficients.
+type Absorber interface {
+	Effects
+
+	// Absorbs reports whether this model has any effects. If not, it predicts as
+	// one with no such state does, with intervals.
+	Absorbs() bool
+}
+
 // Outputs is a state that predicts values of its own in place of the mean, such
 // as the probability of each class. Its methods may be called concurrently.
 type Outputs interface {
@@ -112,6 +124,9 @@ func (m *Model) Population() (*Model, error) {
 func (m *Model) setState(state State) error {
 	m.state = state
 	m.effects, _ = state.(Effects)
+	if absorber, ok := state.(Absorber); ok && !absorber.Absorbs() {
+		m.effects = nil
+	}
 	m.outputs, _ = state.(Outputs)
 	if checker, ok := state.(interface{ Check(*Model) error }); ok {
 		if err := checker.Check(m); err != nil {

@@ -25,7 +25,8 @@ type PartTraits struct {
 	Promotion Rank
 	// Beside codes the terms as if they followed the formula's predictors,
 	// so that the two matrices have full rank side by side. The intercept is
-	// left to the predictors.
+	// left to the predictors. Those that an earlier part of the same term lists do
+	// not count, unless that part is Beside too: instruments stand in for them.
 	Beside bool
 }
 

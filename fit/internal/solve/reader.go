@@ -97,11 +97,11 @@ func (r *Reader) addWay(i int, a term.AuxiliaryTerm) error {
 		return errors.New("there is nothing to cluster by")
 	}
 	r.ways = append(r.ways, w)
-	return cluster.CheckWays(r.clusterCounts())
+	return cluster.CheckWays(r.ClusterCounts())
 }
 
-// clusterCounts returns the number of clusters in each way.
-func (r Reader) clusterCounts() []int {
+// ClusterCounts returns the number of clusters in each way.
+func (r Reader) ClusterCounts() []int {
 	counts := make([]int, len(r.ways))
 	for k, w := range r.ways {
 		counts[k] = w.clusters

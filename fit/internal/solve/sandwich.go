@@ -25,7 +25,7 @@ type sandwiching struct {
 func (p sandwiching) begin(s *Solver) tally {
 	scores := scorer{solver: s, bread: p.Bread}
 	if s.config.Covariance == fitted.Clustered {
-		return &clusterTally{Sums: cluster.NewSums(s.reader.clusterCounts(), s.width), scorer: scores}
+		return &clusterTally{Sums: cluster.NewSums(s.reader.ClusterCounts(), s.width), scorer: scores}
 	}
 	return &robustTally{Meat: s.newSquares(s.width), scorer: scores}
 }

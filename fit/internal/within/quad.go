@@ -131,3 +131,16 @@ func (t Table) ClearVector(j int) {
 
 // Dot returns the inner product of vector j with that of another table.
 func (t Table) Dot(other Table, j int) float64 { return dot(t[j/Lanes], other[j/Lanes])[j%Lanes] }
+
+// SumSquares returns Σ wᵢxᵢ² in each lane. The weights are empty if all are 1.
+func SumSquares(x []Quad, weights []float64) Quad {
+	var a, b, c, d float64
+	for i := range x {
+		w := at(weights, i)
+		a += w * x[i][0] * x[i][0]
+		b += w * x[i][1] * x[i][1]
+		c += w * x[i][2] * x[i][2]
+		d += w * x[i][3] * x[i][3]
+	}
+	return Quad{a, b, c, d}
+}

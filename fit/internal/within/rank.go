@@ -94,6 +94,45 @@ func (s *System) countRank() (bound int, exact bool) {
 	return bound, len(s.shape.Factors) <= 1 || adding <= 2 && !s.shape.HasSlopes()
 }
 
+// NestedIn returns a factor whose intercepts span those of factor k, or -1 if there
+// is none. Of two that span each other, the later one is nested in the earlier.
+func (s *System) NestedIn(k int) int {
+	if !s.shape.Factors[k].Intercept {
+		return -1
+	}
+	groups := s.Determined(s.shape.FirstColumn(k))
+	for other, f := range s.shape.Factors {
+		if !f.Intercept {
+			continue
+		}
+		finer := s.Determined(s.shape.FirstColumn(other))
+		if (finer > groups || finer == groups && other < k) && s.linksOf(other, k).count == groups {
+			return other
+		}
+	}
+	return -1
+}
+
+// Singletons returns the number of rows that are alone in one of their groups.
+func (s *System) Singletons() (count int) {
+	var alone []bool
+	for k, sizes := range s.sizes {
+		if !slices.Contains(sizes, 1) {
+			continue
+		}
+		if alone == nil {
+			alone = make([]bool, s.rows.Len)
+		}
+		for i, code := range s.rows.Codes[k] {
+			if sizes[code] == 1 && !alone[i] {
+				alone[i] = true
+				count++
+			}
+		}
+	}
+	return count
+}
+
 // needsProbe reports whether S may have other null vectors than those of the components.
 func (s *System) needsProbe() bool {
 	return len(s.reduced) > 1 || len(s.reduced) == 1 && s.shape.HasSlopes()
