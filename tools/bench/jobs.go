@@ -60,7 +60,7 @@ func jobs() []job {
 		{kind: "sparse-poisson", formula: "k ~ a + S + M", table: general, prepare: glm(fit.Poisson{})},
 		{kind: "command", formula: "y ~ a*b*A*B", table: file, prepare: command("gaussian"), separateProcess: true},
 		{kind: "command", formula: "z ~ a*b*A*B", table: file, prepare: command("binomial"), separateProcess: true},
-	}, mixedJobs())
+	}, absorbJobs(), mixedJobs())
 }
 
 func dense(j job, _ string) (work, error) { return denseOn(j.formula, j.table.data()), nil }

@@ -25,6 +25,10 @@ files <- files[tools::file_path_sans_ext(files) %in% all.vars(model())]
 data <- as.data.frame(setNames(lapply(files, read_column), tools::file_path_sans_ext(files)))
 if (kind == "text") data[] <- lapply(data, as.character)
 response <- function() data[[all.vars(model())[1]]]
+if (startsWith(kind, "absorb")) {
+  ids <- all.vars(model()[[3]][[3]])
+  data[ids] <- lapply(data[ids], as.integer)
+}
 center <- function(x) x - mean(x)
 
 # The fastest of 3 to 7 runs, or NaN if R lacks the package that the job needs.
@@ -55,6 +59,11 @@ sparse_poisson <- function() {
   glmnet::glmnet(x, response(), family = "poisson", lambda = 0)
 }
 
+# One of fixest's estimators on all cores, with classical errors.
+absorbed <- function(estimator) {
+  vcov(estimator(model(), data, vcov = "iid", nthreads = parallel::detectCores(), notes = FALSE))
+}
+
 read_only <- function() data.table::fread(file.path(folder, "data.csv"), nThread = parallel::detectCores())
 
 cat(switch(kind,
@@ -67,6 +76,8 @@ cat(switch(kind,
   "sparse-poisson" = best_seconds(sparse_poisson, "glmnet"),
   "mixed" = best_seconds(function() vcov(lme4::lmer(model(), data)), "lme4"),
   "mixed-logistic" = best_seconds(function() vcov(lme4::glmer(model(), data, binomial)), "lme4"),
+  "absorb" = best_seconds(function() absorbed(fixest::feols), "fixest"),
+  "absorb-poisson" = best_seconds(function() absorbed(fixest::fepois), "fixest"),
   "command" = best_seconds(read_only, "data.table"),
   NaN
 ), "\n")

@@ -42,6 +42,9 @@ func (cmd *compareCommand) Run(c *console) error {
 	if err := distinctFiles([]string{path}, cmd.Output); err != nil {
 		return err
 	}
+	if slices.ContainsFunc(formulas, isAbsorbed) {
+		return errors.New("compare does not take fixed effects or instruments; fit the larger model, with --test or --anova")
+	}
 	data, err := c.open(path, cmd.inputFlags)
 	if err != nil {
 		return err

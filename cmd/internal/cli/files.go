@@ -7,6 +7,7 @@ import (
 
 	"github.com/termwise/termwise/cmd/internal/picture"
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/absorb"
 	"github.com/termwise/termwise/fit/mixed"
 )
 
@@ -55,7 +56,14 @@ func loadModel(path string) (*fit.Model, error) {
 		if err != nil {
 			return nil, err
 		}
-		if kind == mixed.Kind {
+		switch kind {
+		case absorb.Kind:
+			m, err := absorb.Load(&content, opts...)
+			if err != nil {
+				return nil, err
+			}
+			return m.Model, nil
+		case mixed.Kind:
 			m, err := mixed.Load(&content, opts...)
 			if err != nil {
 				return nil, err

@@ -27,6 +27,9 @@ func (s syntaxFlag) syntaxOf(formulas ...string) patsycompat.Env {
 	return patsycompat.Env{}
 }
 
+// isAbsorbed reports whether a formula has fixed effects or instruments.
+func isAbsorbed(formula string) bool { return claimant(formula) == diag.AbsorbSyntax }
+
 // claimant returns the package that has some syntax of a formula, or "" if it needs none.
 func claimant(formula string) string {
 	_, err := patsycompat.Parse(formula)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/fit/internal/within"
 	"github.com/termwise/termwise/term"
@@ -85,7 +86,7 @@ func (c *conclusion) setCoef(coef []float64) {
 	e.Coef = c.byColumn(coef)
 	e.Aliases = make(map[int][]float64)
 	var absorbed []int
-	var collinear []solve.Alias
+	var collinear []fitted.Alias
 	for _, alias := range r.aliases {
 		column := c.variables[alias.Column].column
 		var weights []float64
@@ -97,7 +98,7 @@ func (c *conclusion) setCoef(coef []float64) {
 		if len(c.Factors) > 0 && r.isAbsorbed(alias.Column) {
 			absorbed = append(absorbed, alias.Column)
 		} else {
-			collinear = append(collinear, solve.Alias{Column: column})
+			collinear = append(collinear, fitted.Alias{Column: column})
 		}
 	}
 	if len(absorbed) > 0 {

@@ -232,7 +232,18 @@ func (l *Linear) Estimate() fit.Estimate { return l.estimate }
 // MarshalBinary encodes what the fit has learned.
 func (l *Linear) MarshalBinary() ([]byte, error) { return encode(&l.learned) }
 
-// UnmarshalBinary restores that into a new fit of the same design.
+// MarshalForScans is [Linear.MarshalBinary] without the rows, which passes do not read.
+// A fit that is restored from it can make a pass, but cannot advance.
+func (l *Linear) MarshalForScans() ([]byte, error) {
+	if l.Done() {
+		return l.MarshalBinary()
+	}
+	known := l.learned
+	known.Rows = within.Sorted{}
+	return encode(&known)
+}
+
+// UnmarshalBinary restores either into a new fit of the same design.
 func (l *Linear) UnmarshalBinary(data []byte) error {
 	*l = Linear{problem: l.problem}
 	if err := decode(data, &l.learned); err != nil {

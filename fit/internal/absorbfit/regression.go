@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/termwise/termwise/fit/internal/dense"
+	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/fit/internal/within"
@@ -18,7 +19,7 @@ type regression struct {
 	left    []float64 // the same, less the effects
 
 	main          equation
-	aliases       []solve.Alias // of the other regressors, numbered as variables
+	aliases       []fitted.Alias // of the other regressors, numbered as variables
 	spansConstant bool
 	iterated      bool          // whether the effects come from iterations
 	instrumented  *instrumented // nil unless an endogenous column is kept
