@@ -20,7 +20,9 @@ func workersAndFirms(rows, firms int) *frame.Frame {
 	worker := column(rows, func(int) int { return r.IntN(rows / 20) })
 	firm := column(rows, func(int) int { return r.IntN(firms) })
 	x := column(rows, func(int) float64 { return r.NormFloat64() })
-	linear := func(i int) float64 { return 0.3*x[i] + 0.5*math.Sin(float64(worker[i])) + 0.5*math.Sin(float64(firm[i])) }
+	linear := func(i int) float64 {
+		return 0.3*x[i] + 0.5*math.Sin(float64(worker[i])) + 0.5*math.Sin(float64(firm[i]))
+	}
 	return check.Must(frame.New(
 		frame.Ints("worker", worker), frame.Ints("firm", firm), frame.Floats("x", x),
 		frame.Ints("chain", column(rows, func(i int) int { return worker[i]/8 + r.IntN(21) })),
