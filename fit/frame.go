@@ -122,7 +122,7 @@ func (mf *Frame) addCompleteTerm() error {
 	}
 	var factors []term.Term
 	for _, t := range mf.settings.complete {
-		prepared, err := learn.Prepare(t, mf.data.Names(), mf.model)
+		prepared, err := learn.PrepareFor(t, mf.data, mf.model)
 		if err != nil {
 			return err
 		}

@@ -37,6 +37,9 @@ type Source interface {
 
 // SourceOf returns a source whose chunks are the given tables. Its names are
 // those of the first.
+//
+// A column with no values has no kind of its own, and readers make it KindFloat.
+// In a table where a column is so, it takes the kind that it has in the others.
 func SourceOf(chunks ...Table) Source { return tables(slices.Clone(chunks)) }
 
 // tables is a source with a chunk for each table.
@@ -58,13 +61,58 @@ func (ts tables) IndexNames() []string {
 
 func (ts tables) Chunks(want []Field) iter.Seq2[*Frame, error] {
 	return func(yield func(*Frame, error) bool) {
+		kinds := make(map[string]Kind)
 		for _, t := range ts {
 			chunk, err := pick(t, want)
+			if err == nil && len(ts) > 1 {
+				ts.retypeEmptyColumns(chunk, kinds)
+			}
 			if !yield(chunk, err) || err != nil {
 				return
 			}
 		}
 	}
+}
+
+// retypeEmptyColumns gives each column of chunk that has no values the kind that
+// it has in the other tables. kinds remembers those that were looked up.
+func (ts tables) retypeEmptyColumns(chunk *Frame, kinds map[string]Kind) {
+	for j, c := range chunk.columns {
+		if !c.isEmpty() {
+			continue
+		}
+		if kinds[c.name] == KindUnknown {
+			kinds[c.name] = ts.kindOf(c.name)
+		}
+		if kinds[c.name] != c.kind {
+			chunk.columns[j] = ColumnOf(c.name, kinds[c.name], make([]Value, c.length))
+		}
+	}
+}
+
+// kindOf returns the kind of a column in the first table where it is not empty.
+func (ts tables) kindOf(name string) Kind {
+	for _, t := range ts {
+		// A table that fails is reported when the pass reaches it.
+		picked, err := pick(t, []Field{{Name: name}})
+		if err == nil && !picked.columns[0].isEmpty() {
+			return picked.columns[0].kind
+		}
+	}
+	return KindFloat
+}
+
+// isEmpty reports whether c is of the kind that readers fall back on, and has no value to confirm it.
+func (c Column) isEmpty() bool {
+	if c.kind != KindFloat {
+		return false
+	}
+	for i := range c.length {
+		if !c.IsMissing(i) {
+			return false
+		}
+	}
+	return true
 }
 
 // FromTable returns the named columns of a table, or all of them, without a
@@ -128,7 +176,8 @@ func pickAll(t Table) (*Frame, error) {
 // optional interface.
 func As[T any](src Source) (found T, ok bool) {
 	for {
-		if found, ok = src.(T); ok {
+		found, ok = src.(T)
+		if ok {
 			return found, true
 		}
 		wrapper, wraps := src.(interface{ Unwrap() Source })

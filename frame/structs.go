@@ -114,7 +114,7 @@ func taggedName(tag reflect.StructTag, keys []string) string {
 
 // isOneCell reports whether t stands for one value, rather than a group of fields.
 func isOneCell(t reflect.Type) bool {
-	return t.Kind() != reflect.Struct || t == valueType || isTimeType(t) || isValuer(t)
+	return t.Kind() != reflect.Struct || t == valueType || t.ConvertibleTo(timeType) || isValuer(t)
 }
 
 // indirect returns the type that t points to, or t if it is no pointer.

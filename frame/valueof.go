@@ -32,6 +32,7 @@ var (
 // maxPointers bounds a chain of pointers, which could form a loop.
 const maxPointers = 16
 
+// valueOf is [ValueOf] for a reflected value.
 func valueOf(v reflect.Value) (Value, error) {
 	for depth := 0; v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface; depth++ {
 		if depth == maxPointers {
@@ -52,9 +53,17 @@ func valueOf(v reflect.Value) (Value, error) {
 	case isValuer(t):
 		return storedValue(v)
 	case isTimeType(t):
-		return Time(v.Convert(timeType).Interface().(time.Time)), nil
+		return timeValue(v), nil
 	}
 	return basicValue(v)
+}
+
+// timeValue converts a value of a type that [isTimeType] accepts.
+func timeValue(v reflect.Value) Value {
+	if !v.CanConvert(timeType) {
+		v = v.Field(0)
+	}
+	return Time(v.Convert(timeType).Interface().(time.Time))
 }
 
 // basicValue converts a number, a Boolean, a string or a []byte.
@@ -85,8 +94,15 @@ func beyondInt64(digits string) error {
 	return fmt.Errorf("%.40s is beyond the range of int64; make a key a string, and a measurement a float", digits)
 }
 
-// isTimeType reports whether t is time.Time, or a type defined as it.
-func isTimeType(t reflect.Type) bool { return t.Kind() == reflect.Struct && t.ConvertibleTo(timeType) }
+// isTimeType reports whether t is time.Time, a type defined as it, or a struct
+// that embeds it and nothing else, as is done to give it another JSON form.
+func isTimeType(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct {
+		return false
+	}
+	onlyEmbedsTime := t.NumField() == 1 && t.Field(0).Anonymous && t.Field(0).Type == timeType && t.Field(0).IsExported()
+	return onlyEmbedsTime || t.ConvertibleTo(timeType)
+}
 
 // isValuer reports whether t, or a pointer to it, is a [driver.Valuer].
 func isValuer(t reflect.Type) bool { return reflect.PointerTo(t).Implements(valuerType) }

@@ -42,8 +42,8 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 	if err != nil {
 		return nil, err
 	}
-	columns := slices.Clone(data.Names())
-	factors, err := factorsOf(terms, columns, s.model)
+	columns := data.Names()
+	factors, err := factorsOf(terms, data, s.model)
 	if err != nil {
 		return nil, err
 	}
@@ -59,16 +59,16 @@ func InferAll(terms []term.Term, data frame.Source, opts ...Option) (*Schema, er
 		return nil, err
 	}
 	inferred := New(concrete...)
-	inferred.columns = columns
+	inferred.columns = frame.Variables(data)
 	inferred.reading = reading
 	return inferred, nil
 }
 
 // factorsOf returns the distinct factors of the terms, once "." and the model's syntax are replaced.
-func factorsOf(terms []term.Term, columns []string, model traits.Model) ([]term.Term, error) {
+func factorsOf(terms []term.Term, data frame.Source, model traits.Model) ([]term.Term, error) {
 	var factors []term.Term
 	for _, t := range terms {
-		prepared, err := learn.Prepare(t, columns, model)
+		prepared, err := learn.PrepareFor(t, data, model)
 		if err != nil {
 			return nil, err
 		}

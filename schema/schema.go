@@ -98,8 +98,8 @@ func (s *Schema) Terms() []term.Concrete {
 	return slices.Clone(s.terms)
 }
 
-// Columns returns the names of all columns of the data that s was inferred
-// from, which are what [term.Others] stands for.
+// Columns returns the names that [term.Others] stands for: those of all columns
+// of the data that s was inferred from, but for its index if it is [frame.Indexed].
 func (s *Schema) Columns() []string {
 	if s == nil {
 		return nil
