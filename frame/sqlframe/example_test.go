@@ -41,7 +41,10 @@ func (c *canned) Next(row []driver.Value) error {
 
 func ExampleQuery() {
 	db := sql.OpenDB(canned{rows: [][]driver.Value{
-		{[]byte("1.50"), []byte("07")}, {[]byte("2.50"), []byte("07")}, {nil, []byte("12")}, {[]byte("5"), []byte("12")},
+		{[]byte("1.50"), []byte("07")},
+		{[]byte("2.50"), []byte("07")},
+		{nil, []byte("12")},
+		{[]byte("5"), []byte("12")},
 	}})
 	defer db.Close()
 	sales, err := sqlframe.Query(context.Background(), db, "SELECT price, region FROM sales ORDER BY id")

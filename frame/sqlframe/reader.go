@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
@@ -16,132 +13,163 @@ import (
 
 // reader converts some columns of a query's rows.
 type reader struct {
-	rows      *sql.Rows
-	fields    []frame.Field
-	positions []int        // of each field in a row
-	declared  []frame.Kind // by field: KindFloat for any number, KindBool, or unknown
-	cells     []any        // pointers to the row's values
-	read      int
-	values    [][]frame.Value // by field, reused
+	rows    *sql.Rows
+	columns []*column
+	targets []any // where Scan puts each cell of a row
+	row     int   // the number of rows read
 }
 
-var (
-	numericType = regexp.MustCompile(`^(UNSIGNED )?((TINY|SMALL|MEDIUM|BIG)?INT(EGER|\d)?|DEC(IMAL)?|NUMERIC|NUMBER|FLOAT\d?|DOUBLE|REAL)\b`)
-	booleanType = regexp.MustCompile(`^BOOL(EAN)?$`)
-)
+// column gathers the values of one wanted column.
+type column struct {
+	name      string
+	converter converter
+	kind      frame.Kind    // the wanted kind, or else that of the values so far
+	cell      any           // of the current row
+	values    []frame.Value // not yet handed over
+	err       error         // the first fault, after which nothing is gathered
+}
+
+// unwanted is the target of a cell that nobody asked for.
+type unwanted struct{}
+
+func (unwanted) Scan(any) error { return nil }
+
+var errDuplicateName = errors.New("duplicate column name; rename one with AS")
 
 func newReader(rows *sql.Rows, fields []frame.Field) (*reader, error) {
 	types, err := rows.ColumnTypes()
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{rows: rows, fields: fields, values: make([][]frame.Value, len(fields))}
+	r := &reader{rows: rows}
 	var names []string
 	for _, t := range types {
-		names, r.cells = append(names, t.Name()), append(r.cells, new(any))
+		names = append(names, t.Name())
+		r.targets = append(r.targets, unwanted{})
 	}
 	for _, field := range fields {
 		at := slices.Index(names, field.Name)
 		if at < 0 {
 			return nil, diag.Unknown("column", field.Name, names)
 		}
+		c := &column{
+			name:      field.Name,
+			converter: converter{declared: familyOf(types[at]), wanted: field.Kind},
+			kind:      field.Kind,
+		}
+		if c.kind == frame.KindFactor { // a query declares no order of levels
+			c.kind = frame.KindText
+		}
 		if slices.Contains(names[at+1:], field.Name) {
-			return nil, &diag.Error{Column: field.Name, Err: errors.New("duplicate column name; rename one with AS")}
+			c.err = &diag.Error{Column: field.Name, Err: errDuplicateName}
 		}
-		declared, name := frame.KindUnknown, strings.ToUpper(types[at].DatabaseTypeName())
-		switch {
-		case field.Kind.IsText(): // as a number, 07 would lose its zero
-		case numericType.MatchString(name):
-			declared = frame.KindFloat
-		case booleanType.MatchString(name):
-			declared = frame.KindBool
-		}
-		r.positions, r.declared = append(r.positions, at), append(r.declared, declared)
+		r.targets[at] = &c.cell
+		r.columns = append(r.columns, c)
 	}
 	return r, nil
 }
 
-// scan reads up to n rows, and hands use the value of each field.
-func (r *reader) scan(n int, use func(field int, v frame.Value) error) (read int, err error) {
-	for ; read < n && r.rows.Next(); read++ {
-		if err := r.rows.Scan(r.cells...); err != nil {
+// readRows adds up to n rows to the columns, and returns how many there were.
+// A cell that cannot be converted fails its own column only.
+func (r *reader) readRows(n int) (int, error) {
+	first := r.row
+	for r.row-first < n && r.rows.Next() {
+		if err := r.rows.Scan(r.targets...); err != nil {
 			return 0, err
 		}
-		r.read++
-		for j, at := range r.positions {
-			v, err := frame.ValueOf(*r.cells[at].(*any))
-			if err == nil {
-				err = use(j, coerce(v, r.declared[j]))
+		r.row++
+		for _, c := range r.columns {
+			if c.err != nil {
+				continue
 			}
-			if err != nil {
-				return 0, &diag.Error{Column: r.fields[j].Name, Row: r.read, Err: err}
+			if err := c.addCell(); err != nil {
+				c.err = &diag.Error{Column: c.name, Row: r.row, Err: err}
 			}
 		}
 	}
-	return read, r.rows.Err()
+	return r.row - first, r.rows.Err()
 }
 
-// coerce returns v as a value of the given kind where it plainly is one.
-func coerce(v frame.Value, kind frame.Kind) frame.Value {
-	switch i, whole := v.Int(); {
-	case kind == frame.KindBool && whole && (i == 0 || i == 1):
-		return frame.Bool(i == 1)
-	case kind.IsText() && !v.IsMissing():
-		return frame.Text(v.String())
-	case kind.IsNumber() && v.Kind() == frame.KindText:
-		if i, err := strconv.ParseInt(v.String(), 10, 64); err == nil {
-			return frame.Int(i)
-		}
-		if f, err := strconv.ParseFloat(v.String(), 64); err == nil {
-			return frame.Float(f)
-		}
-	}
-	return v
-}
-
-func fits(v frame.Value, kind frame.Kind) error {
-	own := v.Kind()
-	if v.IsMissing() || kind == frame.KindUnknown || own == kind || own.IsNumber() && kind.IsNumber() || own.IsText() && kind.IsText() {
-		return nil
-	}
-	return fmt.Errorf("%.40q is %v, but the column is %v; cast it in the query", v, own, kind)
-}
-
-// findKinds reads all the rows, and sets the kind of each field that has a value.
-// KindInt becomes KindFloat if the column has a float.
-func (r *reader) findKinds() error {
-	asked := slices.Clone(r.fields)
-	_, err := r.scan(math.MaxInt, func(j int, v frame.Value) error {
-		v = coerce(v, asked[j].Kind)
-		kind := &r.fields[j].Kind
-		err := fits(v, *kind)
-		if *kind == frame.KindUnknown || v.Kind() == frame.KindFloat {
-			*kind = v.Kind()
-		}
+// addCell converts the current cell, which must be of the same sort as those before it.
+func (c *column) addCell() error {
+	v, err := c.converter.convert(c.cell)
+	if err != nil {
 		return err
-	})
-	return err
+	}
+	switch kind := v.Kind(); {
+	case v.IsMissing() || kind == c.kind:
+	case c.kind == frame.KindUnknown:
+		c.kind = kind
+	case kind.IsNumber() && c.kind.IsNumber():
+		c.kind = frame.KindFloat
+	default:
+		return fmt.Errorf("%.40q is %v, but the column is %v; cast it in the query", v, kind, c.kind)
+	}
+	c.values = append(c.values, v)
+	return nil
 }
 
-// next returns up to n more rows.
-func (r *reader) next(n int) (*frame.Frame, error) {
-	read, err := r.scan(n, func(j int, v frame.Value) error {
-		v = coerce(v, r.fields[j].Kind)
-		r.values[j] = append(r.values[j], v)
-		return fits(v, r.fields[j].Kind)
-	})
+// fault returns the error of the first column that has one.
+func (r *reader) fault() error {
+	for _, c := range r.columns {
+		if c.err != nil {
+			return c.err
+		}
+	}
+	return nil
+}
+
+// table hands over the rows that the columns have gathered.
+func (r *reader) table(rows int) (*frame.Frame, error) {
+	if len(r.columns) == 0 {
+		return frame.Blank(rows), nil
+	}
+	columns := make([]frame.Column, len(r.columns))
+	for j, c := range r.columns {
+		if c.err != nil {
+			columns[j] = frame.Unreadable(c.name, rows, c.err)
+			continue
+		}
+		columns[j] = frame.ColumnOf(c.name, c.kind, c.values)
+		c.values = c.values[:0]
+	}
+	return frame.New(columns...)
+}
+
+// all returns every row. A column with a fault is unreadable.
+func (r *reader) all() (*frame.Frame, error) {
+	rows, err := r.readRows(math.MaxInt)
 	if err != nil {
 		return nil, err
 	}
-	if len(r.fields) == 0 {
-		return frame.Blank(read), nil
+	return r.table(rows)
+}
+
+// next returns up to n more rows. A fault in any column is an error.
+func (r *reader) next(n int) (*frame.Frame, error) {
+	rows, err := r.readRows(n)
+	if err != nil {
+		return nil, err
 	}
-	columns := make([]frame.Column, len(r.fields))
-	for j, field := range r.fields {
-		if field.Kind == frame.KindFactor { // a query declares no order of levels
-			field.Kind = frame.KindText
+	if err := r.fault(); err != nil {
+		return nil, err
+	}
+	return r.table(rows)
+}
+
+// skim reads every row for the kinds of the columns, and keeps no values.
+func (r *reader) skim() error {
+	const rowsAtOnce = 256
+	for {
+		rows, err := r.readRows(rowsAtOnce)
+		if err != nil {
+			return err
 		}
-		columns[j], r.values[j] = frame.ColumnOf(field.Name, field.Kind, r.values[j]), r.values[j][:0]
+		if err := r.fault(); err != nil || rows < rowsAtOnce {
+			return err
+		}
+		for _, c := range r.columns {
+			c.values = c.values[:0]
+		}
 	}
-	return frame.New(columns...)
 }

@@ -15,6 +15,7 @@ import (
 
 var _ = []sqlframe.Querier{(*sql.DB)(nil), (*sql.Tx)(nil), (*sql.Conn)(nil)}
 
+// countingDB counts the queries that it runs.
 type countingDB struct {
 	*sql.DB
 	runs int
@@ -25,6 +26,7 @@ func (db *countingDB) QueryContext(ctx context.Context, query string, args ...an
 	return db.DB.QueryContext(ctx, query, args...)
 }
 
+// query returns a source of the given rows, whose columns are those of [canned].
 func query(t *testing.T, rows ...[]driver.Value) (frame.Source, *countingDB) {
 	db := &countingDB{DB: sql.OpenDB(canned{rows: rows})}
 	t.Cleanup(func() {
