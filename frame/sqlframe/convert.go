@@ -36,7 +36,7 @@ var familyNames = []struct {
 }{
 	{numberFamily, regexp.MustCompile(`^(UNSIGNED )?(TINY|SMALL|MEDIUM|BIG)?INT(EGER|\d)?\b`)},
 	{numberFamily, regexp.MustCompile(`^(UNSIGNED )?(DEC(IMAL)?|NUMERIC|NUMBER|FLOAT\d?|DOUBLE|REAL)\b`)},
-	{moneyFamily, regexp.MustCompile(`^(SMALL)?MONEY$`)},
+	{moneyFamily, regexp.MustCompile(`^((SMALL)?MONEY|790)$`)}, // pgx gives the number of a type that it has no name for
 	{booleanFamily, regexp.MustCompile(`^BOOL(EAN)?$`)},
 	{bitFamily, regexp.MustCompile(`^BIT( ?\(\d+\))?$`)},
 	{paddedFamily, regexp.MustCompile(`^(BPCHAR|N?CHAR|CHARACTER)( ?\(\d+\))?$`)},
