@@ -1,43 +1,26 @@
 package arrowframe
 
 import (
+	"cmp"
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/memory"
 
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/testkit/check"
 	"github.com/termwise/termwise/patsycompat"
 )
 
-func fromJSON(t arrow.DataType, values string) arrow.Array {
-	a, _, err := array.FromJSON(memory.DefaultAllocator, t, strings.NewReader(values))
-	return check.Must(a, err)
-}
-
-func dictionary(t arrow.DataType, entries, indexes string) arrow.Array {
-	index := arrow.PrimitiveTypes.Int8
-	return array.NewDictionaryArray(&arrow.DictionaryType{IndexType: index, ValueType: t}, fromJSON(index, indexes), fromJSON(t, entries))
-}
-
-func record(names string, columns ...arrow.Array) arrow.RecordBatch {
-	var fields []arrow.Field
-	for j, name := range strings.Fields(names) {
-		fields = append(fields, arrow.Field{Name: name, Type: columns[j].DataType(), Nullable: true})
-	}
-	return array.NewRecordBatch(arrow.NewSchema(fields, nil), columns, int64(columns[0].Len()))
-}
-
-var text = arrow.BinaryTypes.String
-
 func TestEveryTypeSlicedAndWithNulls(t *testing.T) {
 	p := arrow.PrimitiveTypes
-	const ints, floats, texts = "[9, 1, null, 2]", "[9, 1.5, null, 2]", `["z", "a", null, "b"]`
-	const decimals = `["9", "0.07", null, "-2.1"]`
+	const (
+		ints     = "[9, 1, null, 2]"
+		floats   = "[9, 1.5, null, 2]"
+		texts    = `["z", "a", null, "b"]`
+		decimals = `["9", "0.07", null, "-2.1"]`
+	)
 	for want, arrays := range map[string][]arrow.Array{
 		"integer 1 NA 2": {
 			fromJSON(p.Int8, ints), fromJSON(p.Int16, ints), fromJSON(p.Int32, ints), fromJSON(p.Int64, ints),
@@ -59,31 +42,58 @@ func TestEveryTypeSlicedAndWithNulls(t *testing.T) {
 			if got := fmt.Sprint(c.Kind(), c.At(0), c.At(1), c.At(2)); got != want {
 				t.Errorf("%v: got %s, want %s", a.DataType(), got, want)
 			}
+			if kind := kindOf(a.DataType()); cmp.Or(kind, frame.KindFloat) != c.Kind() {
+				t.Errorf("%v is foretold to be %v, but is %v", a.DataType(), kind, c.Kind())
+			}
 		}
 	}
-	for word, a := range map[string]arrow.Array{"date32": fromJSON(p.Date32, "[1]"), "row 1": dictionary(text, `["a"]`, "[1]")} {
-		_, err := Table(record("c", a)).Column("c")
-		check.Mentions(t, err, `column "c"`, word)
+}
+
+func TestAColumnFailsOnlyTheFormulasThatUseIt(t *testing.T) {
+	key := &arrow.Decimal128Type{Precision: 38, Scale: 0}
+	scaled := &arrow.Decimal128Type{Precision: 38, Scale: 10}
+	table := check.Must(frame.FromTable(Table(record("x span index key scaled_key",
+		fromJSON(scaled, `["9007199254740991", "9007199254740992.5"]`),
+		fromJSON(arrow.FixedWidthTypes.Duration_s, "[1, 2]"),
+		dictionary(text, `["a"]`, "[0, 1]"),
+		fromJSON(key, `["1", "9007199254740993"]`),
+		fromJSON(scaled, `["1", "-9007199254740993"]`),
+	))))
+	check.Close(t, "x", check.Must(patsycompat.DMatrix("0 + x", table)).RawMatrix().Data, []float64{1<<53 - 1, 1 << 53}, 0)
+
+	for name, words := range map[string][]string{
+		"span":       {"duration"},
+		"index":      {"row 2", "outside the dictionary"},
+		"key":        {"row 2", "would be rounded"},
+		"scaled_key": {"row 2", "would be rounded"},
+	} {
+		_, err := patsycompat.DMatrix(name, table)
+		check.Mentions(t, err, append(words, `column "`+name+`"`)...)
 	}
+}
+
+func TestAFirstRecordOfNullsDoesNotFixTheKind(t *testing.T) {
+	src := frame.SourceOf(Table(record("g", array.NewNull(2))), Table(record("g", fromJSON(text, `["a", "b"]`))))
+	checkMatrix(t, "0 + g", src, "[g[a] g[b]] [1 0 0 1]")
 }
 
 func TestFloatsAreNotCopied(t *testing.T) {
 	a := fromJSON(arrow.PrimitiveTypes.Float64, "[1, null, 3]").(*array.Float64)
-	if c := check.Must(frame.FromTable(Table(record("x", a).NewSlice(1, 3)))).Columns()[0]; &c.Floats()[0] != &a.Float64Values()[1] {
+	c := check.Must(frame.FromTable(Table(record("x", a).NewSlice(1, 3)))).Columns()[0]
+	if &c.Floats()[0] != &a.Float64Values()[1] {
 		t.Error("the column is a copy")
 	}
 }
 
 func TestDictionariesThatDifferBetweenBatches(t *testing.T) {
-	src := frame.SourceOf(Table(record("g", dictionary(text, `["c", "a"]`, "[0, 1]"))), Table(record("g", dictionary(text, `["b", "c"]`, "[0, 1]"))))
-	m := check.Must(patsycompat.DMatrix("0 + g", src))
-	if got := fmt.Sprint(m.Names(), m.RawMatrix().Data); got != "[g[a] g[b] g[c]] [0 0 1 1 0 0 0 1 0 0 0 1]" {
-		t.Errorf("got %s", got)
-	}
+	first := record("g", dictionary(text, `["c", "a"]`, "[0, 1]"))
+	second := record("g", dictionary(text, `["b", "c"]`, "[0, 1]"))
+	checkMatrix(t, "0 + g", frame.SourceOf(Table(first), Table(second)), "[g[a] g[b] g[c]] [0 0 1 1 0 0 0 1 0 0 0 1]")
 }
 
 func TestStringsOutliveTheirBuffers(t *testing.T) {
-	values, coded := fromJSON(text, `["north"]`), dictionary(text, `["south"]`, "[0]")
+	values := fromJSON(text, `["north"]`)
+	coded := dictionary(text, `["south"]`, "[0]")
 	columns := check.Must(frame.FromTable(Table(record("s g", values, coded)))).Columns()
 	clear(values.Data().Buffers()[2].Bytes())
 	clear(coded.Data().Dictionary().Buffers()[2].Bytes())

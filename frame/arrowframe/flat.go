@@ -2,22 +2,54 @@ package arrowframe
 
 import (
 	"encoding/binary"
+	"slices"
 
 	flatbuffers "github.com/google/flatbuffers/go"
 )
 
-// The slots of the tables in Arrow's Message.fbs, Schema.fbs and File.fbs.
-// The library's own accessors for them are internal.
+// The slots of the tables in Arrow's Message.fbs, Schema.fbs and File.fbs, each
+// named for its table and its field. The library's own accessors are internal.
 const (
-	messageVersion, messageType, messageHeader, messageBodyLength  = 0, 1, 2, 3
-	footerVersion, footerSchema, footerDictionaries, footerBatches = 0, 1, 2, 3
+	messageVersion    = 0
+	messageType       = 1
+	messageHeader     = 2
+	messageBodyLength = 3
+	messageMetadata   = 4
 
-	schemaFields, schemaMetadata                                                  = 1, 2
-	fieldName, fieldTag, fieldType, fieldDictionary, fieldChildren, fieldMetadata = 0, 2, 3, 4, 5, 6
-	unionMode, unionCodes                                                         = 0, 1
+	footerVersion      = 0
+	footerSchema       = 1
+	footerDictionaries = 2
+	footerBatches      = 3
 
-	dictionaryID, dictionaryData                                             = 0, 1 // an encoding has its ID in the same slot
-	batchLength, batchNodes, batchBuffers, batchCompression, batchViewCounts = 0, 1, 2, 3, 4
+	schemaFields   = 1
+	schemaMetadata = 2
+
+	fieldName       = 0
+	fieldTag        = 2
+	fieldType       = 3
+	fieldDictionary = 4
+	fieldChildren   = 5
+	fieldMetadata   = 6
+
+	pairKey   = 0
+	pairValue = 1
+
+	unionMode  = 0
+	unionCodes = 1
+
+	encodingID = 0
+
+	dictionaryID      = 0
+	dictionaryData    = 1
+	dictionaryIsDelta = 2
+
+	batchLength      = 0
+	batchNodes       = 1
+	batchBuffers     = 2
+	batchCompression = 3
+	batchViewCounts  = 4
+
+	compressionCodec = 0
 )
 
 // The sizes in bytes of the elements of vectors.
@@ -36,12 +68,15 @@ var little = binary.LittleEndian
 // index out of range, so they are called only under [guarded].
 type flat struct{ flatbuffers.Table }
 
+// flatRoot returns the table that data starts with.
 func flatRoot(data []byte) flat {
-	return flat{flatbuffers.Table{Bytes: data[:len(data):len(data)], Pos: flatbuffers.GetUOffsetT(data)}}
+	return flat{Table: flatbuffers.Table{Bytes: slices.Clip(data), Pos: flatbuffers.GetUOffsetT(data)}}
 }
 
+// vtableOffset locates a slot in a vtable, which has two lengths and then the slots, of 2 bytes each.
 func vtableOffset(slot int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*slot) }
 
+// offset returns the distance from the table to a slot, or 0 if it is not set.
 func (f flat) offset(slot int) flatbuffers.UOffsetT {
 	return flatbuffers.UOffsetT(f.Offset(vtableOffset(slot)))
 }
@@ -59,6 +94,7 @@ func (f flat) table(slot int) flat {
 	return f.follow(f.Pos + f.offset(slot))
 }
 
+// follow returns the table that a pointer leads to.
 func (f flat) follow(pointer flatbuffers.UOffsetT) flat {
 	f.Pos = f.Indirect(pointer)
 	return f
@@ -82,19 +118,39 @@ func (f flat) tables(slot int) []flat {
 	return all
 }
 
-// setVector overwrites the vector in a slot with one that is no longer.
-func (f flat) setVector(slot, size int, elements []byte) {
-	if f.has(slot) {
-		copy(f.vector(slot, size), elements)
-		f.MutateUint32(f.Vector(f.offset(slot))-offsetSize, uint32(len(elements)/size))
+// text returns the string in a slot.
+func (f flat) text(slot int) string { return string(f.vector(slot, 1)) }
+
+// lookUp returns the value of a key in the vector of pairs in a slot, or "".
+func (f flat) lookUp(slot int, key string) string {
+	for _, pair := range f.tables(slot) {
+		if pair.text(pairKey) == key {
+			return pair.text(pairValue)
+		}
+	}
+	return ""
+}
+
+// keepTables shortens the vector in a slot, in place, to some of its own tables.
+func (f flat) keepTables(slot int, kept []flat) {
+	if !f.has(slot) {
+		return
+	}
+	start := f.Vector(f.offset(slot))
+	f.MutateUint32(start-offsetSize, uint32(len(kept))) // the length precedes the elements
+	for i, t := range kept {
+		pointer := start + flatbuffers.UOffsetT(i*offsetSize)
+		f.MutateUOffsetT(pointer, t.Pos-pointer)
 	}
 }
 
-// setTables is setVector for some of the vector's own tables.
-func (f flat) setTables(slot int, kept []flat) {
-	var pointers []byte
-	for _, t := range kept {
-		pointers = little.AppendUint32(pointers, uint32(t.Pos-f.Vector(f.offset(slot)))-uint32(len(pointers)))
+// appendVector adds a vector of structs that consist of int64 fields, given in
+// order, to a builder. size is that of one struct.
+func appendVector(b *flatbuffers.Builder, size int, fields []int64) flatbuffers.UOffsetT {
+	length := len(fields) * countSize / size
+	b.StartVector(size, length, countSize)
+	for _, field := range slices.Backward(fields) {
+		b.PrependInt64(field)
 	}
-	f.setVector(slot, offsetSize, pointers)
+	return b.EndVector(length)
 }

@@ -8,26 +8,32 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// OpenIPC returns a source that reads an Arrow IPC file, in the file format
-// (Feather 2) or the stream format, compressed or not. It reads only the wanted
-// columns, and holds one batch of them at a time.
-//
-// A stream must have the end marker that closing its writer adds, since without
-// it nothing tells a whole file from one cut between two batches.
-func OpenIPC(path string) (frame.Source, error) { return open(path, readIPC) }
-
-func readIPC(content *io.SectionReader, want []frame.Field) (batches, error) {
+// readIPC is the [format] of Arrow's files and streams.
+func readIPC(content *io.SectionReader, wanted []string) (batches, error) {
 	file, err := openIPCFile(content)
 	if err != nil {
 		return batches{}, err
 	}
-	p, err := project(file, want)
+	p, err := project(file, wanted)
 	if err != nil {
 		return batches{}, err
 	}
-	r, err := ipc.NewReaderFromMessageReader(p, ipc.WithEnsureNativeEndian(true))
+	reader, err := ipc.NewReaderFromMessageReader(p, ipc.WithEnsureNativeEndian(true))
 	if err != nil {
 		return batches{}, err
 	}
-	return batches{p.names, tables(r.Read), r.Release}, nil
+	next := func() (frame.Table, error) {
+		record, err := reader.Read()
+		if err == nil && record == nil {
+			err = io.EOF
+		}
+		return Table(record), err
+	}
+	return batches{
+		names:  p.names,
+		index:  pandasIndex(file.schema.header.lookUp(schemaMetadata, pandasKey), p.names),
+		schema: reader.Schema(),
+		next:   next,
+		close:  reader.Release,
+	}, nil
 }

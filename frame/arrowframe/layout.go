@@ -41,18 +41,21 @@ const (
 type layout struct{ nodes, buffers, views int }
 
 // checkSchema checks that the vectors of a schema lie within it and that its
-// fields form no loop, both of which Arrow's reader takes on trust.
+// fields form no loop, both of which Arrow's reader takes on trust. To reach for
+// a vector is to check it; see [flat].
 func checkSchema(schema flat) error {
+	mostFields := len(schema.Bytes) / offsetSize
 	schema.vector(schemaMetadata, offsetSize)
 	fields := schema.tables(schemaFields)
-	for i := 0; i < len(fields); i++ {
+	for i := 0; i < len(fields); i++ { // the list grows as children are found
 		f := fields[i]
 		f.vector(fieldMetadata, offsetSize)
 		if f.byte(fieldTag) == tagUnion {
 			f.table(fieldType).vector(unionCodes, codeSize)
 		}
-		if fields = append(fields, f.tables(fieldChildren)...); len(fields) > len(schema.Bytes)/offsetSize {
-			return errCutShort
+		fields = append(fields, f.tables(fieldChildren)...)
+		if len(fields) > mostFields {
+			return errDamaged
 		}
 	}
 	return nil
@@ -61,7 +64,8 @@ func checkSchema(schema flat) error {
 // layoutOf returns the layout of a field of a checked schema, with all its descendants.
 func layoutOf(field flat, version ipc.MetadataVersion) (layout, error) {
 	var l layout
-	for todo := []flat{field}; len(todo) > 0; {
+	todo := []flat{field}
+	for len(todo) > 0 {
 		f := todo[0]
 		todo = todo[1:]
 		l.nodes++

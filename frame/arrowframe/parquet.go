@@ -1,38 +1,46 @@
 package arrowframe
 
 import (
-	"bytes"
 	"context"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow/memory"
 	"github.com/apache/arrow-go/v18/parquet"
 	"github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
-	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 )
 
-// OpenParquet returns a source that reads a Parquet file in chunks of 65,536
-// rows, and reads only the wanted columns.
-func OpenParquet(path string) (frame.Source, error) { return open(path, readParquet) }
+// parquetChunkRows is the most rows in a chunk of a Parquet file.
+const parquetChunkRows = 1 << 16
 
-func readParquet(content *io.SectionReader, want []frame.Field) (batches, error) {
-	properties := parquet.NewReaderProperties(memory.DefaultAllocator)
-	properties.BufferedStreamEnabled = true // a page at a time, not a row group
-	stored, err := file.NewParquetReader(content, file.WithReadProps(properties))
+// readParquet is the [format] of Parquet files.
+func readParquet(content *io.SectionReader, wanted []string) (batches, error) {
+	f, err := readFooter(content)
 	if err != nil {
 		return batches{}, err
 	}
-	if err := checkStoredSchema(stored); err != nil {
+	index := pandasIndex(f.lookUp(pandasKey), f.names)
+	columns, err := f.project(wanted)
+	if err != nil {
 		return batches{}, err
 	}
-	reader, err := pqarrow.NewFileReader(stored, pqarrow.ArrowReadProperties{BatchSize: 1 << 16}, memory.DefaultAllocator)
+
+	pageProperties := parquet.NewReaderProperties(memory.DefaultAllocator)
+	pageProperties.BufferedStreamEnabled = true // a page at a time, not a row group
+	pageProperties.MaxCompressedPageSize = content.Size()
+	pages, err := file.NewParquetReader(content, file.WithMetadata(f.meta), file.WithReadProps(pageProperties))
+	if err != nil {
+		return batches{}, err
+	}
+	properties := pqarrow.ArrowReadProperties{BatchSize: parquetChunkRows}
+	for j, c := range columns {
+		properties.SetReadDict(j, c.isDictionary)
+	}
+	reader, err := pqarrow.NewFileReader(pages, properties, memory.DefaultAllocator)
 	if err != nil {
 		return batches{}, err
 	}
@@ -40,57 +48,73 @@ func readParquet(content *io.SectionReader, want []frame.Field) (batches, error)
 	if err != nil {
 		return batches{}, err
 	}
-	var leaves []int
-	for _, field := range want {
-		i, err := fieldIndex(schema, field.Name)
-		if err != nil {
-			return batches{}, err
-		}
-		if !reader.Manifest.Fields[i].IsLeaf() {
-			return batches{}, &diag.Error{Column: field.Name, Err: fmt.Errorf("the type %v is nested; flatten it first", schema.Field(i).Type)}
-		}
-		leaves = append(leaves, reader.Manifest.Fields[i].ColIndex)
-	}
-	left := stored.NumRows()
-	next := func() (frame.Table, error) { // with no columns, the footer has the answer
-		if left <= 0 {
-			return nil, io.EOF
-		}
-		return frame.Blank(int(min(left, 1<<16))), nil
-	}
-	release := func() {}
-	if len(leaves) > 0 && left > 0 {
-		records, err := reader.GetRecordReader(context.Background(), leaves, nil)
-		if err != nil {
-			return batches{}, err
-		}
-		next, release = tables(records.Read), records.Release
-	}
-	// The decoder can take a damaged page for the end of the file.
-	counted := func() (frame.Table, error) {
-		t, err := next()
-		if err == nil {
-			left -= int64(t.Len())
-		} else if errors.Is(err, io.EOF) && left != 0 {
-			err = fmt.Errorf("the file is damaged: %d of its %d rows could not be read", left, stored.NumRows())
-		}
-		return t, err
-	}
-	return batches{names(schema), counted, release}, nil
+	groups := &rowGroups{reader: reader}
+	return batches{names: f.names, index: index, schema: schema, next: groups.next, close: groups.release}, nil
 }
 
-// checkStoredSchema checks the IPC message in which Arrow's writers record their types.
-func checkStoredSchema(stored *file.Reader) error {
-	encoded := stored.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
-	if encoded == nil {
+// rowGroups reads a Parquet file one row group after another. A chunk never spans
+// two, since Arrow's reader would merge their dictionaries, and so declare an
+// order of levels that neither has.
+type rowGroups struct {
+	reader  *pqarrow.FileReader
+	started int                  // the number of groups begun
+	left    int64                // the unread rows of the current group
+	records pqarrow.RecordReader // of the current group; nil if no column is wanted
+}
+
+// next returns the next chunk, or io.EOF.
+func (g *rowGroups) next() (frame.Table, error) {
+	for g.left == 0 {
+		if g.started == g.reader.ParquetReader().NumRowGroups() {
+			return nil, io.EOF
+		}
+		if err := g.startGroup(); err != nil {
+			return nil, g.blame(err)
+		}
+	}
+	rows := min(g.left, parquetChunkRows)
+	g.left -= rows
+	if g.records == nil {
+		return frame.Blank(int(rows)), nil
+	}
+	record, err := g.records.Read()
+	if err != nil {
+		return nil, g.blame(err)
+	}
+	for _, column := range record.Columns() {
+		if int64(column.Len()) != rows {
+			return nil, g.blame(errRowCount)
+		}
+	}
+	return Table(record), nil
+}
+
+func (g *rowGroups) startGroup() error {
+	g.release()
+	group := g.started
+	g.started++
+	g.left = g.reader.ParquetReader().MetaData().RowGroups[group].NumRows
+	if g.left == 0 || len(g.reader.Manifest.Fields) == 0 {
 		return nil
 	}
-	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*encoded, "="))
-	if err == nil {
-		_, err = openIPCFile(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	var err error
+	g.records, err = g.reader.GetRecordReader(context.Background(), nil, []int{group})
+	return err
+}
+
+var errRowCount = fmt.Errorf("%w: the pages do not hold the rows that the footer lists", errDamaged)
+
+// blame says in which row group the decoder failed.
+func (g *rowGroups) blame(err error) error {
+	if errors.Is(err, io.EOF) { // it can take a damaged page for the end of the file
+		err = errRowCount
 	}
-	if err != nil {
-		return errors.New("the file's Arrow schema is damaged")
+	return fmt.Errorf("row group %d cannot be read: %w", g.started, err)
+}
+
+func (g *rowGroups) release() {
+	if g.records != nil {
+		g.records.Release()
+		g.records = nil
 	}
-	return nil
 }

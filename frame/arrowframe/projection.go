@@ -2,17 +2,12 @@ package arrowframe
 
 import (
 	"errors"
-	"math"
-	"slices"
 
-	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/arrow/memory"
 	flatbuffers "github.com/google/flatbuffers/go"
 
 	"github.com/termwise/termwise/diag"
-	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/limits"
 )
 
 // projection gives the messages of an IPC file as they would be if it had only
@@ -23,50 +18,53 @@ import (
 // its messages from here, with the other columns struck from the metadata,
 // their bytes unread, and the lengths checked.
 type projection struct {
-	file         *ipcFile
-	names        []string // of all the columns
-	layouts      []layout
-	wanted       []bool
-	dictionaries map[int64]bool // the IDs of the wanted ones
-	started      bool
+	file *ipcFile
+
+	// These have an entry for each column of the file.
+	names   []string
+	layouts []layout
+	wanted  []bool
+
+	dictionaries map[int64]bool // the IDs of those that wanted columns use
+	gaveSchema   bool
 }
 
-func project(file *ipcFile, want []frame.Field) (*projection, error) {
+var errNested = errors.New("the type is nested; flatten it first")
+
+// project strikes the columns that are not wanted from the schema of a file.
+func project(file *ipcFile, wanted []string) (*projection, error) {
 	schema := file.schema.header
 	fields := schema.tables(schemaFields)
 	p := &projection{file: file, wanted: make([]bool, len(fields)), dictionaries: make(map[int64]bool)}
-	var named []arrow.Field
 	for _, field := range fields {
 		l, err := layoutOf(field, ipc.MetadataVersion(file.schema.version))
 		if err != nil {
 			return nil, err
 		}
-		name := string(field.vector(fieldName, 1))
-		p.names, p.layouts = append(p.names, name), append(p.layouts, l)
-		named = append(named, arrow.Field{Name: name, Type: arrow.Null})
+		p.names = append(p.names, field.text(fieldName))
+		p.layouts = append(p.layouts, l)
 	}
-	index := arrow.NewSchema(named, nil)
-	for _, field := range want {
-		i, err := fieldIndex(index, field.Name)
+	for _, name := range wanted {
+		at, err := position(p.names, name)
 		if err != nil {
 			return nil, err
 		}
-		if isNested(fields[i]) {
-			return nil, &diag.Error{Column: field.Name, Err: errors.New("the type is nested; flatten it first")}
+		if isNested(fields[at]) {
+			return nil, &diag.Error{Column: name, Err: errNested}
 		}
-		p.wanted[i] = true
+		p.wanted[at] = true
 	}
 	var kept []flat
-	for i, field := range fields {
-		if !p.wanted[i] {
+	for j, field := range fields {
+		if !p.wanted[j] {
 			continue
 		}
 		if field.has(fieldDictionary) {
-			p.dictionaries[field.table(fieldDictionary).int64(dictionaryID)] = true
+			p.dictionaries[field.table(fieldDictionary).int64(encodingID)] = true
 		}
 		kept = append(kept, field)
 	}
-	schema.setTables(schemaFields, kept)
+	schema.keepTables(schemaFields, kept)
 	return p, nil
 }
 
@@ -78,143 +76,77 @@ func (*projection) Release() {}
 func (p *projection) Message() (*ipc.Message, error) { return guarded(p.next) }
 
 func (p *projection) next() (*ipc.Message, error) {
-	if !p.started {
-		p.started = true
-		return p.file.schema.encode(nil), nil
+	if !p.gaveSchema {
+		p.gaveSchema = true
+		return schemaMessage(p.file.schema), nil
 	}
 	for {
 		m, err := p.file.next()
-		if err != nil {
+		switch {
+		case err != nil:
 			return nil, err
-		}
-		switch m.kind {
-		case ipc.MessageRecordBatch:
-			if err := p.strikeUnwanted(m.header); err != nil {
-				return nil, err
-			}
-			return m.load(m.header)
-		case ipc.MessageDictionaryBatch:
-			if p.dictionaries[m.header.int64(dictionaryID)] {
-				return m.load(m.header.table(dictionaryData))
-			}
-		default:
-			return nil, errCutShort
+		case m.kind == ipc.MessageRecordBatch:
+			return p.recordMessage(m)
+		case m.kind != ipc.MessageDictionaryBatch:
+			return nil, errDamaged
+		case p.dictionaries[m.header.int64(dictionaryID)]:
+			return dictionaryMessage(m)
 		}
 	}
 }
 
-// strikeUnwanted leaves only the wanted columns in the metadata of a batch.
-func (p *projection) strikeUnwanted(batch flat) error {
-	nodes, buffers, counts := batch.vector(batchNodes, nodeSize), batch.vector(batchBuffers, bufferSize), batch.vector(batchViewCounts, countSize)
-	var keptNodes, keptBuffers, keptCounts []byte
-	for i, l := range p.layouts {
-		ownNodes, ownCounts := cut(&nodes, l.nodes*nodeSize), cut(&counts, l.views*countSize)
-		for count := range slices.Chunk(ownCounts, countSize) {
-			l.buffers += int(little.Uint32(count))
-		}
-		ownBuffers := cut(&buffers, l.buffers*bufferSize)
-		if rows := int64(little.Uint64(ownNodes)); rows < 0 || rows != batch.int64(batchLength) {
-			return errCutShort
-		}
-		if p.wanted[i] {
-			keptNodes, keptBuffers, keptCounts = append(keptNodes, ownNodes...), append(keptBuffers, ownBuffers...), append(keptCounts, ownCounts...)
-		}
-	}
-	if len(nodes) > 0 {
-		return errCutShort
-	}
-	batch.setVector(batchNodes, nodeSize, keptNodes)
-	batch.setVector(batchBuffers, bufferSize, keptBuffers)
-	batch.setVector(batchViewCounts, countSize, keptCounts)
-	return nil
+// schemaMessage returns a schema for Arrow's reader. FlatBuffers offsets are
+// relative, so the header stays valid inside a copy of the bytes around it.
+func schemaMessage(m message) *ipc.Message {
+	builder := flatbuffers.NewBuilder(len(m.header.Bytes))
+	header := builder.CreateByteVector(m.header.Bytes) - offsetSize - m.header.Pos
+	return m.rebuilt(builder, header, nil)
 }
 
-// cut removes and returns the first n bytes.
-func cut(data *[]byte, n int) []byte {
-	head := (*data)[:n]
-	*data = (*data)[n:]
-	return head
-}
-
-// load reads the buffers that a batch lists into a new body, and points the batch at them.
-func (m message) load(batch flat) (*ipc.Message, error) {
-	buffers := batch.vector(batchBuffers, bufferSize)
-	for count := range slices.Chunk(batch.vector(batchViewCounts, countSize), countSize) {
-		if little.Uint64(count) > uint64(len(buffers)/bufferSize) {
-			return nil, errCutShort
-		}
-	}
-	place := func(buffer []byte) (at, size int64) {
-		return int64(little.Uint64(buffer)), int64(little.Uint64(buffer[8:]))
-	}
-	aligned := func(size int64) int64 { return (size + 7) &^ 7 }
-	var total int64
-	for buffer := range slices.Chunk(buffers, bufferSize) {
-		at, size := place(buffer)
-		if total += aligned(size); size != 0 && !within(m.body, at, size) || total > aligned(m.body.Size()) {
-			return nil, errCutShort
-		}
-	}
-	body, end, inflated := make([]byte, total), int64(0), total
-	for buffer := range slices.Chunk(buffers, bufferSize) {
-		at, size := place(buffer)
-		if size == 0 {
-			continue
-		}
-		err := fill(body[end:end+size], m.body, at)
-		if err == nil && batch.has(batchCompression) {
-			err = checkInflation(body[end : end+size])
-			inflated += int64(little.Uint64(body[end:]))
-		}
-		if err != nil {
-			return nil, err
-		}
-		little.PutUint64(buffer, uint64(end))
-		end += aligned(size)
-	}
-	if err := checkRows(batch, inflated); err != nil {
+// recordMessage returns the wanted columns of a record batch.
+func (p *projection) recordMessage(m message) (*ipc.Message, error) {
+	b, err := decodeBatch(m.header, m.oldCodec)
+	if err != nil {
 		return nil, err
 	}
-	return m.encode(body), nil
-}
-
-// checkRows checks that the bytes of a batch could hold its arrays, at a bit a
-// row. Arrays of the null type take no bytes, hence the allowance.
-func checkRows(batch flat, size int64) error {
-	const allowance = 1 << 20
-	for node := range slices.Chunk(batch.vector(batchNodes, nodeSize), nodeSize) {
-		if little.Uint64(node) > uint64(max(8*size, allowance)) {
-			return errCutShort
-		}
+	if err := b.keep(p.layouts, p.wanted); err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-// checkInflation checks the size that a compressed buffer claims in its first 8 bytes.
-func checkInflation(buffer []byte) error {
-	const (
-		stored    = -1      // the buffer was left uncompressed
-		bestRatio = 1 << 15 // Zstandard spends 4 bytes on a run of 128 KiB; LZ4 spends more
-	)
-	switch size := int64(little.Uint64(buffer)); {
-	case size < stored || size/bestRatio > int64(len(buffer)):
-		return errCutShort
-	case size > math.MaxInt32:
-		return &limits.Error{What: "bytes in a buffer of a compressed batch", Limit: math.MaxInt32, Remedy: "write the file in smaller batches"}
+	body, err := b.load(m.body)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	builder := flatbuffers.NewBuilder(0)
+	return m.rebuilt(builder, b.encode(builder), body), nil
 }
 
-// encode returns a message for Arrow's reader. FlatBuffers offsets are
-// relative, so the header stays valid inside a copy of the bytes around it.
-func (m message) encode(body []byte) *ipc.Message {
-	b := flatbuffers.NewBuilder(len(m.header.Bytes) + 64)
-	header := b.CreateByteVector(m.header.Bytes) - offsetSize - m.header.Pos
-	b.StartObject(messageBodyLength + 1)
-	b.PrependInt64Slot(messageBodyLength, int64(len(body)), 0)
-	b.PrependUOffsetTSlot(messageHeader, header, 0)
-	b.PrependInt16Slot(messageVersion, m.version, 0)
-	b.PrependByteSlot(messageType, byte(m.kind), 0)
-	b.Finish(b.EndObject())
-	return ipc.NewMessage(memory.NewBufferBytes(b.FinishedBytes()), memory.NewBufferBytes(body))
+// dictionaryMessage returns the entries of a dictionary, or more of them.
+func dictionaryMessage(m message) (*ipc.Message, error) {
+	b, err := decodeBatch(m.header.table(dictionaryData), m.oldCodec)
+	if err != nil {
+		return nil, err
+	}
+	body, err := b.load(m.body)
+	if err != nil {
+		return nil, err
+	}
+	builder := flatbuffers.NewBuilder(0)
+	entries := b.encode(builder)
+	builder.StartObject(dictionaryIsDelta + 1)
+	builder.PrependInt64Slot(dictionaryID, m.header.int64(dictionaryID), 0)
+	builder.PrependUOffsetTSlot(dictionaryData, entries, 0)
+	builder.PrependByteSlot(dictionaryIsDelta, m.header.byte(dictionaryIsDelta), 0)
+	return m.rebuilt(builder, builder.EndObject(), body), nil
+}
+
+// rebuilt returns a message of m's kind, with another body and with a header
+// that is already in the builder.
+func (m message) rebuilt(builder *flatbuffers.Builder, header flatbuffers.UOffsetT, body []byte) *ipc.Message {
+	builder.StartObject(messageBodyLength + 1)
+	builder.PrependInt64Slot(messageBodyLength, int64(len(body)), 0)
+	builder.PrependUOffsetTSlot(messageHeader, header, 0)
+	builder.PrependInt16Slot(messageVersion, m.version, 0)
+	builder.PrependByteSlot(messageType, byte(m.kind), 0)
+	builder.Finish(builder.EndObject())
+	return ipc.NewMessage(memory.NewBufferBytes(builder.FinishedBytes()), memory.NewBufferBytes(body))
 }

@@ -2,21 +2,12 @@ package arrowframe
 
 import (
 	"bytes"
-	"encoding/json"
-	"fmt"
 	"io"
-	"math/rand/v2"
-	"os"
-	"path/filepath"
-	"runtime/metrics"
-	"slices"
 	"testing"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/apache/arrow-go/v18/arrow/ipc"
-	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/apache/arrow-go/v18/parquet/pqarrow"
+	"github.com/apache/arrow-go/v18/arrow/extensions"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
@@ -25,99 +16,6 @@ import (
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 )
-
-var (
-	ipcEncodings = []string{"file", "lz4 file", "stream", "zstd stream"}
-	encodings    = append([]string{"parquet"}, ipcEncodings...)
-)
-
-// recorded returns the reference table in batches, with a large column of a type that cannot be used.
-func recorded() (batches []arrow.RecordBatch) {
-	data := reference.Table()
-	column := func(name string, t arrow.DataType) arrow.Array {
-		values := make([]frame.Value, data.Len())
-		for i := range values {
-			values[i] = check.Must(data.Column(name)).At(i)
-		}
-		return fromJSON(t, string(check.Must(json.Marshal(values))))
-	}
-	blobs := array.NewBinaryBuilder(memory.DefaultAllocator, arrow.BinaryTypes.Binary)
-	noise, blob := rand.NewChaCha8([32]byte{}), make([]byte, 1<<13)
-	for range data.Len() {
-		noise.Read(blob)
-		blobs.Append(blob)
-	}
-	number := arrow.PrimitiveTypes.Float64
-	whole := record("blob y a b x", blobs.NewArray(), column("y", number), column("a", text), column("b", text), column("x", number))
-	for from := int64(0); from < whole.NumRows(); from += 20 {
-		batches = append(batches, whole.NewSlice(from, from+20))
-	}
-	return batches
-}
-
-func encode(encoding string, batches ...arrow.RecordBatch) []byte {
-	var b bytes.Buffer
-	var w interface {
-		Write(arrow.RecordBatch) error
-		Close() error
-	}
-	switch schema := batches[0].Schema(); encoding {
-	case "parquet":
-		w = check.Must(pqarrow.NewFileWriter(schema, &b, nil, pqarrow.NewArrowWriterProperties(pqarrow.WithStoreSchema())))
-	case "file":
-		w = check.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema)))
-	case "lz4 file":
-		w = check.Must(ipc.NewFileWriter(&b, ipc.WithSchema(schema), ipc.WithLZ4()))
-	case "stream":
-		w = ipc.NewWriter(&b, ipc.WithSchema(schema), ipc.WithDictionaryDeltas(true))
-	case "zstd stream":
-		w = ipc.NewWriter(&b, ipc.WithSchema(schema), ipc.WithZstd())
-	}
-	for _, batch := range batches {
-		check.Must(0, w.Write(batch))
-	}
-	check.Must(0, w.Close())
-	return b.Bytes()
-}
-
-func save(t *testing.T, content []byte) (path string) {
-	path = filepath.Join(t.TempDir(), "data")
-	check.Must(0, os.WriteFile(path, content, 0o666))
-	return path
-}
-
-func sourceOf(t *testing.T, encoding string, batches ...arrow.RecordBatch) frame.Source {
-	path := save(t, encode(encoding, batches...))
-	if encoding == "parquet" {
-		return check.Must(OpenParquet(path))
-	}
-	return check.Must(OpenIPC(path))
-}
-
-// countRows makes a pass over a file that is in memory.
-func countRows(encoding string, content io.ReaderAt, size int, want ...frame.Field) (int, error) {
-	read := readIPC
-	if encoding == "parquet" {
-		read = readParquet
-	}
-	return guarded(func() (rows int, err error) {
-		b, err := read(io.NewSectionReader(content, 0, int64(size)), want)
-		if err != nil {
-			return 0, err
-		}
-		defer b.close()
-		for {
-			chunk, err := nextChunk(b, want)
-			if err == io.EOF {
-				return rows, nil
-			}
-			if err != nil {
-				return 0, err
-			}
-			rows += chunk.Len()
-		}
-	})
-}
 
 func TestFilesGiveWhatAFrameGives(t *testing.T) {
 	formula := check.Must(patsycompat.Parse("y ~ a*b + x"))
@@ -158,52 +56,103 @@ func TestOnlyTheWantedColumnsAreRead(t *testing.T) {
 	for _, encoding := range encodings {
 		content := encode(encoding, recorded()...)
 		r := &countingReader{ReaderAt: bytes.NewReader(content)}
-		if rows := check.Must(countRows(encoding, r, len(content), frame.Field{Name: "x"})); rows != 60 || r.read > len(content)/20 {
+		rows := check.Must(countRows(r, len(content), "x"))
+		if rows != 60 || r.read > len(content)/20 {
 			t.Errorf("%s: %d rows took %d of %d bytes", encoding, rows, r.read, len(content))
 		}
 	}
 }
 
-func TestColumnsAreFoundBehindEveryLayout(t *testing.T) {
-	number, view := arrow.PrimitiveTypes.Int32, arrow.BinaryTypes.StringView
-	members, codes := []arrow.Field{{Name: "n", Type: number}, {Name: "v", Type: view}}, []arrow.UnionTypeCode{0, 1}
-	const long, lists = `"too long to be held in a view"`, "[[1], [2, 3]]"
-	others := []arrow.Array{
-		array.NewNull(2), fromJSON(arrow.FixedWidthTypes.Timestamp_s, "[1, 2]"), fromJSON(view, "[null, "+long+"]"),
-		fromJSON(arrow.ListOf(number), lists), fromJSON(arrow.LargeListOf(number), lists), fromJSON(arrow.ListViewOf(number), lists),
-		fromJSON(arrow.FixedSizeListOf(1, number), "[[1], [2]]"), fromJSON(arrow.MapOf(text, number), `[[{"key": "k", "value": 1}], null]`),
-		fromJSON(arrow.StructOf(members...), `[{"n": 1, "v": `+long+`}, null]`), fromJSON(arrow.RunEndEncodedOf(number, text), `["r", "r"]`),
-		fromJSON(arrow.SparseUnionOf(members, codes), "[[0, 1], [0, 2]]"), fromJSON(arrow.DenseUnionOf(members, codes), "[[0, 1], [1, "+long+"]]"),
-		dictionary(text, `["other"]`, "[0, 0]"),
-	}
-	for _, encoding := range ipcEncodings {
-		for _, other := range others {
-			src := sourceOf(t, encoding, record("other v g", other, fromJSON(view, "["+long+", null]"), dictionary(text, `["p", "q"]`, "[1, 0]")))
-			got, err := frame.Collect(src, frame.Field{Name: "g"}, frame.Field{Name: "v"})
-			if err != nil {
-				t.Fatalf("%s, %v: %v", encoding, other.DataType(), err)
-			}
-			if c := got.Columns(); fmt.Sprintf("%v %q", c[0].At(0), c[1].At(0)) != "q "+long {
-				t.Errorf("%s, %v: got %v and %v", encoding, other.DataType(), c[0].At(0), c[1].At(0))
-			}
+func TestOtherTypesAreRefusedOnlyIfUsed(t *testing.T) {
+	pair := arrow.StructOf(arrow.Field{Name: "a", Type: number}, arrow.Field{Name: "b", Type: arrow.ListOf(text)})
+	one := fromJSON(number, "[1]")
+	batch := record("pair twin twin x", fromJSON(pair, `[{"a": 2, "b": ["c"]}]`), one, one, fromJSON(number, "[7]"))
+	for _, encoding := range encodings {
+		src := sourceOf(t, encoding, batch)
+		checkMatrix(t, "0 + x", src, "[x] [7]")
+		for name, word := range map[string]string{"pair": "nested", "twin": "duplicate"} {
+			_, err := patsycompat.DMatrix(name, src)
+			check.Mentions(t, err, `column "`+name+`"`, word)
 		}
 	}
 }
 
-func TestNestedColumnsAreRefused(t *testing.T) {
-	for _, encoding := range encodings {
-		src := sourceOf(t, encoding, record("l", fromJSON(arrow.ListOf(text), `[["a"]]`)))
-		_, err := frame.Collect(src)
-		check.Mentions(t, err, `column "l"`, "nested")
+func TestDictionariesThatChangeWithinAFile(t *testing.T) {
+	short := record("g", dictionary(text, `["c"]`, "[0]"))
+	grown := record("g", dictionary(text, `["c", "a"]`, "[1]"))
+	conflicting := record("g", dictionary(text, `["b", "c"]`, "[0, 1]"))
+	for _, encoding := range []string{"stream", "zstd stream", "parquet"} {
+		checkMatrix(t, "0 + g", sourceOf(t, encoding, short, grown), "[g[c] g[a]] [1 0 0 1]")
+		checkMatrix(t, "0 + g", sourceOf(t, encoding, short, grown, conflicting), "[g[a] g[b] g[c]] [0 0 1 1 0 0 0 1 0 0 0 1]")
 	}
 }
 
-func TestDictionariesThatChangeWithinAFile(t *testing.T) {
-	for _, encoding := range []string{"stream", "zstd stream", "parquet"} {
-		src := sourceOf(t, encoding, record("g", dictionary(text, `["c"]`, "[0]")),
-			record("g", dictionary(text, `["c", "a"]`, "[1]")), record("g", dictionary(text, `["b", "c"]`, "[0, 1]")))
-		m := check.Must(patsycompat.DMatrix("0 + C(g, levels=['a', 'b', 'c'])", src))
-		check.Close(t, encoding, m.RawMatrix().Data, []float64{0, 0, 1, 1, 0, 0, 0, 1, 0, 0, 0, 1}, 0)
+// 1 March 2024 is a Friday, and day 19783 from the start of 1970.
+func TestTimesReachTheFunctionsOfDates(t *testing.T) {
+	types := arrow.FixedWidthTypes
+	inNewYork := &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "America/New_York"}
+	batch := record("zoned s ms ns day32 day64 clock32 clock64",
+		fromJSON(inNewYork, "[1709262000000000, null]"),
+		fromJSON(&arrow.TimestampType{Unit: arrow.Second}, "[-21600, null]"),
+		fromJSON(types.Timestamp_ms, "[-84375, null]"),
+		fromJSON(types.Timestamp_ns, "[84375000000, null]"),
+		fromJSON(types.Date32, "[19783, null]"),
+		fromJSON(types.Date64, "[1709251200000, null]"),
+		fromJSON(types.Time32ms, "[47100250, null]"),
+		fromJSON(types.Time64us, "[82800000000, null]"),
+	)
+	sources := []frame.Source{frame.SourceOf(Table(batch))}
+	for _, encoding := range encodings {
+		sources = append(sources, sourceOf(t, encoding, batch))
+	}
+	for _, src := range sources {
+		for formula, want := range map[string][]float64{
+			"date(zoned) + year(zoned) + month(zoned) + weekday(zoned) + hour(zoned)": {19783.125, 2024, 3, 5, 3},
+			"date(s) + date(ms) + date(ns)":                                           {-0.25, -1.0 / 1024, 1.0 / 1024},
+			"date(day32) + date(day64)":                                               {19783, 19783},
+			"hour(clock32) + hour(clock64)":                                           {13, 23},
+		} {
+			check.Close(t, formula, check.Must(patsycompat.DMatrix("0 + "+formula, src)).RawMatrix().Data, want, 0)
+		}
+		_, err := patsycompat.DMatrix("day32", src)
+		check.Mentions(t, err, "holds times")
+	}
+}
+
+func TestUUIDsAreText(t *testing.T) {
+	const id = "d41d8cd9-8f00-b204-e980-0998ecf8427e"
+	for _, encoding := range encodings {
+		src := sourceOf(t, encoding, record("id", fromJSON(extensions.NewUUIDType(), `["`+id+`", null]`)))
+		checkMatrix(t, "0 + id", src, "[id["+id+"]] [1]")
+	}
+}
+
+func TestThePandasIndexStaysOutOfTheDot(t *testing.T) {
+	one := fromJSON(number, "[1]")
+	plain := record("x day __index_level_1__", one, one, one)
+	const description = `{"index_columns": ["day", {"kind": "range", "name": "x"}]}`
+	metadata := arrow.NewMetadata([]string{"pandas"}, []string{description})
+	batch := array.NewRecordBatch(arrow.NewSchema(plain.Schema().Fields(), &metadata), plain.Columns(), 1)
+
+	sources := []frame.Source{frame.SourceOf(Table(batch))}
+	for _, encoding := range encodings {
+		sources = append(sources, sourceOf(t, encoding, batch))
+	}
+	for _, src := range sources {
+		checkMatrix(t, "0 + .", src, "[x] [1]")
+		checkMatrix(t, "0 + . + day", src, "[x day] [1 1]")
+	}
+}
+
+func TestTheWrongFormatIsNamed(t *testing.T) {
+	batch := record("x", fromJSON(number, "[1]"))
+	_, err := OpenParquet(save(t, encode("file", batch)))
+	check.Mentions(t, err, "not a Parquet file")
+	_, err = OpenIPC(save(t, encode("parquet", batch)))
+	check.Mentions(t, err, "not an Arrow file")
+	for content, word := range map[string]string{"": "neither", "x,y\n1,2\n": "neither", "FEA1": "version 1", "PARE": "encrypted"} {
+		_, err := Open(save(t, []byte(content)))
+		check.Mentions(t, err, word)
 	}
 }
 
@@ -214,41 +163,5 @@ func TestErrorsNameTheRowOfTheFile(t *testing.T) {
 	for _, encoding := range encodings {
 		_, err := frame.Collect(sourceOf(t, encoding, ids("[1, 2]"), ids(`["18446744073709551615"]`)))
 		check.Mentions(t, err, `column "id", row 3`, "int64")
-	}
-}
-
-func TestDamageIsSurvivedAndCutsAreErrors(t *testing.T) {
-	batch := record("x s g", fromJSON(&arrow.Decimal128Type{Precision: 9, Scale: 2}, `["1", null]`), fromJSON(text, `["a", "bb"]`), dictionary(text, `["p"]`, "[0, 0]"))
-	want := []frame.Field{{Name: "x"}, {Name: "g"}}
-	allocated := func() uint64 {
-		sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
-		metrics.Read(sample)
-		return sample[0].Value.Uint64()
-	}
-	for _, encoding := range []string{"parquet", "lz4 file", "stream"} {
-		content := encode(encoding, batch, batch)
-		for i := range content {
-			if _, err := countRows(encoding, bytes.NewReader(content), i, want...); err == nil {
-				t.Errorf("%s cut to %d of %d bytes was read", encoding, i, len(content))
-			}
-			damaged, before := slices.Clone(content), allocated()
-			damaged[i] ^= 0x0F // which leaves most of the base64 in a Parquet footer valid
-			// Without checksums, a changed value need not be an error.
-			countRows(encoding, bytes.NewReader(damaged), len(damaged), want...)
-			if size := allocated() - before; size > 1<<27 {
-				t.Errorf("%s with byte %d damaged took %d bytes", encoding, i, size)
-			}
-		}
-	}
-}
-
-func TestAFileThatShrinksDuringAPassIsAnError(t *testing.T) {
-	for _, encoding := range ipcEncodings {
-		path := save(t, encode(encoding, recorded()...))
-		var last error
-		for _, last = range check.Must(OpenIPC(path)).Chunks([]frame.Field{{Name: "x"}}) {
-			check.Must(0, os.Truncate(path, 0))
-		}
-		check.Mentions(t, last, path, "cut short")
 	}
 }
