@@ -4,27 +4,48 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
 
-// checkAlgebra splits a case's terms in three, and checks the laws on those.
-func checkAlgebra(_ *settings, c trial) error {
-	must(0, term.Err(c.formula))
-	var parts [3][]term.Term
+// checkIdentity checks that the terms which construct makes are equal just when
+// their variables are.
+func checkIdentity(construct func(term.Term) term.Term) error {
+	x, z := term.Var("x"), term.Var("z")
+	own := construct(x)
+	switch {
+	case !term.Equal(own, construct(x)):
+		return errors.New("two terms that were made alike are not equal")
+	case term.Equal(own, construct(z)), !slices.Contains(term.Variables(own), frame.Field{Name: "x"}):
+		return errors.New("the term's variable is not among its operands")
+	}
+	return nil
+}
+
+// checkAlgebra makes three sums of a case's matrix terms, and checks the laws on those.
+func checkAlgebra(c trial) error {
+	mustSucceed(term.Err(c.formula))
+	var sums [3][]term.Term
 	random := c.random()
 	for _, t := range term.Terms(c.formula) {
-		for i := range parts {
-			if term.Degree(t) > 0 && term.IsMatrix(t) && random.IntN(2) == 0 {
-				parts[i] = append(parts[i], t)
+		if term.Degree(t) == 0 || !term.IsMatrix(t) {
+			continue
+		}
+		for i := range sums {
+			if random.IntN(2) == 0 {
+				sums[i] = append(sums[i], t)
 			}
 		}
 	}
-	return algebraHolds(term.Sum(parts[0]...), term.Sum(parts[1]...), term.Sum(parts[2]...))
+	return algebraHolds(term.Sum(sums[0]...), term.Sum(sums[1]...), term.Sum(sums[2]...))
 }
 
 func algebraHolds(a, b, c term.Term) error {
-	sum, and, cross := term.Sum, term.Interact, term.Cross
+	sum := term.Sum
+	and := term.Interact
+	cross := term.Cross
 	type identity struct {
 		name        string
 		left, right term.Term
@@ -46,8 +67,10 @@ func algebraHolds(a, b, c term.Term) error {
 		identities = append(identities, identity{"t & t = t, for each term of a", and(t, t), t})
 	}
 	for _, id := range identities {
-		if err := cmp.Or(term.Err(id.left), term.Err(id.right)); err != nil || !term.Equal(id.left, id.right) {
-			return errors.Join(fmt.Errorf("%s does not hold for a = %s, b = %s and c = %s", id.name, term.Name(a), term.Name(b), term.Name(c)), err)
+		invalid := cmp.Or(term.Err(id.left), term.Err(id.right))
+		if invalid != nil || !term.Equal(id.left, id.right) {
+			broken := fmt.Errorf("%s does not hold for a = %s, b = %s and c = %s", id.name, term.Name(a), term.Name(b), term.Name(c))
+			return errors.Join(broken, invalid)
 		}
 	}
 	return nil

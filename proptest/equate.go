@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
 )
 
@@ -27,6 +26,7 @@ func EquateDesigns() cmp.Option {
 		if err := d.Save(&b); err != nil {
 			return []string{fmt.Sprintf("%p: %v", d, err)}
 		}
+		// A piece for each object keeps the difference that go-cmp prints short.
 		_, content, _ := strings.Cut(b.String(), `"content":`)
 		return strings.SplitAfter(content, "},")
 	})
@@ -41,57 +41,69 @@ func EquateMatrices(tolerance float64) cmp.Option {
 
 // difference describes the first place where two matrices differ.
 func difference(got, want mat.Matrix, tolerance float64) error {
-	if isNil(got) || isNil(want) {
-		if isNil(got) != isNil(want) {
-			return errors.New("one of the matrices is nil")
-		}
+	switch {
+	case isNil(got) && isNil(want):
 		return nil
+	case isNil(got) || isNil(want):
+		return errors.New("one of the matrices is nil")
 	}
 	rows, width := want.Dims()
-	if r, w := got.Dims(); r != rows || w != width {
-		return fmt.Errorf("the matrix is %d×%d, not %d×%d", r, w, rows, width)
+	if gotRows, gotWidth := got.Dims(); gotRows != rows || gotWidth != width {
+		return fmt.Errorf("the matrix is %d×%d, not %d×%d", gotRows, gotWidth, rows, width)
 	}
-	type named interface{ Names() []string }
-	if a, ok := got.(named); ok {
-		if b, ok := want.(named); ok && !slices.Equal(a.Names(), b.Names()) {
-			return fmt.Errorf("the columns are %q, not %q", a.Names(), b.Names())
-		}
+	gotNames, names := namesOf(got), namesOf(want)
+	if gotNames != nil && names != nil && !slices.Equal(gotNames, names) {
+		return fmt.Errorf("the columns are %q, not %q", gotNames, names)
 	}
 	for j := range width {
-		scale := 1.0
-		for i := 0; tolerance > 0 && i < rows; i++ {
-			if size := max(math.Abs(got.At(i, j)), math.Abs(want.At(i, j))); size <= math.MaxFloat64 {
-				scale = max(scale, size)
-			}
+		allowed := 0.0
+		if tolerance > 0 {
+			allowed = tolerance * max(columnScale(got, j), columnScale(want, j))
 		}
 		for i := range rows {
-			if a, b := got.At(i, j), want.At(i, j); a != b && !(math.Abs(a-b) <= tolerance*scale) && !(math.IsNaN(a) && math.IsNaN(b)) {
-				return fmt.Errorf("row %d, column %d is %v, not %v", i+1, j+1, a, b)
+			a, b := got.At(i, j), want.At(i, j)
+			bothMissing := math.IsNaN(a) && math.IsNaN(b)
+			if a == b || bothMissing || math.Abs(a-b) <= allowed {
+				continue
 			}
+			return fmt.Errorf("row %d, %s is %v, not %v", i+1, columnName(want, j), a, b)
 		}
 	}
 	return nil
 }
 
+// columnScale returns the largest finite magnitude in a column, or 1 if that is larger.
+func columnScale(m mat.Matrix, j int) float64 {
+	rows, _ := m.Dims()
+	scale := 1.0
+	for i := range rows {
+		if v := m.At(i, j); isFinite(v) {
+			scale = max(scale, math.Abs(v))
+		}
+	}
+	return scale
+}
+
+func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// namesOf returns the names of a matrix's columns, or nil if it has none.
+func namesOf(m mat.Matrix) []string {
+	if named, ok := m.(interface{ Names() []string }); ok {
+		return named.Names()
+	}
+	return nil
+}
+
+// columnName speaks of column j in a report.
+func columnName(m mat.Matrix, j int) string {
+	if names := namesOf(m); j < len(names) {
+		return fmt.Sprintf("column %q", names[j])
+	}
+	return fmt.Sprint("column ", j+1)
+}
+
+// isNil reports whether there is no matrix, even if a nil pointer stands for that.
 func isNil(m mat.Matrix) bool {
 	v := reflect.ValueOf(m)
 	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
-}
-
-// grid is some rows of numbers as a matrix, which may have no cells.
-type grid struct {
-	rows  [][]float64
-	width int
-}
-
-func (g grid) Dims() (rows, width int) { return len(g.rows), g.width }
-func (g grid) At(i, j int) float64     { return g.rows[i][j] }
-func (g grid) T() mat.Matrix           { return mat.Transpose{Matrix: g} }
-
-func rowsOf(m *modelcols.Matrix, rows []int) grid {
-	return grid{mapped(rows, m.RawRowView), m.Layout().Width()}
-}
-
-func column(values []float64) grid {
-	return grid{mapped(values, func(v float64) []float64 { return []float64{v} }), 1}
 }

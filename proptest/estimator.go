@@ -1,16 +1,15 @@
 package proptest
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"strings"
+	"math"
+	"math/rand/v2"
 
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/edit"
 	"github.com/termwise/termwise/term/transform"
 )
 
@@ -18,132 +17,122 @@ import (
 //
 // The data has the response y, the numbers x and z, the factors a and b, and a
 // factor group that no formula uses, for a Fitter that adds a term of its own.
+// [CheckModel] gives it further columns.
 type Fitter func(f term.FormulaTerm, data frame.Source) (*fit.Model, error)
 
-// CheckEstimator checks that an estimator's predictions obey the laws of the
-// pipeline, and do not depend on the coding or the convention. A fit that
-// fails or has a warning does not count as a case.
+// CheckEstimator checks that an estimator's coefficients, standard errors and
+// predictions obey the laws of the pipeline, and that its predictions do not
+// depend on the coding or the convention. A fit that fails or has a warning does
+// not count as a case.
+//
+// The cases have 72 rows, but the law [Threads] fits 32,868, twice. For an
+// estimator whose cost grows faster than the rows, set [MaxRows].
 func CheckEstimator(t TB, fitter Fitter, opts ...Option) {
 	t.Helper()
-	s, e := newSettings(opts), estimatorLaws(fitter)
-	run(t, s, s.fitCases(),
-		law{Shape, e.shape}, law{Purity, e.purity}, law{Chunking, e.chunking}, law{RowOrder, e.rowOrder},
-		law{RowAlone, e.rowAlone}, law{Saving, e.saving}, law{Invariance, e.invariance}, law{Threads, e.threads})
+	m := modelSuite{newSettings(opts), fitter}
+	base := term.Formula(term.Var("y"), term.Sum())
+	m.run(t, m.cases(base, estimatorFields), m.estimatorLaws()...)
 }
 
-// fitCases draws well-conditioned problems, which rapid's numbers, being
-// partial to zero and to repeats, would not give.
-func (s *settings) fitCases() *rapid.Generator[trial] {
-	fields := []frame.Field{
-		{Name: "y", Kind: frame.KindFloat}, {Name: "x", Kind: frame.KindFloat}, {Name: "z", Kind: frame.KindFloat},
-		{Name: "a", Kind: frame.KindText}, {Name: "b", Kind: frame.KindFactor}, {Name: "group", Kind: frame.KindText},
-	}
+// CheckModel is [CheckEstimator] for a model with a response, syntax or roles of
+// its own. It adds the laws [Groups], [Roles], [Inference] and [Editing].
+//
+// Each case has the response and the terms of base, such as
+// Surv(y, event) ~ strata(group), and adds predictors made of x, z, a and b.
+// These columns are as for [Fitter], and base may also use the others:
+//
+//	w      a number that no case adds
+//	group  six groups, which differ in the mean of y, its slope in x, and the rate of events
+//	event  a Boolean
+//	class  three levels of text
+func CheckModel(t TB, base term.FormulaTerm, fitter Fitter, opts ...Option) {
+	t.Helper()
+	m := modelSuite{newSettings(opts), fitter}
+	laws := append(m.estimatorLaws(),
+		law{Groups, m.checkUnseenGroup},
+		law{Roles, m.checkRoles},
+		law{Inference, m.checkInference},
+		law{Editing, m.checkRenaming},
+	)
+	m.run(t, m.cases(base, modelFields), laws...)
+}
+
+// modelFields are the columns of [CheckModel], in the order of problemRow.
+var modelFields = []frame.Field{
+	{Name: "y", Kind: frame.KindFloat},
+	{Name: "x", Kind: frame.KindFloat},
+	{Name: "z", Kind: frame.KindFloat},
+	{Name: "a", Kind: frame.KindText},
+	{Name: "b", Kind: frame.KindFactor},
+	{Name: "group", Kind: frame.KindText},
+	{Name: "w", Kind: frame.KindFloat},
+	{Name: "event", Kind: frame.KindBool},
+	{Name: "class", Kind: frame.KindText},
+}
+
+// estimatorFields are those of [CheckEstimator].
+var estimatorFields = modelFields[:6]
+
+// cases draws formulas that add predictors to base, and tables to fit them to.
+func (m modelSuite) cases(base term.FormulaTerm, fields []frame.Field) *rapid.Generator[trial] {
 	a, b, x, z := term.Var("a"), term.Var("b"), term.Var("x"), term.Var("z")
-	candidates := []term.Term{x, a, b, transform.Center(z), term.Interact(a, b), term.Interact(a, x)}
+	candidates := rapid.SampledFrom([]term.Term{x, a, b, transform.Center(z), term.Interact(a, b), term.Interact(a, x)})
 	return rapid.Custom(func(t *rapid.T) trial {
-		c := trial{seed: rapid.IntRange(0, 999).Draw(t, "seed")}
-		c.formula = around(t, term.Var("y"), term.Sum(rapid.SliceOfN(rapid.SampledFrom(candidates), 1, 3).Draw(t, "terms")...))
-		rows, random, levels := make([][]frame.Value, 72), c.random(), textLevels(4)
-		for i := range rows {
-			y := 5 + random.NormFloat64()
-			if s.numbers != nil {
-				y = s.numbers.Draw(t, "y")
-			}
-			rows[i] = append(frame.Values(y, random.NormFloat64(), random.NormFloat64()), levels[i%3], levels[i/3%2], levels[i/6%4])
+		predictors := term.Sum(rapid.SliceOfN(candidates, 1, 3).Draw(t, "terms")...)
+		return trial{
+			formula: edit.Add(drawFormula(t, base.Response(), predictors), base),
+			data:    problemTable(fields, m.numbers).Draw(t, "table"),
+			seed:    drawSeed(t),
 		}
-		rows[random.IntN(len(rows))][random.IntN(len(fields))] = frame.Value{}
-		c.data = tableOf(fields, rows)
-		return c
 	})
 }
 
-type estimatorLaws Fitter
+// ModelTable draws a table with the columns of [CheckModel], for laws of your own
+// about a model. It has 72 rows, in which a, b and group are crossed and one cell
+// is missing. Its numbers are normal, so that fits to it are well conditioned.
+func ModelTable() *rapid.Generator[*frame.Frame] { return problemTable(modelFields, nil) }
 
-// fitted returns a case's model and its predictions for the case's rows.
-func (fitter estimatorLaws) fitted(c trial) (*fit.Model, grid) {
-	model := first(fitter(c.formula, c.data))
-	if warnings := model.Warnings(); len(warnings) > 0 {
-		first(0, errors.New(warnings[0].Message))
-	}
-	return model, predictions(model, c.data)
-}
-
-// predictions allows unseen levels, which a row with no response may have.
-func predictions(model *fit.Model, data frame.Source) grid {
-	p := must(model.Predict(data, fit.UnseenAsMissing()))
-	if p.Columns == nil {
-		return column(p.Mean)
-	}
-	rows := make([][]float64, len(p.Columns[0]))
-	for i := range rows {
-		rows[i] = mapped(p.Columns, func(values []float64) float64 { return values[i] })
-	}
-	return grid{rows, len(p.Columns)}
-}
-
-// refit compares the predictions of another fit of a case with its own.
-func (fitter estimatorLaws) refit(c trial, f term.FormulaTerm, data frame.Source, tolerance float64) error {
-	_, want := fitter.fitted(c)
-	return wrap("in the predictions", difference(predictions(must(fitter(f, data)), c.data), want, tolerance))
-}
-
-func (fitter estimatorLaws) shape(_ *settings, c trial) error {
-	model, predicted := fitter.fitted(c)
-	if len(model.Coef()) != len(model.Names()) || len(predicted.rows) != c.data.Len() {
-		return fmt.Errorf("there are %d coefficients, %d names and %d predictions", len(model.Coef()), len(model.Names()), len(predicted.rows))
-	}
-	return nil
-}
-
-func (fitter estimatorLaws) purity(_ *settings, c trial) error {
-	before := cellsOf(c.data)
-	return cmp.Or(wrap("on a second run", fitter.refit(c, c.formula, c.data, 0)), checkUnchanged(c.data, before))
-}
-
-func (fitter estimatorLaws) chunking(s *settings, c trial) error {
-	return wrap("fitted in chunks", fitter.refit(c, c.formula, chunked{data: c.data, size: 7 * c.chunkSize()}, s.tolerance))
-}
-
-func (fitter estimatorLaws) rowOrder(s *settings, c trial) error {
-	return wrap("fitted to permuted rows", fitter.refit(c, c.formula, pickRows(c.data, c.random().Perm(c.data.Len())), s.tolerance))
-}
-
-func (fitter estimatorLaws) rowAlone(_ *settings, c trial) error {
-	model, want := fitter.fitted(c)
-	i := c.seed % c.data.Len()
-	return wrap(fmt.Sprintf("predicting row %d alone", i+1), difference(predictions(model, c.data.Slice(i, i+1)), grid{want.rows[i : i+1], want.width}, 0))
-}
-
-func (fitter estimatorLaws) saving(_ *settings, c trial) error {
-	model, want := fitter.fitted(c)
-	loaded := must(fit.LoadModel(strings.NewReader(saved(model.Save)),
-		fit.DesignCode(codeOf(model.Design())...), fit.OwnLink(model.Link()), fit.OwnFamily(model.Family()), fit.OwnState(model.State())))
-	return wrap("predicting once loaded", difference(predictions(loaded, c.data), want, 0))
-}
-
-func (fitter estimatorLaws) invariance(s *settings, c trial) error {
-	coding := Coding().Example(c.seed)
-	recoded := term.AsFormula(term.Rewrite(c.formula, func(t term.Term) term.Term {
-		if term.Equal(t, term.Var("a")) || term.Equal(t, term.Var("b")) {
-			return term.C(t, coding)
+// problemTable is [ModelTable] for the first few of its fields. If response is
+// not nil, it draws y.
+//
+// The numbers come from a seed, since rapid's are partial to zero and to repeats.
+func problemTable(fields []frame.Field, response *rapid.Generator[float64]) *rapid.Generator[*frame.Frame] {
+	return rapid.Custom(func(t *rapid.T) *frame.Frame {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 2))
+		rows := make([][]frame.Value, 72)
+		for i := range rows {
+			rows[i] = problemRow(i, random)
+			if response != nil {
+				rows[i][0] = frame.Float(response.Draw(t, "y"))
+			}
 		}
-		return t
-	}))
-	convention := term.Patsy
-	if c.formula.Convention() == term.Patsy {
-		convention = term.StatsModels
-	}
-	return cmp.Or(
-		wrap(fmt.Sprint("with the coding ", coding), fitter.refit(c, recoded, c.data, s.tolerance)),
-		wrap("in the other convention", fitter.refit(c, c.formula.WithConvention(convention), c.data, s.tolerance)))
+		rows[random.IntN(len(rows))][random.IntN(len(fields))] = frame.Value{}
+		return tableOf(fields, rows)
+	})
 }
 
-func (fitter estimatorLaws) threads(_ *settings, c trial) error {
-	fitter.fitted(c)
-	c = c.large()
-	predict := func() grid {
-		_, predicted := fitter.fitted(c)
-		return predicted
+// The groups differ enough that a mixed model of them is seldom singular.
+var (
+	groupShifts = []float64{-1, 1, -0.6, 0.6, -0.2, 0.2}
+	groupSlopes = []float64{0.5, 0.8, -0.6, -0.5, 0.9, -0.3}
+	levelNames  = textLevels(len(groupShifts))
+)
+
+// problemRow returns row i of a [ModelTable].
+func problemRow(i int, random *rand.Rand) []frame.Value {
+	group := i / 6 % len(groupShifts)
+	x := random.NormFloat64()
+	y := 6 + groupShifts[group] + groupSlopes[group]*x + random.NormFloat64()
+	chance := 1 / (1 + math.Exp(-1.5*groupShifts[group]))
+	return []frame.Value{
+		frame.Float(y),
+		frame.Float(x),
+		frame.Float(random.NormFloat64()),
+		levelNames[i%3],
+		levelNames[i/3%2],
+		levelNames[group],
+		frame.Float(random.NormFloat64()),
+		frame.Bool(random.Float64() < chance),
+		levelNames[random.IntN(3)],
 	}
-	return wrap("predicting from 3 threads and the rows repeated", difference(onCores(3, predict), onCores(1, predict), 0))
 }

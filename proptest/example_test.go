@@ -21,10 +21,26 @@ func ExampleCheckTransform() {
 	// Output: 0 laws failed
 }
 
+// A transform that subtracts the mean of whatever rows it is given, and not the
+// one that it learned, is wrong on new data.
+func ExampleCheckTransform_failure() {
+	t := new(report)
+	proptest.CheckTransform(t, func(x term.Term) term.Term { return term.Stateful(centering{Fault: "recomputes"}, x) }, only(proptest.RowAlone))
+	fmt.Print(t.failures[0])
+	// Output:
+	// the law "row alone" fails: with row 1 alone, row 1, column "centering(x)" is 0, not 1.7449999999999999
+	// formula (patsy): ~ centering(x)
+	// 2 rows:
+	//     x    g       z
+	// -0.01  'é'  np.nan
+	//  -3.5  'p'   -3.71
+}
+
 // In a test, draw within rapid.Check, which shrinks a failing case.
 func ExampleFormula() {
 	fields := proptest.Fields().Example(1)
-	f, data := proptest.Formula(fields).Example(2), proptest.Table(fields).Example(3)
+	f := proptest.Formula(fields).Example(2)
+	data := proptest.Table(fields).Example(3)
 	first, firstErr := modelcols.ModelMatrix(f, data)
 	second, secondErr := modelcols.ModelMatrix(f, data)
 	fmt.Println((firstErr == nil) == (secondErr == nil), cmp.Equal(first, second, proptest.EquateMatrices(0)))

@@ -4,10 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,35 +14,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/termwise/termwise/contrasts"
-	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/proptest"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/transform"
+	"github.com/termwise/termwise/traits"
 )
-
-// report stands in for a test, and keeps what a suite says.
-type report struct{ failures []string }
-
-func (*report) Helper() {}
-func (r *report) Errorf(format string, args ...any) {
-	r.failures = append(r.failures, fmt.Sprintf(format, args...))
-}
-
-// caught checks that a law failed, with a counterexample of at most the given rows.
-func (r *report) caught(t *testing.T, law proptest.Law, mostRows int) {
-	t.Helper()
-	for _, failure := range r.failures {
-		if match := regexp.MustCompile(`(?m)^(\d+) rows:$`).FindStringSubmatch(failure); match != nil && strings.Contains(failure, fmt.Sprintf("%q fails", law)) {
-			if rows, _ := strconv.Atoi(match[1]); rows > mostRows {
-				t.Errorf("the counterexample is long:\n%s", failure)
-			}
-			return
-		}
-	}
-	t.Errorf("the law %q did not fail; the report is %q", law, r.failures)
-}
 
 // centering subtracts a mean, with the fault that its field names.
 type centering struct {
@@ -54,7 +31,26 @@ type centering struct {
 func (centering) Name() string                                   { return "centering" }
 func (centering) Result(a []term.Type) (term.Type, error)        { return a[0], nil }
 func (c centering) NewLearner([]term.Type) (term.Learner, error) { return &c, nil }
-func (c *centering) Finish() (term.Function, error)              { return *c, nil }
+
+// finished counts the learners that have finished, which no sound transform would look at.
+var finished atomic.Int64
+
+func (c *centering) Finish() (term.Function, error) {
+	if c.Fault == "depends on earlier designs" {
+		c.Sum += float64(finished.Add(1))
+	}
+	return *c, nil
+}
+
+func (c centering) KeepsMissing() bool { return c.Fault == "loses rows and denies it" }
+
+func (c centering) Derivative([]bool) (term.Function, error) {
+	rate := 1.0
+	if c.Fault == "has the wrong slope" {
+		rate = 1.001
+	}
+	return term.FuncN("slope", 2, func(args []float64) float64 { return rate * args[1] }), nil
+}
 
 func (centering) Load(state []byte) (term.Function, error) {
 	var c centering
@@ -66,7 +62,8 @@ func (c *centering) Learn(args []term.Block) error {
 	if c.Fault == "keeps the last block" {
 		c.Sum, c.Rows = 0, 0
 	}
-	c.Sum, c.Rows = c.Sum+floats.Sum(args[0].Numbers[0]), c.Rows+float64(args[0].Len())
+	c.Sum += floats.Sum(args[0].Numbers[0])
+	c.Rows += float64(args[0].Len())
 	return nil
 }
 
@@ -75,42 +72,77 @@ func (c *centering) Merge(other term.Learner) error {
 	if c.Fault == "keeps the last part" {
 		c.Sum, c.Rows = 0, 0
 	}
-	c.Sum, c.Rows = c.Sum+o.Sum, c.Rows+o.Rows
+	c.Sum += o.Sum
+	c.Rows += o.Rows
 	return nil
 }
 
 func (c centering) Eval(dst term.Block, args []term.Block) error {
-	x, mean := args[0].Numbers[0], c.Sum/c.Rows
+	x := args[0].Numbers[0]
+	mean := c.Sum / c.Rows
 	if c.Fault == "recomputes" {
 		mean = stat.Mean(slices.DeleteFunc(slices.Clone(x), math.IsNaN), nil)
 	}
 	copy(dst.Numbers[0], x)
-	if floats.AddConst(-mean, dst.Numbers[0]); c.Fault == "writes to its argument" {
+	floats.AddConst(-mean, dst.Numbers[0])
+	if c.Fault == "writes to its argument" {
 		clear(x)
 	}
 	for i, v := range x {
 		if math.IsNaN(v) && c.Fault == "fills in" {
 			dst.Numbers[0][i] = 0
 		}
+		if v < mean && c.Fault == "loses rows and denies it" {
+			dst.Numbers[0][i] = math.NaN()
+		}
 	}
 	return nil
 }
 
-func checkCentering(fault string) *report {
+// checkCentering runs one law on the transform with a fault, in the place that within gives it.
+func checkCentering(law proptest.Law, fault string, within func(term.Term) term.Term) *report {
 	r := new(report)
-	proptest.CheckTransform(r, func(x term.Term) term.Term { return term.Stateful(centering{Fault: fault}, x) }, proptest.Skip(proptest.Threads))
+	proptest.CheckTerm(r, func(x term.Term) term.Term { return within(term.Stateful(centering{Fault: fault}, x)) }, only(law))
 	return r
 }
 
-func TestFaultyTransformsAreCaught(t *testing.T) {
-	if r := checkCentering(""); r.failures != nil {
-		t.Errorf("the sound transform fails: %s", r.failures)
+func alone(t term.Term) term.Term    { return t }
+func inOffset(t term.Term) term.Term { return term.Offset(t) }
+
+func inPart(t term.Term) term.Term {
+	return term.Auxiliary("random", traits.Part(t, traits.Statistical{}), term.Group(term.Var("g")))
+}
+
+func TestASoundTransformPasses(t *testing.T) {
+	for _, within := range []func(term.Term) term.Term{alone, inPart} {
+		proptest.CheckTerm(t, func(x term.Term) term.Term { return within(term.Stateful(centering{}, x)) }, proptest.Cases(10))
 	}
-	checkCentering("recomputes").caught(t, proptest.RowAlone, 3)
-	checkCentering("keeps the last part").caught(t, proptest.Chunking, 5)
-	checkCentering("keeps the last block").caught(t, proptest.Chunking, 3)
-	checkCentering("fills in").caught(t, proptest.MissingValues, 2)
-	checkCentering("writes to its argument").caught(t, proptest.Purity, 2)
+}
+
+func TestFaultyTransformsAreCaught(t *testing.T) {
+	for _, c := range []struct {
+		law      proptest.Law
+		fault    string
+		within   func(term.Term) term.Term
+		mostRows int
+	}{
+		{proptest.RowAlone, "recomputes", alone, 3},
+		{proptest.RowAlone, "recomputes", inPart, 3},
+		{proptest.Forms, "recomputes", inPart, 5},
+		{proptest.Chunking, "keeps the last part", alone, 5},
+		{proptest.Chunking, "keeps the last part", inOffset, 5},
+		{proptest.Chunking, "keeps the last block", alone, 3},
+		{proptest.MissingValues, "fills in", alone, 2},
+		{proptest.Purity, "writes to its argument", alone, 2},
+		{proptest.Parts, "depends on earlier designs", inPart, 2},
+		{proptest.Groups, "loses rows and denies it", inPart, 3},
+		{proptest.Summaries, "loses rows and denies it", alone, 3},
+		{proptest.Slopes, "has the wrong slope", alone, 3},
+		{proptest.Slopes, "has the wrong slope", inPart, 3},
+		{proptest.Slopes, "has the wrong slope", inOffset, 3},
+	} {
+		t.Run(c.fault, func(t *testing.T) { checkCentering(c.law, c.fault, c.within).caught(t, c.law, c.mostRows) })
+	}
 }
 
 // lastTwoAlike is dummy coding that does not tell the last two levels apart.
@@ -145,7 +177,8 @@ func (n numbered) String() string        { return fmt.Sprint("numbered ", n.seri
 func (n numbered) Operands() []term.Term { return []term.Term{n.x} }
 
 func TestFaultyTermIsCaught(t *testing.T) {
-	r, serial := new(report), 0
+	r := new(report)
+	serial := 0
 	proptest.CheckTerm(r, func(x term.Term) term.Term {
 		serial++
 		return numbered{term.Func("numbered", math.Abs), x, serial}
@@ -153,24 +186,40 @@ func TestFaultyTermIsCaught(t *testing.T) {
 	r.caught(t, proptest.Algebra, 1)
 }
 
-// firstRow takes the first response for the coefficient of every column.
-type firstRow struct{}
-
-func (firstRow) Estimate(x *modelcols.Matrix, y []float64) (fit.Estimate, error) {
-	return fit.Estimate{Coef: slices.Repeat(y[:1], len(x.Names()))}, nil
+// checkBars runs one law on a model whose two bars are written as notation says.
+func checkBars(law proptest.Law, notation func(group term.Term) string) *report {
+	bar := func(role string) func(left, right term.Term) term.Term {
+		return func(left, right term.Term) term.Term {
+			return term.Notated(notation(right), term.Auxiliary(role, traits.Part(left, traits.Statistical{}), term.Group(right)))
+		}
+	}
+	env := patsycompat.Env{Model: traits.Grammar{Bar: bar("correlated"), DoubleBar: bar("independent")}}
+	r := new(report)
+	proptest.CheckSyntax(r, env, "y ~ (x || group)", only(law), proptest.Cases(5))
+	return r
 }
 
-func TestFaultyEstimatorIsCaught(t *testing.T) {
-	r := new(report)
-	proptest.CheckEstimator(r, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) { return fit.With(firstRow{}, f, data) }, proptest.Cases(10))
-	r.caught(t, proptest.RowOrder, 5)
-	r.caught(t, proptest.Invariance, 72)
+func TestFaultySyntaxIsCaught(t *testing.T) {
+	oneBarForBoth := func(term.Term) string { return "({0} | {1})" }
+	checkBars(proptest.PrintParse, oneBarForBoth).caught(t, proptest.PrintParse, 2)
+
+	nameWrittenIn := func(group term.Term) string { return "({0} || " + term.Name(group) + ")" }
+	checkBars(proptest.Editing, nameWrittenIn).caught(t, proptest.Editing, 2)
 }
 
-func TestASuiteDoesNotPassWhenEveryCaseIsRefused(t *testing.T) {
-	r := new(report)
-	proptest.CheckTransform(r, transform.Indicators)
-	if len(r.failures) == 0 || !strings.Contains(r.failures[0], "only 0 of 30") {
-		t.Errorf("the report is %q", r.failures)
+func TestASuiteThatWouldRunNoCaseFails(t *testing.T) {
+	unclaimed := func(x term.Term) term.Term { return term.Syntax("fe", x) }
+	for complaint, suite := range map[string]func(*report){
+		"only 0 of 30":          func(r *report) { proptest.CheckTransform(r, transform.Indicators) },
+		"means nothing to this": func(r *report) { proptest.CheckTerm(r, unclaimed) },
+		"cannot be read":        func(r *report) { proptest.CheckSyntax(r, patsycompat.Env{}, "y ~ (1 | group)") },
+		`"clinic"`:              func(r *report) { proptest.CheckSyntax(r, patsycompat.Env{}, "y ~ clinic") },
+		"every law":             func(r *report) { proptest.CheckTransform(r, transform.Sqrt, proptest.Skip(allLaws...)) },
+	} {
+		r := new(report)
+		suite(r)
+		if len(r.failures) == 0 || !strings.Contains(r.failures[0], complaint) {
+			t.Errorf("the report lacks %q: %q", complaint, r.failures)
+		}
 	}
 }

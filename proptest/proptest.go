@@ -3,20 +3,15 @@
 // The generators, for use with pgregory.net/rapid, draw tables, terms, formulas
 // and codings. The Equate options let go-cmp compare terms, designs and
 // matrices. The Check functions run every law that applies to a term, a
-// transform, a coding or an estimator of your own.
+// transform, a coding, a piece of syntax or a model of your own.
 //
 // A suite draws the same cases on every run, and cuts a failing one down before
 // it reports it. To test thread counts it changes GOMAXPROCS for a moment, so
 // do not call one from a parallel test.
+//
+// Most cases have under a hundred rows, but the law [Threads] takes one of about
+// 32,000. Give [MaxRows] to code whose time or memory grows faster than the rows.
 package proptest
-
-import (
-	"pgregory.net/rapid"
-
-	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/idiom/options"
-	"github.com/termwise/termwise/patsycompat"
-)
 
 // TB is the part of [testing.TB] that the suites use.
 type TB interface {
@@ -43,52 +38,11 @@ const (
 	Threads       Law = "threads"
 	FullRank      Law = "full rank and span"
 	Invariance    Law = "invariance"
+	Parts         Law = "parts"
+	Groups        Law = "groups"
+	Summaries     Law = "summaries"
+	Slopes        Law = "slopes"
+	Editing       Law = "editing"
+	Roles         Law = "roles"
+	Inference     Law = "inference"
 )
-
-// Option adjusts a suite.
-type Option func(*settings)
-
-type settings struct {
-	seed, cases int
-	tolerance   float64
-	skipped     []Law
-	env         *patsycompat.Env
-	input       frame.Kind
-	numbers     *rapid.Generator[float64]
-	levels      int
-}
-
-func newSettings(opts []Option) *settings {
-	s := &settings{cases: 30, tolerance: 1e-8, input: frame.KindFloat}
-	options.Apply(s, opts)
-	return s
-}
-
-// Seed chooses other cases.
-func Seed(seed int) Option { return func(s *settings) { s.seed = seed } }
-
-// Cases sets how many cases are drawn, otherwise 30.
-func Cases(n int) Option { return func(s *settings) { s.cases = n } }
-
-// Tolerance sets what "to rounding" means, otherwise 1e-8; see [EquateMatrices].
-func Tolerance(tolerance float64) Option { return func(s *settings) { s.tolerance = tolerance } }
-
-// Skip leaves out laws that are not meant to hold, such as [Invariance] for a
-// penalized estimator, or [MissingValues] for a transform that fills them in.
-func Skip(laws ...Law) Option { return func(s *settings) { s.skipped = append(s.skipped, laws...) } }
-
-// Env makes [PrintParse] read with env, and require that it can.
-func Env(env patsycompat.Env) Option { return func(s *settings) { s.env = &env } }
-
-// Input sets the kind of the variable that a term or a transform is given,
-// otherwise [frame.KindFloat].
-func Input(kind frame.Kind) Option { return func(s *settings) { s.input = kind } }
-
-// Numbers draws the floats that a term or a transform is given, or an
-// estimator's response.
-func Numbers(numbers *rapid.Generator[float64]) Option {
-	return func(s *settings) { s.numbers = numbers }
-}
-
-// Levels fixes the number of levels, for a coding that suits only one.
-func Levels(n int) Option { return func(s *settings) { s.levels = n } }

@@ -3,76 +3,60 @@ package proptest
 import (
 	"errors"
 	"fmt"
-	"iter"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 
 	"pgregory.net/rapid"
 
-	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/machine/parallel"
-	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/text/display"
 	"github.com/termwise/termwise/term"
 )
 
-// trial is one case of a law.
-type trial struct {
-	formula term.FormulaTerm
-	data    *frame.Frame
-	seed    int // for chunk sizes and orders of rows
-}
-
-func (c trial) random() *rand.Rand { return rand.New(rand.NewPCG(uint64(c.seed), 1)) }
-
-func (c trial) chunkSize() int { return 1 + c.seed%3 }
-
-// large returns the case with its rows drawn again, enough for several parallel tasks.
-func (c trial) large() trial {
-	rows, random := make([]int, 2*eval.SegmentRows+100), c.random()
-	for i := range rows {
-		rows[i] = random.IntN(c.data.Len())
-	}
-	c.data = pickRows(c.data, rows)
-	return c
-}
-
 // law checks one property on a case. It fails by must or by returning an error.
+//
+// A law makes many calls that should not fail, and would be hard to read with a
+// test after each. So must and orRefuse panic, and try recovers.
 type law struct {
 	name  Law
-	check func(*settings, trial) error
+	check func(trial) error
 }
 
-// unsuitable wraps the error of a case that the code under test refuses
-// outright, such as too few values for a spline. No law applies to it.
-type unsuitable struct{ error }
+// refusal wraps the error of a case that the code under test refuses outright,
+// such as too few values for a spline. No law applies to that case.
+type refusal struct{ error }
 
 // failure is what must panics with.
 type failure struct{ error }
 
 // must returns v, or fails the law that is being checked.
 func must[T any](v T, err error) T {
-	if err != nil {
-		panic(failure{err})
-	}
+	mustSucceed(err)
 	return v
 }
 
-// first is must for the first thing that a law does with its case.
-func first[T any](v T, err error) T {
+// mustSucceed fails the law that is being checked, unless err is nil.
+func mustSucceed(err error) {
+	if err != nil {
+		panic(failure{err})
+	}
+}
+
+// orRefuse is must for the first thing that a law does with its case. An error
+// there skips the case, unless it reports a panic.
+func orRefuse[T any](v T, err error) T {
 	if err != nil && !errors.Is(err, parallel.ErrPanic) {
-		panic(unsuitable{err})
+		panic(refusal{err})
 	}
 	return must(v, err)
 }
 
-// try returns the law's failure on a case, or else why the case does not suit.
-func (l law) try(s *settings, c trial) (failed, refused error) {
+// try returns the law's failure on a case, or else why the case was refused.
+func (l law) try(c trial) (failed, refused error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
-		case unsuitable:
+		case refusal:
 			refused = cause.error
 		case failure:
 			failed = cause.error
@@ -80,81 +64,72 @@ func (l law) try(s *settings, c trial) (failed, refused error) {
 			failed = fmt.Errorf("panic: %v", cause)
 		}
 	}()
-	c.data = pickRows(c.data, upTo(c.data.Len())) // in case the code under test writes to it
-	return l.check(s, c), nil
+	// The code under test gets a copy of the table, in case it writes to it.
+	c.data = pickRows(c.data, upTo(c.data.Len()))
+	return l.check(c), nil
 }
 
-// run checks each law on the cases, and reports its first failure.
-func run(t TB, s *settings, cases *rapid.Generator[trial], laws ...law) {
+// run checks each law that is not skipped on the same cases.
+func (s *settings) run(t TB, cases *rapid.Generator[trial], laws ...law) {
 	t.Helper()
-	drawn := mapped(upTo(max(s.cases, 1)), func(i int) trial { return cases.Example(s.seed*1_000_003 + i) })
+	laws = slices.DeleteFunc(slices.Clone(laws), func(l law) bool { return slices.Contains(s.skipped, l.name) })
+	if len(laws) == 0 {
+		t.Errorf("every law of the suite is skipped, so it would test nothing")
+		return
+	}
+	const seedStride = 1_000_003 // so that two seeds share no case
+	drawn := make([]trial, max(s.cases, 1))
+	for i := range drawn {
+		drawn[i] = cases.Example(s.seed*seedStride + i).remembering()
+	}
 	for _, l := range laws {
-		if !slices.Contains(s.skipped, l.name) {
-			l.run(t, s, drawn)
-		}
+		l.run(t, drawn)
 	}
 }
 
-func (l law) run(t TB, s *settings, cases []trial) {
+// run reports the law's first failure, or that too many cases were refused.
+func (l law) run(t TB, cases []trial) {
 	t.Helper()
-	var reason error
-	suited := 0
+	var lastRefusal error
+	passed := 0
 	for _, c := range cases {
-		failed, refused := l.try(s, c)
-		if failed != nil {
-			c, failed = l.shrink(s, c, failed)
+		failed, refused := l.try(c)
+		switch {
+		case failed != nil:
+			c, failed = l.shrink(c, failed)
 			t.Errorf("the law %q fails: %v\nformula (%v): %s\n%d rows:\n%s",
 				l.name, failed, c.formula.Convention(), term.Name(c.formula), c.data.Len(), display.Table(cellsOf(c.data), 0))
 			return
-		}
-		if refused != nil {
-			reason = refused
-		} else if suited++; l.name == Threads { // one large table is enough
-			return
+		case refused != nil:
+			lastRefusal = refused
+		case l.name == Threads:
+			return // One large table is enough.
+		default:
+			passed++
 		}
 	}
-	if 4*suited < len(cases) {
-		t.Errorf("the law %q could be tried on only %d of %d cases; the last was refused with: %v", l.name, suited, len(cases), reason)
+	if 4*passed < len(cases) {
+		t.Errorf("the law %q could be tried on only %d of %d cases; the last was refused with: %v", l.name, passed, len(cases), lastRefusal)
 	}
 }
 
-// shrink drops terms and rows for as long as the law goes on failing.
-func (l law) shrink(s *settings, c trial, failed error) (trial, error) {
-	for shrunk := true; shrunk; {
-		shrunk = false
-		for smaller := range c.smaller(l.name != FullRank && l.name != Invariance) {
-			if again, _ := l.try(s, smaller); again != nil {
-				c, failed, shrunk = smaller, again, true
-				break
-			}
+// shrink drops terms and rows for as long as the law goes on failing. It returns
+// the smallest case, and the failure there.
+func (l law) shrink(c trial, failed error) (trial, error) {
+	// Two laws hold only on crossed data, and one makes its own rows, at some cost.
+	fewerRows := !slices.Contains([]Law{FullRank, Invariance, Threads}, l.name)
+	for smaller := range c.smaller(fewerRows) {
+		if again, _ := l.try(smaller); again != nil {
+			return l.shrink(smaller, again)
 		}
 	}
 	return c, failed
 }
 
-// smaller yields the case less one term, or less some rows if it need not stay crossed.
-func (c trial) smaller(fewerRows bool) iter.Seq[trial] {
-	return func(yield func(trial) bool) {
-		terms := term.Terms(c.formula)
-		for i := 0; len(terms) > 1 && i < len(terms); i++ {
-			rest := term.Sum(slices.Delete(slices.Clone(terms), i, i+1)...)
-			if !yield(trial{c.formula.WithSides(c.formula.Response(), rest), c.data, c.seed}) {
-				return
-			}
-		}
-		for n, run := c.data.Len(), c.data.Len()/2; fewerRows && run > 0; run /= 2 {
-			for from := 0; from+run <= n; from += run {
-				if !yield(trial{c.formula, pickRows(c.data, slices.Delete(upTo(n), from, from+run)), c.seed}) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // onCores returns what f gives with the given number of threads.
 func onCores[T any](n int, f func() T) T {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(n))
+	before := runtime.GOMAXPROCS(n)
+	defer runtime.GOMAXPROCS(before)
 	return f()
 }
 

@@ -2,72 +2,98 @@ package proptest
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"slices"
 
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/term/edit"
 	"github.com/termwise/termwise/term/transform"
 )
+
+// leastRows is the fewest rows that a table of a suite has, so that few cases are refused.
+const leastRows = 8
 
 // CheckTransform checks a function or a transform, which construct calls on a
 // variable, against the laws of the pipeline: alone, of a lag, and in interactions.
 func CheckTransform(t TB, construct func(x term.Term) term.Term, opts ...Option) {
 	t.Helper()
 	s := newSettings(opts)
-	run(t, s, s.casesOf(construct), append([]law{keepsMissing(construct)}, pipelineLaws...)...)
+	s.run(t, s.termCases(construct), s.transformLaws(construct)...)
 }
 
 // CheckTerm is [CheckTransform] for a term of your own type, which may be a
-// [term.NonMatrix]. It adds the laws of the algebra, for which each call of
-// construct must give an equal term.
+// [term.NonMatrix] with parts and groups. It adds the laws of the algebra, for
+// which each call of construct must give an equal term.
+//
+// construct may also use the factor g and the number z. If it makes a
+// [term.Syntax] call, give [Env] the model that claims it.
 func CheckTerm(t TB, construct func(x term.Term) term.Term, opts ...Option) {
 	t.Helper()
 	s := newSettings(opts)
-	identity := law{Algebra, func(s *settings, c trial) error {
-		x, z := term.Var("x"), term.Var("z")
-		switch {
-		case !term.Equal(construct(x), construct(x)):
-			return errors.New("two terms that were made alike are not equal")
-		case term.Equal(construct(x), construct(z)) || !slices.Contains(term.Variables(construct(x)), frame.Field{Name: "x"}):
-			return errors.New("the term's variable is not among its operands")
+	algebra := law{Algebra, func(c trial) error {
+		if err := checkIdentity(construct); err != nil {
+			return err
 		}
-		return checkAlgebra(s, c)
+		return checkAlgebra(c)
 	}}
-	run(t, s, s.casesOf(construct), append([]law{identity, keepsMissing(construct)}, pipelineLaws...)...)
+	s.run(t, s.termCases(construct), append([]law{algebra}, s.transformLaws(construct)...)...)
 }
 
-func keepsMissing(construct func(term.Term) term.Term) law {
-	return law{MissingValues, func(_ *settings, c trial) error {
-		x := must(c.data.Column("x"))
-		kept := first(modelcols.BuildTerm(construct(term.Var("x")), c.data))
-		if readsOtherRows(construct(term.Var("x"))) {
-			return nil
-		}
-		if at := slices.IndexFunc(kept.Rows(), x.IsMissing); at >= 0 {
-			return fmt.Errorf("x is missing in row %d, but the term is not", kept.Rows()[at]+1)
-		}
-		return nil
-	}}
+func (s *settings) transformLaws(construct func(term.Term) term.Term) []law {
+	missingValues := law{MissingValues, func(c trial) error { return s.checkMissingValues(c, construct(term.Var("x"))) }}
+	return append([]law{missingValues}, s.pipelineLaws()...)
 }
 
-func (s *settings) casesOf(construct func(term.Term) term.Term) *rapid.Generator[trial] {
-	fields := []frame.Field{{Name: "x", Kind: s.input}, {Name: "g", Kind: frame.KindFactor}, {Name: "z", Kind: frame.KindFloat}}
+// termCases draws formulas around the term that construct makes.
+func (s *settings) termCases(construct func(term.Term) term.Term) *rapid.Generator[trial] {
+	fields := []frame.Field{
+		{Name: "x", Kind: s.input},
+		{Name: "g", Kind: frame.KindFactor},
+		{Name: "z", Kind: frame.KindFloat},
+	}
+	x, g, z := term.Var("x"), term.Var("g"), term.Var("z")
 	return rapid.Custom(func(t *rapid.T) trial {
-		x, g, z := term.Var("x"), term.Var("g"), term.Var("z")
 		own := construct(x)
 		choices := []term.Term{term.Sum(own, x, z), term.Sum(own, g)}
 		if term.IsMatrix(own) {
 			choices = append(choices, own, term.Cross(g, own), term.Interact(own, z), construct(transform.Lag(x, 1)))
 		}
-		f := around(t, nil, rapid.SampledFrom(choices).Draw(t, "predictors"))
-		return trial{f, table(fields, s.numbers, 8).Draw(t, "table"), rapid.IntRange(0, 999).Draw(t, "seed")}
+		return trial{
+			formula: drawFormula(t, nil, rapid.SampledFrom(choices).Draw(t, "predictors")),
+			data:    table(fields, s.numbers, leastRows).Draw(t, "table"),
+			seed:    drawSeed(t),
+		}
 	})
+}
+
+// CheckSyntax checks a formula in a model's own syntax, such as
+// "y ~ x + (x | group)", against the laws of the pipeline. It is read with env,
+// and must print as text that env reads back.
+//
+// The formula may use the columns that [CheckModel] lists. The cases add other
+// terms to it, and their tables are as from [Table].
+func CheckSyntax(t TB, env patsycompat.Env, formula string, opts ...Option) {
+	t.Helper()
+	f, err := env.Parse(formula)
+	if err != nil {
+		t.Errorf("the formula cannot be read, so the suite would test nothing: %v", err)
+		return
+	}
+	s := newSettings(append([]Option{Env(env)}, opts...))
+	a, z := term.Var("a"), term.Var("z")
+	additions := []term.Term{term.Sum(), z, a, term.Interact(a, transform.Center(z))}
+	cases := rapid.Custom(func(t *rapid.T) trial {
+		longer := edit.Add(f, rapid.SampledFrom(additions).Draw(t, "addition"))
+		return trial{
+			formula: longer.WithConvention(drawConvention(t)),
+			data:    table(modelFields, s.numbers, leastRows).Draw(t, "table"),
+			seed:    drawSeed(t),
+		}
+	})
+	s.run(t, cases, s.pipelineLaws()...)
 }
 
 // CheckCoding checks a coding against the laws of the pipeline. It also checks
@@ -76,12 +102,20 @@ func (s *settings) casesOf(construct func(term.Term) term.Term) *rapid.Generator
 func CheckCoding(t TB, coding contrasts.Coding, opts ...Option) {
 	t.Helper()
 	s := newSettings(opts)
-	fields := []frame.Field{{Name: "a", Kind: frame.KindText}, {Name: "b", Kind: frame.KindFactor}, {Name: "x", Kind: frame.KindFloat}}
-	a, b, x := term.C(term.Var("a"), coding), term.C(term.Var("b"), coding), term.Var("x")
+	fields := []frame.Field{
+		{Name: "a", Kind: frame.KindText},
+		{Name: "b", Kind: frame.KindFactor},
+		{Name: "x", Kind: frame.KindFloat},
+	}
+	crossed := term.Cross(term.C(term.Var("a"), coding), term.C(term.Var("b"), coding), term.Var("x"))
 	cases := rapid.Custom(func(t *rapid.T) trial {
 		levels := cmp.Or(s.levels, rapid.IntRange(2, 5).Draw(t, "levels"))
-		terms := rapid.SliceOfN(rapid.SampledFrom(term.Terms(term.Cross(a, b, x))), 1, 4).Draw(t, "terms")
-		return trial{around(t, nil, term.Sum(terms...)), crossedTable(fields, levels).Draw(t, "table"), rapid.IntRange(0, 999).Draw(t, "seed")}
+		terms := rapid.SliceOfN(rapid.SampledFrom(term.Terms(crossed)), 1, 4).Draw(t, "terms")
+		return trial{
+			formula: drawFormula(t, nil, term.Sum(terms...)),
+			data:    crossedTable(fields, levels).Draw(t, "table"),
+			seed:    drawSeed(t),
+		}
 	})
-	run(t, s, cases, append([]law{{FullRank, checkFullRank}}, pipelineLaws...)...)
+	s.run(t, cases, append([]law{{FullRank, s.checkFullRank}}, s.pipelineLaws()...)...)
 }

@@ -3,13 +3,11 @@ package proptest
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/idiom/spell"
 )
 
 // oddText has the plain first, so that shrinking leads there.
@@ -30,17 +28,22 @@ func Fields() *rapid.Generator[[]frame.Field] {
 // and levels that are odd or rare.
 func Table(fields []frame.Field) *rapid.Generator[*frame.Frame] { return table(fields, nil, 1) }
 
+// table is [Table] with at least leastRows rows. If floats is not nil, it draws
+// the values of the fields of that kind.
 func table(fields []frame.Field, floats *rapid.Generator[float64], leastRows int) *rapid.Generator[*frame.Frame] {
 	if floats == nil {
 		floats = rapid.Map(rapid.IntRange(-500, 500), func(i int) float64 { return float64(i) / 100 })
 	}
+	// The repeats make the plain levels common, and the odd ones rare.
 	levels := rapid.SampledFrom([]string{"p", "q", "r", "p", "q", "r", "p", "q", "", "NA", "07", "P ", "[T.q]", "é"})
 	row := rapid.Custom(func(t *rapid.T) []frame.Value {
 		values := make([]frame.Value, len(fields))
-		gap := rapid.IntRange(0, 8*len(fields)).Draw(t, "gap") - 3*len(fields) // seldom the index of a field
+		// The missing field's index is seldom one that exists, and not where rapid's favourites are.
+		gap := rapid.IntRange(0, 8*len(fields)).Draw(t, "gap") - 3*len(fields)
 		for j, field := range fields {
 			switch {
 			case j == gap:
+				values[j] = frame.Value{}
 			case field.Kind == frame.KindInt:
 				values[j] = frame.Int(rapid.Int64Range(-3, 12).Draw(t, field.Name))
 			case field.Kind == frame.KindBool:
@@ -53,7 +56,7 @@ func table(fields []frame.Field, floats *rapid.Generator[float64], leastRows int
 		}
 		return values
 	})
-	// Left to itself, rapid seldom draws more than a few.
+	// Left to itself, rapid seldom draws more than a few rows.
 	rows := rapid.OneOf(rapid.SliceOfN(row, leastRows, 40), rapid.SliceOfN(row, 15, 40))
 	return rapid.Map(rows, func(rows [][]frame.Value) *frame.Frame { return tableOf(fields, rows) })
 }
@@ -65,6 +68,7 @@ func CrossedTable(fields []frame.Field) *rapid.Generator[*frame.Frame] {
 	return crossedTable(fields, 0)
 }
 
+// crossedTable is [CrossedTable] with a given number of levels for text, unless that is 0.
 func crossedTable(fields []frame.Field, levels int) *rapid.Generator[*frame.Frame] {
 	return rapid.Custom(func(t *rapid.T) *frame.Frame {
 		rows := [][]frame.Value{nil}
@@ -95,89 +99,4 @@ func textLevels(n int) []frame.Value {
 		levels[i] = frame.Text(fmt.Sprint("l", n-i))
 	}
 	return levels
-}
-
-// tableOf panics on fields with one name, which is the calling test's mistake.
-func tableOf(fields []frame.Field, rows [][]frame.Value) *frame.Frame {
-	columns := make([]frame.Column, len(fields))
-	for j, field := range fields {
-		values := make([]frame.Value, len(rows))
-		for i, row := range rows {
-			values[i] = row[j]
-		}
-		columns[j] = frame.ColumnOf(field.Name, field.Kind, values)
-	}
-	return must(frame.New(columns...))
-}
-
-// pickRows returns a copy of the given rows. Factors keep their levels.
-func pickRows(data *frame.Frame, rows []int) *frame.Frame {
-	columns := data.Columns()
-	for j, c := range columns {
-		if codes, levels := c.Codes(); c.Kind() == frame.KindFactor {
-			columns[j] = frame.Factor(c.Name(), mapped(rows, func(i int) int32 { return codes[i] }), slices.Clone(levels))
-		} else {
-			columns[j] = frame.ColumnOf(c.Name(), c.Kind(), mapped(rows, c.At))
-		}
-	}
-	return must(frame.New(columns...))
-}
-
-func mapped[From, To any](items []From, to func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = to(item)
-	}
-	return converted
-}
-
-func upTo(n int) []int {
-	rows := make([]int, n)
-	for i := range rows {
-		rows[i] = i
-	}
-	return rows
-}
-
-// cellsOf spells a table's cells in full, a row at a time under the names.
-func cellsOf(data *frame.Frame) [][]string {
-	cells, columns := [][]string{data.Names()}, data.Columns()
-	for i := range data.Len() {
-		cells = append(cells, mapped(columns, func(c frame.Column) string { return spell.Value(c.At(i)) }))
-	}
-	return cells
-}
-
-// chunked gives a table in copied chunks, and spoils each once it has been
-// used, as a source that reuses its memory does.
-type chunked struct {
-	data     *frame.Frame
-	size     int
-	reversed bool // whether the chunks come last first
-}
-
-func (c chunked) Names() []string { return c.data.Names() }
-
-func (c chunked) Chunks([]frame.Field) iter.Seq2[*frame.Frame, error] {
-	return func(yield func(*frame.Frame, error) bool) {
-		parts := slices.Collect(slices.Chunk(upTo(c.data.Len()), c.size))
-		if c.reversed {
-			slices.Reverse(parts)
-		}
-		for _, rows := range parts {
-			chunk := pickRows(c.data, rows)
-			if !yield(chunk, nil) {
-				return
-			}
-			for _, column := range chunk.Columns() {
-				codes, _ := column.Codes()
-				clear(codes)
-				clear(column.Floats())
-				clear(column.Ints())
-				clear(column.Bools())
-				clear(column.Strings())
-				clear(column.Mask())
-			}
-		}
-	}
 }

@@ -1,14 +1,10 @@
 package proptest
 
 import (
-	"fmt"
-
 	"pgregory.net/rapid"
 
 	"github.com/termwise/termwise/contrasts"
 	"github.com/termwise/termwise/frame"
-	"github.com/termwise/termwise/internal/idiom/spell"
-	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
 	"github.com/termwise/termwise/term/spline"
 	"github.com/termwise/termwise/term/transform"
@@ -35,8 +31,15 @@ func Factor(fields []frame.Field) *rapid.Generator[term.Term] {
 		switch {
 		case field.Kind.IsNumber():
 			choices = append(choices,
-				transform.Center(x), transform.Sqrt(x), transform.Greater(x, term.Const(0)), transform.Square(transform.Standardize(x)),
-				transform.Sub(x, transform.Median(x)), transform.Poly(x, 2), spline.BS(x, spline.DF(3), spline.Degree(2)), spline.CR(x, spline.DF(3)))
+				transform.Center(x),
+				transform.Sqrt(x),
+				transform.Greater(x, term.Const(0)),
+				transform.Square(transform.Standardize(x)),
+				transform.Sub(x, transform.Median(x)),
+				transform.Poly(x, 2),
+				spline.BS(x, spline.DF(3), spline.Degree(2)),
+				spline.CR(x, spline.DF(3)),
+			)
 		case field.Kind.IsText():
 			choices = append(choices, transform.Equal(x, term.Literal(frame.Text("p"))))
 		}
@@ -54,7 +57,8 @@ func Term(factors *rapid.Generator[term.Term]) *rapid.Generator[term.Term] {
 		}
 		a, b := draw(t, depth-1), draw(t, depth-1)
 		both := term.Sum(a, b)
-		return rapid.SampledFrom([]term.Term{both, term.Interact(a, b), term.Cross(a, b), term.Nest(a, b), term.Power(both, 2), term.Remove(a, b)}).Draw(t, "term")
+		choices := []term.Term{both, term.Interact(a, b), term.Cross(a, b), term.Nest(a, b), term.Power(both, 2), term.Remove(a, b)}
+		return rapid.SampledFrom(choices).Draw(t, "term")
 	}
 	return rapid.Custom(func(t *rapid.T) term.Term { return draw(t, 2) })
 }
@@ -65,33 +69,50 @@ func Formula(fields []frame.Field) *rapid.Generator[term.FormulaTerm] {
 	return rapid.Custom(func(t *rapid.T) term.FormulaTerm {
 		var response term.Term
 		if rapid.Bool().Draw(t, "response") {
-			response = term.Var(rapid.SampledFrom(fields).Draw(t, "field").Name)
+			response = variable(fields).Draw(t, "response variable")
 		}
-		return around(t, response, Term(Factor(fields)).Draw(t, "predictors"))
+		return drawFormula(t, response, Term(Factor(fields)).Draw(t, "predictors"))
 	})
 }
 
-// around draws a constant and a convention for some predictors.
-func around(t *rapid.T, response, predictors term.Term) term.FormulaTerm {
+// drawFormula draws a constant and a convention for some predictors.
+func drawFormula(t *rapid.T, response, predictors term.Term) term.FormulaTerm {
 	constant := rapid.SampledFrom([]term.Term{term.Sum(), term.Const(0), term.Const(1)}).Draw(t, "constant")
-	convention := rapid.SampledFrom([]term.Convention{term.StatsModels, term.Patsy}).Draw(t, "convention")
-	return term.Formula(response, term.Sum(constant, predictors)).WithConvention(convention)
+	return term.Formula(response, term.Sum(constant, predictors)).WithConvention(drawConvention(t))
 }
 
-// FormulaString draws a string that [patsycompat.Parse] accepts, with every
-// operator on terms, and uneven spacing.
-func FormulaString(fields []frame.Field) *rapid.Generator[string] {
-	var draw func(t *rapid.T, depth int) string
-	draw = func(t *rapid.T, depth int) string {
-		if depth == 0 || !rapid.Bool().Draw(t, "compound") {
-			return must(patsycompat.Format(Factor(fields).Draw(t, "factor")))
-		}
-		space := rapid.SampledFrom([]string{" ", "", "\t", "\n "}).Draw(t, "space")
-		text := draw(t, depth-1) + space + rapid.SampledFrom([]string{"+", ":", "*", "/", "-"}).Draw(t, "operator") + space + draw(t, depth-1)
-		return fmt.Sprintf(rapid.SampledFrom([]string{"%s", "(%s)", "(%s)**2", "( %s )^2"}).Draw(t, "brackets"), text)
-	}
-	return rapid.Custom(func(t *rapid.T) string {
-		start := rapid.SampledFrom([]string{"", "0 + ", "~ ", spell.Name(fields[0].Name) + " ~ "}).Draw(t, "start")
-		return start + draw(t, 2) + rapid.SampledFrom([]string{"", " - 1"}).Draw(t, "end")
+func drawConvention(t *rapid.T) term.Convention {
+	return rapid.SampledFrom([]term.Convention{term.StatsModels, term.Patsy}).Draw(t, "convention")
+}
+
+// Group draws a [term.Group] of one or two of the fields.
+func Group(fields []frame.Field) *rapid.Generator[term.Term] {
+	return rapid.Map(rapid.SliceOfN(variable(fields), 1, 2), func(variables []term.Term) term.Term { return term.Group(variables...) })
+}
+
+func variable(fields []frame.Field) *rapid.Generator[term.Term] {
+	return rapid.Map(rapid.SampledFrom(fields), func(f frame.Field) term.Term { return term.Var(f.Name) })
+}
+
+// Part draws a [term.Part] of a [Term] of the given factors, with any rule for
+// its intercept and its promotion. It may have no columns, which a design refuses.
+func Part(factors *rapid.Generator[term.Term]) *rapid.Generator[term.Term] {
+	return rapid.Custom(func(t *rapid.T) term.Term {
+		terms := drawFormula(t, nil, Term(factors).Draw(t, "terms")).Predictors()
+		return term.Part(terms, rapid.SampledFrom([]term.PartTraits{
+			{ImplicitIntercept: true, Promotion: term.Full},
+			{Promotion: term.Full},
+			{Promotion: term.Reduced},
+			{Promotion: term.PerLevel},
+			{DropIntercept: true, Promotion: term.Full},
+			{Beside: true, Promotion: term.Full},
+		}).Draw(t, "traits"))
 	})
+}
+
+// NonMatrix draws a [term.Auxiliary] term in the given role. It has one to three
+// operands, each a [Group], a [Part] or a [Factor] of the fields.
+func NonMatrix(fields []frame.Field, role string) *rapid.Generator[term.Term] {
+	operand := rapid.OneOf(Group(fields), Part(Factor(fields)), Factor(fields))
+	return rapid.Map(rapid.SliceOfN(operand, 1, 3), func(operands []term.Term) term.Term { return term.Auxiliary(role, operands...) })
 }
