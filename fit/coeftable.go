@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -87,24 +86,8 @@ func (t CoefTable) String() string {
 	return display.Table(rows, 1)
 }
 
-func number(v float64) string {
-	if math.IsNaN(v) {
-		return "NA"
-	}
-	return display.Number(v)
-}
-
-// format prints a number of modest size with a verb, and any other as number does.
-func format(verb string, v float64) string {
-	if !(math.Abs(v) < 1e6) {
-		return number(v)
-	}
-	return fmt.Sprintf(verb, v)
-}
-
-func pValue(p float64) string {
-	if p < 1e-300 {
-		return "<1e-300"
-	}
-	return format("%.3g", p)
-}
+var (
+	number = display.NumberOrNA
+	format = display.Format
+	pValue = display.PValue
+)

@@ -106,6 +106,13 @@ func predictEach[Part any](parts iter.Seq2[Part, error], predict func(Part) (*Pr
 	}
 }
 
+// PredictionDesign returns the part of the design that a prediction with these options
+// reads: no response, and no term that only the fit needed. It fails if the model
+// cannot make such a prediction.
+func (m *Model) PredictionDesign(opts ...PredictOption) (*apply.Design, error) {
+	return m.predictionDesign(newPredictSettings(opts))
+}
+
 // predictionDesign checks that a prediction can be made, and returns the part
 // of the design that it reads.
 func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {

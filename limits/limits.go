@@ -45,6 +45,8 @@ const (
 	ClusterWays = 6
 	// CovarianceParameters bounds the variances and covariances of a mixed model's random effects.
 	CovarianceParameters = 500
+	// EffectRows bounds the rows of a table of marginal means, contrasts or slopes.
+	EffectRows = 20_000
 	// SavedBytes bounds a saved design or model.
 	SavedBytes = 1 << 29
 )

@@ -2,7 +2,6 @@ package mixed
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/termwise/termwise/internal/text/display"
@@ -57,13 +56,13 @@ func (m *Model) randomTable() string {
 		grouping := describe(g, m.state.Groupings[k])
 		for _, b := range g.Blocks {
 			for i := b.Start; i < b.End; i++ {
-				row := []string{"", g.Columns[i], "", orNA(grouping.StdDev[i], display.Number)}
+				row := []string{"", g.Columns[i], "", display.NumberOrNA(grouping.StdDev[i])}
 				if i == 0 {
 					row[0] = grouping.Name
 					row[2] = fmt.Sprint(g.Groups.Len())
 				}
 				for j := b.Start; j < i; j++ {
-					row = append(row, orNA(grouping.Correlation.At(i, j), correlation))
+					row = append(row, display.Format("%.3f", grouping.Correlation.At(i, j)))
 					correlated = true
 				}
 				rows = append(rows, row)
@@ -77,13 +76,4 @@ func (m *Model) randomTable() string {
 		rows = append(rows, []string{"Residual", "", "", display.Number(m.Sigma())})
 	}
 	return display.Table(append([][]string{header}, rows...), 2)
-}
-
-func correlation(r float64) string { return fmt.Sprintf("%.3f", r) }
-
-func orNA(v float64, format func(float64) string) string {
-	if math.IsNaN(v) {
-		return "NA"
-	}
-	return format(v)
 }

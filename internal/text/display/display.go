@@ -2,6 +2,7 @@
 package display
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -68,6 +69,30 @@ func Number(v float64) string {
 		return strconv.FormatFloat(v, 'f', 0, 64)
 	}
 	return strconv.FormatFloat(v, 'g', 6, 64)
+}
+
+// NumberOrNA is [Number], with NA for NaN.
+func NumberOrNA(v float64) string {
+	if math.IsNaN(v) {
+		return "NA"
+	}
+	return Number(v)
+}
+
+// Format prints a number of modest size with a verb, and any other as [NumberOrNA] does.
+func Format(verb string, v float64) string {
+	if !(math.Abs(v) < 1e6) {
+		return NumberOrNA(v)
+	}
+	return fmt.Sprintf(verb, v)
+}
+
+// PValue prints a p-value to three digits.
+func PValue(p float64) string {
+	if p < 1e-300 {
+		return "<1e-300"
+	}
+	return Format("%.3g", p)
 }
 
 // Table aligns rows in columns, a line each: the first textColumns to the
