@@ -24,6 +24,7 @@ Examples:
 	termwise fit --family binomial --save model.json 'sex ~ body_mass_g' penguins.csv
 	termwise mixed 'body_mass_g ~ sex + (1 | species)' penguins.csv
 	termwise predict model.json --interval confidence new.csv
+	termwise effects model.json --slopes body_mass_g penguins.csv
 	termwise matrix --format csv 'species + bs(body_mass_g, df=4)' penguins.csv
 
 DATA may be gzipped, or "-" for standard input.`
@@ -32,6 +33,7 @@ type commands struct {
 	Fit     fitCommand       `cmd:"" help:"Fit a linear or generalized linear model."`
 	Mixed   mixedCommand     `cmd:"" help:"Fit a mixed model, with random terms such as (1 | g)."`
 	Predict predictCommand   `cmd:"" help:"Predict new rows from a saved model."`
+	Effects effectsCommand   `cmd:"" help:"Give the marginal means, contrasts or average slopes of a saved model."`
 	Compare compareCommand   `cmd:"" help:"Test nested models against each other."`
 	Matrix  matrixCommand    `cmd:"" help:"Print the design matrix of a formula."`
 	Explain explainCommand   `cmd:"" help:"Show how a formula is coded, and what was learned from the data."`

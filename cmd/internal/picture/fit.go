@@ -75,34 +75,17 @@ func quantilePlot(standardized []float64) *plot.Plot {
 
 // coefficientPlot leaves out the intercept, whose scale would hide the rest.
 func coefficientPlot(table fit.CoefTable, hasIntercept bool) *plot.Plot {
-	const mostCoefficients = 25
 	title := "Coefficients with " + display.Number(100*table.Level) + "% intervals"
 	rows := table.Rows
 	if hasIntercept && len(rows) > 1 {
 		title += ", without the intercept"
 		rows = rows[1:]
 	}
-	if len(rows) > mostCoefficients {
-		title += fmt.Sprintf(" (the first %d of %d)", mostCoefficients, len(rows))
-		rows = rows[:mostCoefficients]
+	var intervals []interval
+	for _, c := range rows {
+		intervals = append(intervals, interval{name: label(c.Name), estimate: c.Estimate, lower: c.Lower, upper: c.Upper})
 	}
-
-	p := newPlot(title, "Estimate", "")
-	var ticks plot.ConstantTicks
-	for i, c := range rows {
-		y := float64(len(rows) - i)
-		name := label(c.Name)
-		if drawable(c.Lower, c.Upper) {
-			p.Add(line(solid, c.Lower, y, c.Upper, y))
-		}
-		if drawable(c.Estimate) {
-			p.Add(scatter(plotter.XYs{{X: c.Estimate, Y: y}}, ink, 3))
-		} else {
-			name += " (aliased)"
-		}
-		ticks = append(ticks, plot.Tick{Value: y, Label: name})
-	}
-	p.Add(line(guide, 0, 0.5, 0, float64(len(rows))+0.5))
-	p.Y.Tick.Marker = ticks
+	p := intervalsPlot(title, "Estimate", intervals)
+	p.Add(line(guide, 0, p.Y.Min, 0, p.Y.Max))
 	return p
 }

@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"fmt"
 	"image/color"
 	"iter"
 	"math"
@@ -28,6 +29,8 @@ func newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p.Title.Padding = 6
 	p.X.Label.Text = xLabel
 	p.Y.Label.Text = yLabel
+	p.X.Tick.Marker = roundTicks{}
+	p.Y.Tick.Marker = roundTicks{}
 	return p
 }
 
@@ -80,4 +83,36 @@ func xmlRune(r rune) rune {
 		return '?'
 	}
 	return r
+}
+
+// interval is a named estimate with its limits.
+type interval struct {
+	name                   string
+	estimate, lower, upper float64
+}
+
+// intervalsPlot draws estimates with their intervals, a row each from the top.
+func intervalsPlot(title, xLabel string, rows []interval) *plot.Plot {
+	const mostRows = 25
+	if len(rows) > mostRows {
+		title += fmt.Sprintf(" (the first %d of %d)", mostRows, len(rows))
+		rows = rows[:mostRows]
+	}
+	p := newPlot(title, xLabel, "")
+	var ticks plot.ConstantTicks
+	for i, row := range rows {
+		y := float64(len(rows) - i)
+		if drawable(row.lower, row.upper) {
+			p.Add(line(solid, row.lower, y, row.upper, y))
+		}
+		if drawable(row.estimate) {
+			p.Add(scatter(plotter.XYs{{X: row.estimate, Y: y}}, ink, 3))
+		} else {
+			row.name += " (no estimate)"
+		}
+		ticks = append(ticks, plot.Tick{Value: y, Label: row.name})
+	}
+	p.Y.Min, p.Y.Max = 0.5, float64(len(rows))+0.5
+	p.Y.Tick.Marker = ticks
+	return p
 }

@@ -27,7 +27,8 @@ const (
 
 // Picture is rows of plots. The plots of a row share its width equally.
 type Picture struct {
-	rows [][]*plot.Plot
+	rows   [][]*plot.Plot
+	legend *plot.Legend // or nil; it goes to the right of the plots
 }
 
 // CheckName fails unless the name of a file says which format to draw in.
@@ -64,6 +65,11 @@ func (p Picture) draw(page draw.Canvas) {
 	corners := []vg.Point{page.Min, {X: page.Max.X}, page.Max, {Y: page.Max.Y}}
 	page.FillPolygon(color.White, corners)
 	inner := draw.Crop(page, margin, -margin, margin, -margin)
+	if p.legend != nil {
+		room := min(p.legend.Rectangle(inner).Size().X, width/3)
+		p.legend.Draw(draw.Crop(inner, inner.Size().X-room, 0, 0, -2*margin))
+		inner = draw.Crop(inner, 0, -room-margin, 0, 0)
+	}
 	rows := draw.Tiles{Rows: len(p.rows), Cols: 1, PadY: 2 * margin}
 	for i, row := range p.rows {
 		strip := rows.At(inner, 0, i)
