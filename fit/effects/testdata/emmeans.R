@@ -34,6 +34,9 @@ gamma <- glm(t ~ a + x, Gamma, d, control = exact)
 mixed <- lmer(y ~ a * x + (x | g), d)
 robust <- sandwich::vcovHC(ols, "HC3")
 
+# This version of emmeans holds an offset at its own mean, not at that of its variable.
+exposure <- log(mean(d$t))
+
 cases <- list(
   means = table(emmeans(ols, ~ a * h)),
   observed = table(emmeans(ols, ~a, weights = "proportional")),
@@ -43,8 +46,8 @@ cases <- list(
   bonferroni = table(pairs(emmeans(ols, ~a), adjust = "bonferroni")),
   control = table(contrast(emmeans(ols, ~h), "trt.vs.ctrl", ref = 3, adjust = "holm")),
   own = table(contrast(emmeans(ols, ~a), list(first = c(1, -0.5, -0.5), last = c(0, 1, 1)))),
-  response = table(emmeans(counts, ~a, at = list(x = c(-1, 2))), type = "response"),
-  curve = table(emmeans(counts, ~ x * a, at = list(x = seq(min(d$x), max(d$x), length.out = 4))), type = "response"),
+  response = table(emmeans(counts, ~a, at = list(x = c(-1, 2)), offset = exposure), type = "response"),
+  curve = table(emmeans(counts, ~ x * a, at = list(x = seq(min(d$x), max(d$x), length.out = 4)), offset = exposure), type = "response"),
   link_pairs = table(pairs(emmeans(counts, ~a))),
   inverse = table(emmeans(gamma, ~a), type = "response"),
   mixed = table(emmeans(mixed, ~a, lmer.df = "satterthwaite")),
