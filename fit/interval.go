@@ -45,9 +45,7 @@ func (p *blockPredictor) addUncertainty(prediction *Prediction, block *sparseRow
 	lower, upper := make([]float64, len(linear)), make([]float64, len(linear))
 	for i, critical := range p.criticalValues(block) {
 		margin := critical * math.Sqrt(variances[i])
-		a := limit(p.link, linear[i], linear[i]-margin)
-		b := limit(p.link, linear[i], linear[i]+margin)
-		lower[i], upper[i] = min(a, b), max(a, b)
+		lower[i], upper[i] = glm.Interval(p.link, linear[i], linear[i]-margin, linear[i]+margin)
 	}
 	prediction.Lower = withGaps(lower, block)
 	prediction.Upper = withGaps(upper, block)
@@ -68,18 +66,6 @@ func (p *blockPredictor) criticalValues(block *sparseRows) []float64 {
 		critical[i] = dist.Critical(p.settings.level, approximator.DOF(weights))
 	}
 	return critical
-}
-
-// limit returns the mean at one end of an interval. A power link turns back or
-// jumps at zero, so an interval that reaches across zero stops there.
-func limit(link Link, center, end float64) float64 {
-	if center*end < 0 {
-		atZero, slope := link.Mean(math.Copysign(0, center))
-		if slope == 0 || math.IsInf(slope, 0) {
-			return atZero
-		}
-	}
-	return glm.Mean(link, end)
 }
 
 // addResidualVariance adds that of a new observation to the variance of each row's mean.

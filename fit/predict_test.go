@@ -117,7 +117,11 @@ func TestMeansOutsideTheFamilysRangeWarn(t *testing.T) {
 		if len(got) != 1 || got[0].Kind != diag.OutOfRange || !strings.HasPrefix(got[0].Message, "row 5") {
 			t.Errorf("%s: the warnings are %v", family.Name(), got)
 		}
-		mean, err := check.Must(m.NewPredictor()).Predict(frame.Values(-10))
+		// Services treat an error as a failure, so one comes only if it is asked for.
+		if _, err := check.Must(m.NewPredictor()).Predict(frame.Values(-10)); err != nil {
+			t.Errorf("%s: unasked, one row gives %v", family.Name(), err)
+		}
+		mean, err := check.Must(m.NewPredictor(fit.CheckRange())).Predict(frame.Values(-10))
 		if caveat, ok := errors.AsType[*fit.Caveat](err); !ok || caveat.Kind != diag.OutOfRange || !(mean < 0) {
 			t.Errorf("%s: one row gives %v and %v", family.Name(), mean, err)
 		}

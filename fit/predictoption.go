@@ -20,6 +20,7 @@ type predictSettings struct {
 	stdErrs       bool
 	linkScale     bool
 	unseenMissing bool
+	checkRange    bool
 }
 
 type intervalKind uint8
@@ -62,6 +63,10 @@ func OnLinkScale() PredictOption { return func(s *predictSettings) { s.linkScale
 // UnseenAsMissing predicts NaN for a level that the model has not seen, or for
 // [ErrUnseenGroup]. Each is otherwise an error.
 func UnseenAsMissing() PredictOption { return func(s *predictSettings) { s.unseenMissing = true } }
+
+// CheckRange makes a [Predictor] return a [*Caveat] with a mean that is outside the
+// family's range. [Model.Predict] always warns of one.
+func CheckRange() PredictOption { return func(s *predictSettings) { s.checkRange = true } }
 
 func (s predictSettings) needsVariance() bool { return s.interval != noInterval || s.stdErrs }
 

@@ -32,7 +32,7 @@ func (c *predictorCall) predict(block *sparseRows, encoded modelcols.Encoded) {
 }
 
 // NewPredictor returns a predictor for a model with no lag or lead. It takes
-// [UnseenAsMissing] and [OnLinkScale], but gives no intervals or standard errors.
+// [UnseenAsMissing], [OnLinkScale] and [CheckRange], but gives no intervals or standard errors.
 func (m *Model) NewPredictor(opts ...PredictOption) (*Predictor, error) {
 	s := newPredictSettings(opts)
 	if s.needsVariance() || m.predict != nil {
@@ -63,8 +63,8 @@ func (m *Model) NewPredictor(opts ...PredictOption) (*Predictor, error) {
 func (p *Predictor) Fields() []frame.Field { return p.encoder.Fields() }
 
 // Predict returns the mean response for a row with a value for each of
-// [Predictor.Fields], or NaN if one is missing. Where [Model.Predict] would
-// warn, the mean comes with [ErrNotEstimable] or a [*Caveat].
+// [Predictor.Fields], or NaN if one is missing. A mean that is in doubt comes with
+// [ErrNotEstimable], or with a [*Caveat] from the model's state or from [CheckRange].
 func (p *Predictor) Predict(row []frame.Value) (float64, error) {
 	var mean [1]float64
 	err := p.PredictTo(mean[:], row)
@@ -92,6 +92,8 @@ func (p *Predictor) PredictTo(dst []float64, row []frame.Value) error {
 	copy(dst, call.values)
 	switch {
 	case len(call.caveats) == 0:
+		return nil
+	case call.caveats[0] == outOfRange && !call.settings.checkRange: // which is always the last
 		return nil
 	case call.caveats[0] == notEstimable:
 		return ErrNotEstimable
