@@ -197,7 +197,7 @@ func (a *ANOVA) String() string {
 	if a.byWald {
 		rows := [][]string{{"", "Dof", "Denominator dof", statistic, "p"}}
 		for _, t := range a.Terms {
-			rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.DenominatorDOF), number(t.Statistic), pValue(t.PValue)})
+			rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), display.NumberOrNA(t.DenominatorDOF), display.NumberOrNA(t.Statistic), display.PValue(t.PValue)})
 		}
 		return display.Table(rows, 1)
 	}
@@ -207,8 +207,8 @@ func (a *ANOVA) String() string {
 	}
 	rows := [][]string{{"", "Dof", measure, statistic, "p"}}
 	for _, t := range a.Terms {
-		rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), number(t.SumSq), number(t.Statistic), pValue(t.PValue)})
+		rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), display.NumberOrNA(t.SumSq), display.NumberOrNA(t.Statistic), display.PValue(t.PValue)})
 	}
-	rows = append(rows, []string{"Residual", number(a.ResidualDOF), number(a.ResidualSumSq)})
+	rows = append(rows, []string{"Residual", display.NumberOrNA(a.ResidualDOF), display.NumberOrNA(a.ResidualSumSq)})
 	return display.Table(rows, 1)
 }

@@ -72,22 +72,16 @@ func (t CoefTable) String() string {
 	rows := [][]string{{"", "Estimate", "Std. error", statistic, "p", "Lower " + percent, "Upper " + percent}}
 	for _, c := range t.Rows {
 		rows = append(rows, []string{
-			c.Name, number(c.Estimate), number(c.StdErr),
-			format("%.2f", c.Statistic), pValue(c.PValue), number(c.Lower), number(c.Upper),
+			c.Name, display.NumberOrNA(c.Estimate), display.NumberOrNA(c.StdErr),
+			display.Format("%.2f", c.Statistic), display.PValue(c.PValue), display.NumberOrNA(c.Lower), display.NumberOrNA(c.Upper),
 		})
 	}
 	if math.IsNaN(t.DOF) && slices.ContainsFunc(t.Rows, func(c Coefficient) bool { return !math.IsNaN(c.DOF) }) {
 		const afterStdErr = 3
 		rows[0] = slices.Insert(rows[0], afterStdErr, "Dof")
 		for j, c := range t.Rows {
-			rows[j+1] = slices.Insert(rows[j+1], afterStdErr, format("%.1f", c.DOF))
+			rows[j+1] = slices.Insert(rows[j+1], afterStdErr, display.Format("%.1f", c.DOF))
 		}
 	}
 	return display.Table(rows, 1)
 }
-
-var (
-	number = display.NumberOrNA
-	format = display.Format
-	pValue = display.PValue
-)

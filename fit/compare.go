@@ -185,12 +185,12 @@ func (c *Comparison) String() string {
 		rows[0] = append(rows[0], "F", "p")
 	}
 	for i, m := range c.Models {
-		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), number(m.Deviance), number(m.LogLikelihood)}
+		row := []string{fmt.Sprint(i + 1), fmt.Sprint(m.Parameters), display.NumberOrNA(m.Deviance), display.NumberOrNA(m.LogLikelihood)}
 		if i > 0 {
-			row = append(row, number(m.LikelihoodRatio.Statistic), pValue(m.LikelihoodRatio.PValue))
+			row = append(row, display.NumberOrNA(m.LikelihoodRatio.Statistic), display.PValue(m.LikelihoodRatio.PValue))
 		}
 		if i > 0 && withF {
-			row = append(row, number(m.F.Statistic), pValue(m.F.PValue))
+			row = append(row, display.NumberOrNA(m.F.Statistic), display.PValue(m.F.PValue))
 		}
 		rows = append(rows, row)
 	}

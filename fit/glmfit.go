@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/termwise/termwise/fit/internal/glm"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // NullDeviance returns the deviance of the model that has only the offset and
@@ -40,7 +41,7 @@ func (r *Regression) hasFamilyOf(other *Regression) bool {
 
 // parameterRows returns the row of a summary for the family's power or theta, if it has one.
 func (r *Regression) parameterRows() [][]string {
-	value := number(r.result.Parameter)
+	value := display.NumberOrNA(r.result.Parameter)
 	switch {
 	case isType[Tweedie](r.family):
 		return [][]string{{"Power", value}}

@@ -24,12 +24,12 @@ func (r *Regression) Summary(level float64) string {
 	}
 	fmt.Fprintf(&b, ": %s\n\n%v\n", display.Safe(r.Describe()), r.CoefTable(level))
 	rows := [][]string{
-		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", number(r.Observations()), r.Dropped())},
-		{"Residual dof", number(r.ResidualDOF())},
+		{"Observations", fmt.Sprintf("%s (%d dropped for missing values)", display.NumberOrNA(r.Observations()), r.Dropped())},
+		{"Residual dof", display.NumberOrNA(r.ResidualDOF())},
 	}
 	if r.IsLeastSquares() {
-		rows = append(rows, []string{"Residual std. error", number(math.Sqrt(r.Dispersion()))},
-			[]string{"R²", format("%.4f", r.R2()) + " (adjusted " + format("%.4f", r.AdjustedR2()) + ")"})
+		rows = append(rows, []string{"Residual std. error", display.NumberOrNA(math.Sqrt(r.Dispersion()))},
+			[]string{"R²", display.Format("%.4f", r.R2()) + " (adjusted " + display.Format("%.4f", r.AdjustedR2()) + ")"})
 		if test, err := r.OverallTest(); err == nil {
 			rows = append(rows, []string{"Overall test", test.String()})
 		}
@@ -39,14 +39,14 @@ func (r *Regression) Summary(level float64) string {
 			iterations += " (not converged)"
 		}
 		rows = append(rows,
-			[]string{"Deviance", number(r.Deviance())},
-			[]string{"Null deviance", number(r.NullDeviance())},
-			[]string{"Dispersion", number(r.Dispersion())},
+			[]string{"Deviance", display.NumberOrNA(r.Deviance())},
+			[]string{"Null deviance", display.NumberOrNA(r.NullDeviance())},
+			[]string{"Dispersion", display.NumberOrNA(r.Dispersion())},
 		)
 		rows = append(rows, r.parameterRows()...)
 		rows = append(rows, []string{"Iterations", iterations})
 	}
-	rows = append(rows, []string{"Log-likelihood", number(r.LogLikelihood())}, []string{"AIC, BIC", number(r.AIC()) + ", " + number(r.BIC())})
+	rows = append(rows, []string{"Log-likelihood", display.NumberOrNA(r.LogLikelihood())}, []string{"AIC, BIC", display.NumberOrNA(r.AIC()) + ", " + display.NumberOrNA(r.BIC())})
 	if r.result.Covariance != fitted.Classical {
 		rows = append(rows, []string{"Standard errors", r.describeCovariance()})
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/fit/internal/qr"
 	"github.com/termwise/termwise/fit/internal/vec"
+	"github.com/termwise/termwise/internal/text/display"
 )
 
 // Test is the result of an F test or, if DenominatorDOF is infinite, of a
@@ -58,9 +59,9 @@ func (t Test) String() string {
 	case t.DOF == 0:
 		return "no test"
 	case t.isChiSquare():
-		return fmt.Sprintf("χ²(%d) = %s, p %s", t.DOF, number(t.Statistic), pValue(t.PValue))
+		return fmt.Sprintf("χ²(%d) = %s, p %s", t.DOF, display.NumberOrNA(t.Statistic), display.PValue(t.PValue))
 	}
-	return fmt.Sprintf("F(%d, %s) = %s, p %s", t.DOF, number(t.DenominatorDOF), number(t.Statistic), pValue(t.PValue))
+	return fmt.Sprintf("F(%d, %s) = %s, p %s", t.DOF, display.NumberOrNA(t.DenominatorDOF), display.NumberOrNA(t.Statistic), display.PValue(t.PValue))
 }
 
 // Wald tests independent linear constraints on the coefficients, with the
