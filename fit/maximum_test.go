@@ -51,6 +51,7 @@ var pairings = []pairing{
 	{fit.NegativeBinomial{Theta: 2}, fit.Identity{}, 0, 9, false},
 	{fit.NegativeBinomial{}, fit.Log{}, -2, 5, false},
 	{fit.NegativeBinomial{}, fit.Sqrt{}, 0, 5, false},
+	{fit.InverseGaussian{}, fit.Inverse{}, 0, 3, true},
 }
 
 func (p pairing) String() string { return fmt.Sprint(p.family.Name(), p.family, " ", p.link.Name()) }
@@ -303,6 +304,8 @@ func TestAConvergedFitHasAZeroScore(t *testing.T) {
 			return // which TestSeparationIsReportedJustWhenItExists judges
 		case !h.concave && slices.Contains(warningKinds(m.Warnings()), diag.NotConverged):
 			return
+		case strings.Contains(said, "edge") && h.family == fit.InverseGaussian{}:
+			return // no response holds this family back from an infinite mean, so it has no barrier to follow
 		case strings.Contains(said, "edge"):
 			score = h.lessEdgeForces(m.Coef(), score)
 		default:
