@@ -3,6 +3,7 @@ package eval
 import (
 	"fmt"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 )
 
@@ -46,7 +47,7 @@ func (r *Row) Set(values []frame.Value) error {
 		if v.IsMissing() {
 			kind = TypeOf(field.Kind).Kind
 		} else if !accepts(field.Kind, kind) {
-			return wrongKind(field.Name, field.Kind, kind)
+			return &diag.Error{Column: field.Name, Err: fmt.Errorf("its kind is %v, but was learned as %v", kind, field.Kind)}
 		}
 		c := &r.cells[i]
 		c.set(v, kind)

@@ -79,15 +79,11 @@ func conform(column frame.Column, learned frame.Kind) (frame.Column, error) {
 	}
 	for i := range column.Len() {
 		if !column.IsMissing(i) {
-			return column, wrongKind(column.Name(), learned, column.Kind())
+			const format = "its kind is %v, but was learned as %v; give it that kind, or read it with csvframe.Open, which does"
+			return column, &diag.Error{Column: column.Name(), Err: fmt.Errorf(format, column.Kind(), learned)}
 		}
 	}
 	return frame.ColumnOf(column.Name(), learned, make([]frame.Value, column.Len())), nil
-}
-
-func wrongKind(column string, learned, found frame.Kind) error {
-	const format = "its kind is %v, but was learned as %v; give it that kind, or read it with csvframe.Open, which does"
-	return &diag.Error{Column: column, Err: fmt.Errorf(format, found, learned)}
 }
 
 // Windows makes a pass over src, and yields the rows to evaluate in each
