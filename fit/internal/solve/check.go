@@ -64,7 +64,8 @@ func (r Reader) checkResponses(in *Inputs) error {
 			continue
 		}
 		blamed := r.design.Formula().Response()
-		if layout := r.design.Response(); response.Cols > 1 {
+		layout := r.design.Response()
+		if response.Cols > 1 {
 			blamed = layout.Terms()[layout.Column(k%response.Cols).Term]
 		}
 		return in.blame(blamed, k/response.Cols, err)

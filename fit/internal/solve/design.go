@@ -3,6 +3,7 @@ package solve
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/termwise/termwise/apply"
@@ -175,6 +176,11 @@ func gapsOf(factor term.Term) (term.ContinuousTerm, error) {
 	values := term.Rewrite(factor, func(t term.Term) term.Term {
 		if view, ok := t.(term.ViewTerm); ok && view.Shift() == 0 {
 			return view.Operands()[0]
+		}
+		if variable, ok := t.(term.VariableTerm); ok {
+			// Labels have no summary. Without saying so, the design would seem to lack one.
+			none := math.NaN()
+			return variable.WithProfile(term.Profile{Summary: term.Summary{Mean: none, Variance: none, Min: none, Max: none}})
 		}
 		return t
 	})

@@ -167,7 +167,8 @@ func ReadInputs[M Matrix](r Reader, columns *modelcols.Output[M]) Inputs {
 		in.Clusters = append(in.Clusters, w.codes(columns.Auxiliary[w.term].Factors))
 	}
 	in.blankInfiniteResponses()
-	if response := columns.Response.RawMatrix(); r.pair {
+	response := columns.Response.RawMatrix()
+	if r.pair {
 		in.toProportions(response.Data)
 	} else if response.Cols == 1 {
 		in.Y = response.Data

@@ -30,7 +30,8 @@ func (in *Inputs) Digest() Digest {
 		if rows != nil {
 			word = uint64(rows[i])
 		}
-		if weight, count := in.Weight(i), in.Count(i); weight != 1 || count != 1 {
+		weight, count := in.Weight(i), in.Count(i)
+		if weight != 1 || count != 1 {
 			word = steady.Mix(steady.Mix(word, math.Float64bits(weight)), math.Float64bits(count))
 		}
 		word *= 0x9e3779b97f4a7c15
