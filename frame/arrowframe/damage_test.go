@@ -88,10 +88,15 @@ func FuzzParquet(f *testing.F) {
 	f.Fuzz(checkAnyBytes)
 }
 
-// checkAnyBytes checks that a file gives rows or an error, and the same each time.
+// checkAnyBytes checks that a file gives rows or an error, the same each time,
+// and in no more memory than a few of the largest pages would take.
 func checkAnyBytes(t *testing.T, content []byte) {
 	pass := func() (int, error) { return countRows(bytes.NewReader(content), len(content), "x", "g") }
-	rows, err := pass()
+	var rows int
+	var err error
+	if size := allocatedBy(func() { rows, err = pass() }); size > 1<<30 {
+		t.Errorf("a file of %d bytes took %d", len(content), size)
+	}
 	again, errAgain := pass()
 	if rows < 0 || again != rows || (err == nil) != (errAgain == nil) {
 		t.Errorf("one pass gave %d rows and %v, the next %d and %v", rows, err, again, errAgain)

@@ -115,3 +115,16 @@ func TestRowGroupsOfAnySize(t *testing.T) {
 		t.Errorf("got %d rows, which are not 0 to %d in order", len(got), len(want)-1)
 	}
 }
+
+func TestAHugeDictionaryInASmallPageIsNotAllocated(t *testing.T) {
+	content := encode("parquet", record("g", dictionary(text, `["p", "q"]`, "[0, 1]")))
+	// In Thrift, the dictionary's header is field 7 of the page's, and starts with its 2 entries.
+	honest := []byte{0x4C, 0x15, 0x04}
+	huge := []byte{0x4C, 0x15, 0xFE, 0xFF, 0xFF, 0x7F}
+	damaged := bytes.Replace(content, honest, huge, 1)
+	var err error
+	size := allocatedBy(func() { _, err = countRows(bytes.NewReader(damaged), len(damaged), "g") })
+	if err == nil || size > mostMemory {
+		t.Errorf("got %v, after allocating %d bytes", err, size)
+	}
+}
