@@ -2,9 +2,11 @@ package arrowframe
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"runtime/metrics"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -48,7 +50,11 @@ func TestDamageIsSurvivedAndCutsAreErrors(t *testing.T) {
 			damaged := slices.Clone(content)
 			damaged[i] ^= 0x0F // which leaves most of the base64 in a Parquet footer valid
 			// Without checksums, a changed value need not be an error.
-			size := allocatedBy(func() { countRows(bytes.NewReader(damaged), len(damaged), "x", "g") })
+			var err error
+			size := allocatedBy(func() { _, err = countRows(bytes.NewReader(damaged), len(damaged), "x", "g") })
+			if err != nil && strings.Contains(err.Error(), "runtime error") && !errors.Is(err, errDamaged) {
+				t.Errorf("%s with byte %d damaged does not say so: %v", encoding, i, err)
+			}
 			if size > mostMemory {
 				t.Errorf("%s with byte %d damaged took %d bytes", encoding, i, size)
 			}

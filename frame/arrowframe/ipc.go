@@ -20,14 +20,17 @@ func readIPC(content *io.SectionReader, wanted []string) (batches, error) {
 	}
 	reader, err := ipc.NewReaderFromMessageReader(p, ipc.WithEnsureNativeEndian(true))
 	if err != nil {
-		return batches{}, err
+		return batches{}, p.cause(err)
 	}
 	next := func() (frame.Table, error) {
 		record, err := reader.Read()
-		if err == nil && record == nil {
-			err = io.EOF
+		switch {
+		case err != nil:
+			return nil, p.cause(err)
+		case record == nil:
+			return nil, io.EOF
 		}
-		return Table(record), err
+		return Table(record), nil
 	}
 	return batches{
 		names:  p.names,

@@ -2,6 +2,7 @@ package arrowframe
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/apache/arrow-go/v18/arrow/ipc"
 	"github.com/apache/arrow-go/v18/arrow/memory"
@@ -27,6 +28,7 @@ type projection struct {
 
 	dictionaries map[int64]bool // the IDs of those that wanted columns use
 	gaveSchema   bool
+	err          error // what ended the messages, which may be io.EOF
 }
 
 var errNested = errors.New("the type is nested; flatten it first")
@@ -73,7 +75,20 @@ func (*projection) Retain()  {}
 func (*projection) Release() {}
 
 // Message returns the schema, then each message that concerns a wanted column.
-func (p *projection) Message() (*ipc.Message, error) { return guarded(p.next) }
+func (p *projection) Message() (*ipc.Message, error) {
+	m, err := guarded(p.next)
+	p.err = err
+	return m, err
+}
+
+// cause returns why Arrow's reader stopped with err. If it was given every
+// message that it asked for, then it could not make sense of one.
+func (p *projection) cause(err error) error {
+	if p.err != nil {
+		return p.err
+	}
+	return fmt.Errorf("%w: %v", errDamaged, err)
+}
 
 func (p *projection) next() (*ipc.Message, error) {
 	if !p.gaveSchema {

@@ -119,3 +119,9 @@ func TestFailuresNameTheirCause(t *testing.T) {
 	_, err = termwise("fit", "y ~ g", "--delimiter", ";", "data.parquet")
 	check.Mentions(t, err, "a Parquet file", "for delimited text")
 }
+
+func TestHelpNamesTheFormats(t *testing.T) {
+	if help := check.Must(termwise("--help")); !strings.Contains(help, "Parquet") {
+		t.Errorf("got\n%s", help)
+	}
+}

@@ -29,6 +29,10 @@ Examples:
 
 DATA may be gzipped, or "-" for standard input.`
 
+// columnarDescription follows the description in the build with a ColumnarOpener.
+const columnarDescription = `
+It may also be a Parquet or Arrow file, or a directory of them.`
+
 type commands struct {
 	Fit     fitCommand       `cmd:"" help:"Fit a linear or generalized linear model."`
 	Mixed   mixedCommand     `cmd:"" help:"Fit a mixed model, with random terms such as (1 | g)."`
@@ -116,9 +120,13 @@ func (c *console) run(args []string) int {
 
 // newParser returns the parser of flags, which calls exit in place of os.Exit.
 func (c *console) newParser(exit func(status int)) *kong.Kong {
+	about := description
+	if c.openColumnar != nil {
+		about += columnarDescription
+	}
 	return kong.Must(new(commands),
 		kong.Name("termwise"),
-		kong.Description(description),
+		kong.Description(about),
 		kong.Vars{"version": "termwise " + version()},
 		kong.Writers(c.stdout, c.stderr),
 		kong.Exit(exit),
