@@ -26,11 +26,19 @@ var weighted = needing{Roles: []string{fit.WeightsRole, term.OffsetRole}}
 
 func TestResponseOfSeveralColumns(t *testing.T) {
 	data := csv("time,died,x 3,true,1 5,false,2 NA,true,3")
-	mf := check.Must(fit.NewFrame(parse("time + died ~ x"), data, needing{Response: fit.Columns}))
-	m := check.Must(mf.Matrices())
-	check.Close(t, "response", m.Response.RawMatrix().Data, []float64{1, 3, 0, 5}, 0) // in patsy's order
-	if m.Y != nil {
-		t.Errorf("Y is %v", m.Y)
+	// A design in patsy's convention has the Boolean first, whichever is written first.
+	for formula, want := range map[string][]float64{
+		"time + died ~ x":          {3, 1, 5, 0},
+		"cbind(time, died, x) ~ 1": {3, 1, 1, 5, 0, 2},
+		"died + time ~ x":          {1, 3, 0, 5},
+	} {
+		mf := check.Must(fit.NewFrame(parse(formula), data, needing{Response: fit.Columns}))
+		m := check.Must(mf.Matrices())
+		check.Close(t, formula, m.Response.RawMatrix().Data, want, 0)
+		check.Close(t, formula, check.Must(mf.SparseMatrices()).Response.RawMatrix().Data, want, 0)
+		if at := slices.Index(m.Response.Names(), "time"); m.Response.At(0, at) != 3 || m.Y != nil {
+			t.Errorf("%s: the names are %q, and Y is %v", formula, m.Response.Names(), m.Y)
+		}
 	}
 	_, err := check.Must(fit.NewFrame(parse("time + log(x - 1) ~ 1"), data, needing{Response: fit.Columns})).Matrices()
 	check.Mentions(t, err, "log(x - 1)", "row 1", "infinite")

@@ -3,12 +3,14 @@ package fit
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/term"
 )
 
 // Matrices holds a frame's numbers, in the rows that have no missing value.
@@ -20,7 +22,7 @@ type Matrices struct {
 	*modelcols.Columns
 
 	// Y is the response, or the proportion of successes + failures. It is nil
-	// for several columns, which are in Response.
+	// for several columns, which are in Response in the order in which they are written.
 	Y []float64
 
 	Weights, Counts []float64 // nil unless given, but Weights is multiplied by any Trials
@@ -95,6 +97,7 @@ func denseOf(m *SparseMatrices[*modelcols.Matrix]) *Matrices {
 type checker struct {
 	reader     solve.Reader
 	hasClasses bool
+	written    []int // the response's columns as they are written, or nil if the design has them so
 }
 
 func (mf *Frame) newChecker() (c checker, err error) {
@@ -107,13 +110,68 @@ func (mf *Frame) newChecker() (c checker, err error) {
 	} else {
 		c.reader, err = solve.NewWideReader(mf.design)
 	}
+	if err == nil && mf.needs.Response == Columns {
+		c.written, err = writtenOrder(mf.design)
+	}
 	return c, err
+}
+
+// writtenOrder returns the response's columns in the order of the formula, or nil
+// if the design has them so. It may not: patsy's convention puts a Boolean before
+// a number, so a model would take time + died for died + time.
+func writtenOrder(design *apply.Design) ([]int, error) {
+	var order []int
+	for _, t := range term.Terms(design.Formula().Response()) {
+		if term.OmitsIntercept(t) {
+			continue
+		}
+		span, err := design.Response().Span(t)
+		if err != nil {
+			return nil, err
+		}
+		for j := span.Start; j < span.End; j++ {
+			order = append(order, j)
+		}
+	}
+	if slices.IsSorted(order) {
+		return nil, nil
+	}
+	return order, nil
+}
+
+// reorder returns a plain matrix with the columns of m in the given order.
+func reorder(m *modelcols.Matrix, order []int) (*modelcols.Matrix, error) {
+	names := m.Names()
+	ordered := make([]string, len(order))
+	for j, from := range order {
+		ordered[j] = names[from]
+	}
+	copied, err := modelcols.NewMatrix(m, ordered...)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := m.Dims()
+	for i := range rows {
+		for j, from := range order {
+			copied.RawRowView(i)[j] = m.At(i, from)
+		}
+	}
+	return copied, nil
 }
 
 func check[M solve.Matrix](c checker, columns *modelcols.Output[M]) (*SparseMatrices[M], error) {
 	in := solve.ReadInputs(c.reader, columns)
 	if err := c.reader.CheckInputs(&in); err != nil {
 		return nil, err
+	}
+	if c.written != nil {
+		response, err := reorder(columns.Response, c.written)
+		if err != nil {
+			return nil, err
+		}
+		copied := *columns // A pass uses the block again.
+		copied.Response = response
+		columns = &copied
 	}
 	m := &SparseMatrices[M]{Output: columns, Y: in.Y, Weights: in.Weights, Counts: in.Counts, Trials: in.Trials, Clusters: in.Clusters, inputs: in}
 	if c.hasClasses {

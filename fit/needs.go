@@ -34,6 +34,7 @@ const (
 	// the indicator of its last level.
 	OneColumn ResponseKind = iota
 	// Columns is any number of columns, as of y1 + y2 or of a function with several.
+	// They come in the order in which they are written.
 	Columns
 	// Classes is one factor of at least two levels, whatever the kind of its values.
 	Classes
