@@ -19,7 +19,8 @@ type GrammarOwner interface {
 type Grammar struct {
 	// Calls holds calls such as fe(g), by name. Beside terms, an argument may be
 	// a number or a string. In Go, [term.Syntax] writes such a call, and the
-	// stages replace it. For keywords, see Calls in patsycompat.Env.
+	// stages replace it. The arguments are terms, so a minus sign there removes
+	// one. For arithmetic or keywords, see Calls in patsycompat.Env.
 	Calls map[string]func(args []term.Term) term.Term
 
 	// Interaction makes one term of an interaction that has calls which stand
