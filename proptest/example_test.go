@@ -3,6 +3,7 @@ package proptest_test
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -25,8 +26,13 @@ func ExampleCheckTransform() {
 // one that it learned, is wrong on new data.
 func ExampleCheckTransform_failure() {
 	t := new(report)
-	proptest.CheckTransform(t, func(x term.Term) term.Term { return term.Stateful(centering{Fault: "recomputes"}, x) }, only(proptest.RowAlone))
-	fmt.Print(t.failures[0])
+	faulty := func(x term.Term) term.Term { return term.Stateful(centering{Fault: "recomputes"}, x) }
+	proptest.CheckTransform(t, faulty)
+	for _, failure := range t.failures {
+		if strings.Contains(failure, string(proptest.RowAlone)) {
+			fmt.Print(failure)
+		}
+	}
 	// Output:
 	// the law "row alone" fails: with row 1 alone, row 1, column "centering(x)" is 0, not 1.7449999999999999
 	// formula (patsy): ~ centering(x)

@@ -267,6 +267,16 @@ func TestRobustRegressionWithAnOffset(t *testing.T) {
 	CheckModel(t, base, glm(fit.Binomial{}, fit.Robust(fit.HC1)), Cases(6), MaxRows(500))
 }
 
+func TestModelTableCrossesItsFactors(t *testing.T) {
+	for i := range 5 {
+		data := ModelTable().Example(i)
+		x := flatten(must(modelcols.BuildTerm(must(patsycompat.Parse("a*b*group + x + z + w + y + event + class")), data)))
+		if want := 3*2*6 + 4 + 1 + 2; x.rows != 71 || rank(x) != want {
+			t.Errorf("%d complete rows have rank %d, not 71 and %d", x.rows, rank(x), want)
+		}
+	}
+}
+
 func TestEquateOptions(t *testing.T) {
 	design := func(x float64) *apply.Design {
 		return must(patsycompat.IncrDBuilder("center(x)", must(frame.New(frame.Floats("x", []float64{x})))))

@@ -31,8 +31,9 @@ func (s *sheet) add(name string, values []float64) {
 
 // addMatrix puts copies of a matrix's columns on the right, with a prefix to their names.
 func (s *sheet) addMatrix(prefix string, names []string, m mat.Matrix) {
+	cells := make([]float64, s.rows*len(names))
 	for j, name := range names {
-		values := make([]float64, s.rows)
+		values := slices.Clip(cells[j*s.rows : (j+1)*s.rows])
 		for i := range values {
 			values[i] = m.At(i, j)
 		}

@@ -23,10 +23,10 @@ type ridge struct{ penalty float64 }
 // Promotion asks for a column per level, so that no level escapes the penalty.
 func (ridge) Promotion() traits.Promotion { return traits.Always }
 
-// Estimate solves (XᵀX + penalty·I) β = Xᵀy.
+// Estimate solves (XᵀX + penalty·I) β = Xᵀy by a Cholesky factorization.
 func (r ridge) Estimate(x *modelcols.Matrix, y []float64) (fit.Estimate, error) {
 	_, width := x.Dims()
-	if width == 0 {
+	if width == 0 { // gonum has no empty matrices.
 		return fit.Estimate{}, nil
 	}
 	var gram mat.SymDense
@@ -37,14 +37,17 @@ func (r ridge) Estimate(x *modelcols.Matrix, y []float64) (fit.Estimate, error) 
 			gram.SetSym(j, j, gram.At(j, j)+r.penalty)
 		}
 	}
-	var moments, coef mat.VecDense
+	var moments mat.VecDense
 	moments.MulVec(x.T(), mat.NewVecDense(len(y), y))
 	var factor mat.Cholesky
 	if !factor.Factorize(&gram) {
 		return fit.Estimate{}, errors.New("the penalty is too small for these columns")
 	}
-	err := factor.SolveVecTo(&coef, &moments)
-	return fit.Estimate{Coef: coef.RawVector().Data}, err
+	var coef mat.VecDense
+	if err := factor.SolveVecTo(&coef, &moments); err != nil {
+		return fit.Estimate{}, err
+	}
+	return fit.Estimate{Coef: coef.RawVector().Data}, nil
 }
 
 func run(path string) error {

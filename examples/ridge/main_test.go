@@ -24,7 +24,8 @@ func Example() {
 	// predicted: [3352 3548 3901 NaN]
 }
 
-// A penalty makes the fit depend on the columns, but with one per level the coding has no say.
+// A penalized fit usually depends on the coding, and so skips the law Invariance.
+// This one keeps it, because every level has a column whatever the coding.
 func TestLaws(t *testing.T) {
 	proptest.CheckEstimator(t, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
 		return fit.With(ridge{penalty: 2}, f, data)

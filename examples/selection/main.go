@@ -16,8 +16,8 @@ import (
 	"github.com/termwise/termwise/term/edit"
 )
 
-// forward adds the best candidate until none lowers the BIC. An interaction
-// may enter only after its factors.
+// forward is forward selection: it adds the best candidate until none lowers the
+// BIC, and writes each step to steps. An interaction may enter only after its factors.
 func forward(steps io.Writer, response, candidates term.Term, data frame.Source) (*fit.Regression, error) {
 	// Criteria compare only on the same rows, so every model keeps those that
 	// are complete in all the candidates.
@@ -39,7 +39,8 @@ func forward(steps io.Writer, response, candidates term.Term, data frame.Source)
 				return nil, err
 			}
 			if model.BIC() < best.BIC() {
-				best, winner = model, candidate
+				best = model
+				winner = candidate
 			}
 		}
 		if winner == nil {
@@ -56,8 +57,10 @@ func run(path string) error {
 		return err
 	}
 	response := term.Var("body_mass_g")
-	candidates := term.Expand(term.Formula(response, term.Power(term.Others(), 2)), penguins.Names())
-	model, err := forward(os.Stdout, response, term.AsFormula(candidates).Predictors(), penguins)
+	// The largest model is body_mass_g ~ .^2: every other column, and every pair of them.
+	largest := term.Formula(response, term.Power(term.Others(), 2))
+	candidates := term.AsFormula(term.Expand(largest, penguins.Names())).Predictors()
+	model, err := forward(os.Stdout, response, candidates, penguins)
 	if err != nil {
 		return err
 	}

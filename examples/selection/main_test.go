@@ -29,7 +29,8 @@ func Example() {
 // With the main effects of a formula as its candidates, selection is an estimator.
 func TestLaws(t *testing.T) {
 	proptest.CheckEstimator(t, func(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
-		best, err := forward(io.Discard, f.Response(), term.Sum(term.Factors(f.Predictors())...), data)
+		mainEffects := term.Sum(term.Factors(f.Predictors())...)
+		best, err := forward(io.Discard, f.Response(), mainEffects, data)
 		if err != nil {
 			return nil, err
 		}
