@@ -94,7 +94,8 @@ func (p *rowPredictor) predictRow(dst []float64, block *sparseRows, i int, linea
 		}
 	}
 	err := p.complete(dst, Row{Block: block, Index: i, Coef: p.model.result.Coef, Linear: linear})
-	if err != nil && p.settings.unseenMissing && errors.Is(err, ErrUnseenGroup) {
+	isUnseen := func(c *Caveat) bool { return c.Kind == diag.UnseenGroup }
+	if p.settings.unseenMissing && (errors.Is(err, ErrUnseenGroup) || slices.ContainsFunc(p.caveats, isUnseen)) {
 		fillNaN(dst)
 		p.caveats = p.caveats[:0]
 		return nil

@@ -21,6 +21,7 @@ type Family struct {
 	// list returns the contrasts between means that have the given names.
 	list       func(means []string) ([]combination, error)
 	adjustment Adjustment // unless another is asked for
+	byPosition bool       // whether the caller must know the order of the means
 }
 
 // combination is a named sum of means.
@@ -75,7 +76,7 @@ type Contrast struct {
 
 // Own is the caller's contrasts. Its default is [NoAdjustment].
 func Own(contrasts ...Contrast) Family {
-	return Family{adjustment: NoAdjustment, list: func(means []string) (all []combination, err error) {
+	return Family{adjustment: NoAdjustment, byPosition: true, list: func(means []string) (all []combination, err error) {
 		for _, c := range contrasts {
 			if len(c.Weights) != len(means) {
 				return nil, fmt.Errorf("the contrast %q has %d weights for %d means", c.Name, len(c.Weights), len(means))
@@ -151,6 +152,9 @@ func Contrasts(m *fit.Model, data frame.Source, variables []string, family Famil
 	}
 	t.infer(r, adjustment, len(combinations), means)
 	t.Notes = append(g.notes(s), adjustment.notes(len(combinations), means)...)
+	if family.byPosition {
+		t.Notes = append(t.Notes, "The weights are on "+strings.Join(namesOf(compared), ", ")+", in that order.")
+	}
 	return r.refuseIfAllAbsorbed(t, variables...)
 }
 
@@ -172,11 +176,7 @@ func (f Family) choose(asked Adjustment) (Adjustment, error) {
 
 // combinations lists a family's contrasts between the means of some axes.
 func (r *reading) combinations(f Family, axes []inspect.Axis) ([]combination, error) {
-	names := make([]string, size(axes))
-	for i := range names {
-		names[i] = joinLabels(valuesAt(axes, i))
-	}
-	all, err := f.list(names)
+	all, err := f.list(namesOf(axes))
 	if err != nil {
 		return nil, err
 	}
@@ -189,6 +189,15 @@ func (r *reading) combinations(f Family, axes []inspect.Axis) ([]combination, er
 		}
 	}
 	return all, nil
+}
+
+// namesOf names each combination of some axes.
+func namesOf(axes []inspect.Axis) []string {
+	names := make([]string, size(axes))
+	for i := range names {
+		names[i] = joinLabels(valuesAt(axes, i))
+	}
+	return names
 }
 
 func joinLabels(values []frame.Value) string {

@@ -192,6 +192,7 @@ func TestBadInput(t *testing.T) {
 		"not finite":          errorOf(effects.Means(plain, nil, a, effects.At("t", frame.Int(0)))),
 		"is text":             errorOf(effects.Slopes(plain, trial, "a", effects.At("x", frame.Text("big")))),
 		"at one value":        errorOf(effects.Slopes(plain, trial, "t", effects.At("t", frame.Values(-1, 1)...))),
+		"no levels":           errorOf(effects.Curve(plain, nil, "t", effects.By("x"))),
 		"has no curve":        errorOf(effects.Curve(plain, nil, "a")),
 		"need the data":       errorOf(effects.Means(plain, nil, a, effects.ObservedWeights())),
 		"nothing to contrast": errorOf(effects.Contrasts(plain, nil, []string{"x"}, effects.Pairs())),
@@ -230,5 +231,17 @@ func TestTextStaysText(t *testing.T) {
 	}
 	if strings.Contains(b.String(), "\n=") || strings.Contains(means.String(), "\x1b") {
 		t.Errorf("the CSV is %q, and the table %q", b.String(), means)
+	}
+}
+
+func TestATableSaysWhatCouldMislead(t *testing.T) {
+	m := glm("t ~ a + x", trial, fit.Gamma{}, fit.WithLink(fit.Identity{}))
+	means := check.Must(effects.Means(m, nil, []string{"x"}, effects.At("x", frame.Values(-1e4, 1e4)...)))
+	if len(means.Warnings) != 1 || means.Warnings[0].Kind != diag.OutOfRange {
+		t.Errorf("a negative mean has the warnings %v", means.Warnings)
+	}
+	trend := effects.Own(effects.Contrast{Name: "trend", Weights: []float64{-1, 0, 1}})
+	if text := check.Must(effects.Contrasts(m, nil, []string{"a"}, trend)).String(); !strings.Contains(text, "high, low, mid") {
+		t.Errorf("the order of the levels is not in\n%s", text)
 	}
 }

@@ -41,6 +41,9 @@ func (r *reading) newGrid(shown []string, data frame.Source, s settings) (*grid,
 		if slices.Contains(shown[:i], name) {
 			return nil, fmt.Errorf("%q is named twice", name)
 		}
+		if slices.Contains(s.by, name) && v.Levels == nil && s.chosen(name) == nil {
+			return nil, fmt.Errorf("the model takes %q as a number, which has no levels to give results by; choose its values, as in %s=0,1", name, name)
+		}
 		g.shown = append(g.shown, axisOf(v, s))
 	}
 	for _, v := range variables {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/frame"
@@ -96,6 +97,13 @@ func (r *reading) means(data frame.Source, variables []string, s settings) (*Tab
 	if r.outputs == nil && !glm.IsIdentity(link) {
 		t.transform(link)
 		t.Notes = append(t.Notes, fmt.Sprintf("Averages, intervals and tests are made on the %s scale.", link.Name()))
+	}
+	if family := r.model.Family(); family != nil && r.outputs == nil && !s.linkScale {
+		outside := func(row Row) bool { return !math.IsNaN(row.Estimate) && !glm.MeanInRange(family, row.Estimate) }
+		if i := slices.IndexFunc(t.Rows, outside); i >= 0 {
+			message := "the mean" + at(t.Rows[i].Labels) + " is outside the range of the family"
+			t.Warnings = append(t.Warnings, diag.Warning{Kind: diag.OutOfRange, Message: message})
+		}
 	}
 	return t, nil
 }

@@ -99,8 +99,12 @@ func (r *reading) outputNames() []string {
 // response names what is predicted, on the scale of a link.
 func (r *reading) response(link fit.Link) string {
 	name := term.Name(r.model.Design().Formula().Response())
-	if columns := r.model.Design().Response().Names(); len(columns) == 1 && r.outputs == nil {
+	switch columns := r.model.Design().Response().Names(); {
+	case r.outputs != nil:
+	case len(columns) == 1:
 		name = columns[0] // which says what level a two-level response stands for
+	case len(columns) == 2 && r.model.Family() != nil:
+		name = "the share of " + columns[0] // among successes and failures
 	}
 	if r.outputs == nil && glm.IsIdentity(link) && !glm.IsIdentity(r.model.Link()) {
 		return fmt.Sprintf("%s, on the %s scale", name, r.model.Link().Name())

@@ -206,6 +206,8 @@ func TestPrediction(t *testing.T) {
 	p := check.Must(loaded.Predict(table("Days,Subject\n3,308\n3,999\n3,NA\n")))
 	check.CloseRatio(t, "predictions", p.Mean, []float64{own, typical, math.NaN()}, 1e-6)
 	warns(t, p.Warnings, diag.UnseenGroup, "Subject", "population")
+	p = check.Must(loaded.Predict(table("Days,Subject\n3,308\n3,999\n"), fit.UnseenAsMissing()))
+	check.CloseRatio(t, "with unseen groups as missing", p.Mean, []float64{own, math.NaN()}, 1e-6)
 	p = check.Must(check.Must(loaded.Population()).Predict(table("Days\n3\n"), fit.ConfidenceInterval(0.95)))
 	check.CloseRatio(t, "the population's prediction", p.Mean, []float64{typical}, 1e-6)
 
@@ -273,4 +275,30 @@ func TestFitsThatFallShortSaySo(t *testing.T) {
 	if m.Converged() {
 		t.Error("a separated fit has converged")
 	}
+}
+
+func TestUndeterminedVariancesAreReported(t *testing.T) {
+	data := read("trial.csv")
+	for formula, words := range map[string][]string{
+		"y ~ a + x + (1 | g) + (1 | a)":      {"variances of (1 | a),"},
+		"y ~ x + (1 | g) + (1 | I(g + 'x'))": {"(1 | g) and (1 | I("},
+		"y ~ x + (1 | g) + (0 + a | g)":      {"(1 | g) and (0 + a | g)"},
+	} {
+		warns(t, linear(formula, data).Warnings(), diag.DoubtfulVariance, words...)
+	}
+}
+
+func TestBinaryResponsesInSmallGroups(t *testing.T) {
+	// In all pairs but one, the two responses are equal.
+	y := slices.Concat([]float64{0, 1}, slices.Repeat([]float64{1}, 20), make([]float64, 178))
+	rows, pairs := make([]int, len(y)), make([]int, len(y))
+	for i := range y {
+		rows[i] = i
+		pairs[i] = i / 2
+	}
+	data := check.Must(frame.New(frame.Floats("y", y), frame.Ints("row", rows), frame.Ints("pair", pairs)))
+	_, err := mixed.GLM(parse("y ~ (1 | row)"), data, fit.Binomial{})
+	check.Mentions(t, err, "(1 | row)", "single binary response")
+	m := check.Must(mixed.GLM(parse("y ~ (1 | pair)"), data, fit.Binomial{}))
+	warns(t, m.Warnings(), diag.DoubtfulVariance, "(1 | pair)", "Laplace")
 }

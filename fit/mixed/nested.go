@@ -67,7 +67,7 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 			return term.Equal(other.groups.Source(), block.groups.Source()) && firstOutside(block.columns, other.columns) < 0
 		}
 		if !slices.ContainsFunc(outer.blocks, holds) {
-			return false, fmt.Errorf("they are not nested: no term of the larger holds %s", term.Name(block.term))
+			return false, fmt.Errorf("they do not seem to be nested: no term of the larger, for the same groups, holds %s", term.Name(block.term))
 		}
 	}
 	return sameFixed, nil

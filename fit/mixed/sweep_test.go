@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/mixed"
 	"github.com/termwise/termwise/frame"
@@ -164,7 +165,7 @@ func TestCriterionIsNeverWorseThanLme4s(t *testing.T) {
 	if err := json.Unmarshal(check.Must(os.ReadFile("testdata/sweep.json")), &recorded); err != nil {
 		t.Fatal(err)
 	}
-	singular, better := 0, 0
+	var singular, better, doubtful int
 	for seed, want := range recorded[:*sweepSize] {
 		p := newProblem(seed)
 		m, err := p.fit()
@@ -179,11 +180,17 @@ func TestCriterionIsNeverWorseThanLme4s(t *testing.T) {
 		if want == nil || got < *want-1e-3 {
 			better++
 		}
+		if slices.ContainsFunc(m.Warnings(), func(w diag.Warning) bool { return w.Kind == diag.DoubtfulVariance }) {
+			doubtful++
+		}
 		if m.IsSingular() {
 			singular++
 		}
 	}
 	t.Logf("of %d fits, %d are singular and %d are better than lme4's by over 0.001", *sweepSize, singular, better)
+	if doubtful > *sweepSize/20 {
+		t.Errorf("%d fits have a doubtful variance, though nearly all are determined", doubtful)
+	}
 	if singular == 0 || singular == *sweepSize {
 		t.Error("the sweep must have both singular fits and others")
 	}

@@ -115,6 +115,7 @@ func fitAll[M compared](c *console, cmd *compareCommand, texts []string, fitOne 
 	var formulas []term.FormulaTerm
 	var opts []fit.Option
 	syntax := cmd.syntaxOf(texts...)
+	cmd.warnOfBars(c, texts...)
 	for i, text := range texts {
 		formula, err := syntax.Parse(text)
 		if err != nil {

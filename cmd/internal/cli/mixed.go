@@ -83,3 +83,8 @@ func (m modelFlags) fitMixed(f term.FormulaTerm, data frame.Source, opts ...fit.
 	}
 	return mixed.GLM(f, data, family, m.options(link, opts)...)
 }
+
+// Help follows the command's summary in its help.
+func (*mixedCommand) Help() string {
+	return "The family is gaussian, binomial, poisson, or negative-binomial with --theta."
+}

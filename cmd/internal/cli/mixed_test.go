@@ -33,6 +33,7 @@ func TestMixed(t *testing.T) {
 	o := on(t, "Days,Subject\n3,308\n3,999\n", "predict", model, "-", "--format", "json")
 	check.CloseRatio(t, "predictions", decoded[predictions](t, o).Prediction, []float64{312.66244, 282.80696}, 1e-6)
 	mentions(t, o.stderr, "warning", "population")
+	mentions(t, on(t, "Days,Subject\n3,308\n", "predict", model, "-", "--stderr").stderr, "give --population")
 	o = on(t, "Days\n3\n", "predict", model, "-", "--format", "json", "--population", "--interval", "confidence")
 	check.CloseRatio(t, "the population's", decoded[predictions](t, o).Prediction, []float64{282.80696}, 1e-6)
 }
@@ -44,6 +45,7 @@ func TestCompareMixed(t *testing.T) {
 
 	o = on(t, "", "compare", "--mixed", "--ml", "Reaction ~ Days", "Reaction ~ Days + (Days | Subject)", sleepStudy)
 	mentions(t, o.stdout, "148.354")
+	mentions(t, on(t, "", "compare", "Reaction ~ Days", "Reaction ~ Days + (Days | Subject)", sleepStudy).stderr, "give --mixed")
 }
 
 func TestFitPointsToMixed(t *testing.T) {

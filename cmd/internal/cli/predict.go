@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/mixed"
 )
 
 type predictCommand struct {
@@ -40,6 +41,9 @@ func (p *predictCommand) Run(c *console) error {
 	}
 	if err != nil {
 		return err
+	}
+	if model.State() != nil && model.State().Kind() == mixed.Kind && !p.Population && (p.StdErr || p.Interval != "none") {
+		return errors.New("an interval or a standard error would ignore the uncertainty of the random effects; give --population")
 	}
 	data, err := c.openNewData(p.Data, p.inputFlags, model.Design().ReadOptions())
 	if err != nil {

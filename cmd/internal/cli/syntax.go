@@ -27,6 +27,17 @@ func (s syntaxFlag) syntaxOf(formulas ...string) patsycompat.Env {
 	return patsycompat.Env{}
 }
 
+// warnOfBars says how to have a bar read as a random term, if one is about to be read as "or".
+func (s syntaxFlag) warnOfBars(c *console, formulas ...string) {
+	hasBar := func(formula string) bool {
+		f, err := mixed.Parse(formula)
+		return err == nil && mixed.HasRandomTerm(f)
+	}
+	if !s.isMixed(formulas...) && slices.ContainsFunc(formulas, hasBar) {
+		c.report("warning", `a bar is read as "or"; for a random term, give --mixed`)
+	}
+}
+
 // isAbsorbed reports whether a formula has fixed effects or instruments.
 func isAbsorbed(formula string) bool { return claimant(formula) == diag.AbsorbSyntax }
 

@@ -97,6 +97,7 @@ func withLegend(p *plot.Plot, t *effects.Table, drawn []series, total int) Pictu
 func Curves(t *effects.Table) Picture {
 	p := newPlot(titleOf(t, "bands"), label(t.Labels[0]), label(t.Title))
 	drawn, total := seriesOf(t)
+	var lines []plot.Plotter // which go over all the bands
 	for _, s := range drawn {
 		slices.SortStableFunc(s.rows, func(a, b effects.Row) int { return a.Labels[0].Compare(b.Labels[0]) })
 		var middle, lower, upper plotter.XYs
@@ -117,9 +118,10 @@ func Curves(t *effects.Table) Picture {
 			p.Add(&plotter.Polygon{XYs: []plotter.XYs{append(lower, upper...)}, Color: faint})
 		}
 		if len(middle) > 0 {
-			p.Add(&plotter.Line{XYs: middle, LineStyle: draw.LineStyle{Color: s.colour, Width: 2}})
+			lines = append(lines, &plotter.Line{XYs: middle, LineStyle: draw.LineStyle{Color: s.colour, Width: 2}})
 		}
 	}
+	p.Add(lines...)
 	return withLegend(p, t, drawn, total)
 }
 

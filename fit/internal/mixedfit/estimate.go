@@ -51,6 +51,14 @@ func newEstimate(design *apply.Design, s Structure, r multilevel.Result, tally T
 			}
 		}
 	}
+	if terms := s.nameTerms(r.Undetermined); terms != "" && r.Converged {
+		warn(diag.DoubtfulVariance, "the data do not determine the variances of %s, which can be traded against each other or against fixed effects; "+
+			"their values are arbitrary, and so are some standard errors, so leave a term out", terms)
+	}
+	if terms := s.nameTerms(r.Distorted); terms != "" {
+		warn(diag.DoubtfulVariance, "the effects of %s are so large that Laplace's approximation for a binary response is not to be trusted; "+
+			"most groups may have all their responses equal", terms)
+	}
 	switch {
 	case r.Imprecise:
 		warn(diag.NotConverged, "the random effects fit the response almost exactly, so the residual variance is lost in rounding error and the fit has not converged")
@@ -76,6 +84,15 @@ func setAliases(e *fit.Estimate, triangle *qr.Triangle, names []string) {
 		e.Coef[alias.Column] = math.NaN()
 		e.Aliases[alias.Column] = alias.Weights
 	}
+}
+
+// nameTerms lists the terms of some blocks.
+func (s Structure) nameTerms(places []multilevel.Place) string {
+	var names []string
+	for _, place := range places {
+		names = append(names, term.Name(s.Groupings[place.Grouping].Blocks[place.Block].Term))
+	}
+	return strings.Join(slices.Compact(names), " and ")
 }
 
 // columnsWhere lists the names of some of the grouping's columns.

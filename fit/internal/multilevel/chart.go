@@ -25,8 +25,8 @@ func (p point) clone() point {
 
 // block is a set of correlated columns of a grouping.
 type block struct {
-	grouping   int
-	start, end int
+	grouping, index int // of the grouping, and of the block among that grouping's
+	start, end      int
 	// unit is the size of Λ at which a group's own rows count about as much as
 	// the prior. Well below it the criterion is a parabola, and above it a logarithm.
 	unit float64
@@ -38,12 +38,12 @@ func blocksOf(shapes []Shape, observations float64) []block {
 	var blocks []block
 	for k, shape := range shapes {
 		start := 0
-		for _, width := range shape.Blocks {
+		for index, width := range shape.Blocks {
 			if width == 0 {
 				continue
 			}
 			unit := math.Sqrt(float64(shape.Groups) / observations)
-			blocks = append(blocks, block{grouping: k, start: start, end: start + width, unit: unit})
+			blocks = append(blocks, block{grouping: k, index: index, start: start, end: start + width, unit: unit})
 			start += width
 		}
 	}

@@ -12,8 +12,8 @@ var errNoWeight = fmt.Errorf("%w: every row has a missing value or no weight", d
 
 // GroupingError is a fault of one block of a grouping.
 type GroupingError struct {
-	Grouping, Block int
-	Err             error
+	Place
+	Err error
 }
 
 // Error returns the message of Err.
@@ -32,7 +32,7 @@ func errTooLarge() error {
 func (w whitening) check() error {
 	for k, shape := range w.Shapes {
 		if shape.Width() == 0 {
-			return &GroupingError{Grouping: k, Err: errors.New("its columns are zero in every row")}
+			return &GroupingError{Place: Place{Grouping: k}, Err: errors.New("its columns are zero in every row")}
 		}
 	}
 	// A pass and the search hold a few stacks each.

@@ -3,8 +3,10 @@ package multilevel
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/termwise/termwise/fit/internal/dense"
@@ -26,8 +28,16 @@ func Generalized(p Problem, rows Rows, family glm.Family, link glm.Link, start [
 		return r, errors.New("the means at the starting values are outside the family's range")
 	}
 
+	isBinary := glm.HasTrials(family) && !slices.ContainsFunc(rows.Weights, func(trials float64) bool { return trials > 1 })
+	if isBinary {
+		if err := checkBinaryGroups(rows, p.Groupings, y.prior); err != nil {
+			return r, err
+		}
+	}
+
 	columns := newSurvey(p)
-	columns.add(rows, rows.Y, y.whiteningWeights())
+	weights := y.whiteningWeights()
+	columns.add(rows, rows.Y, weights)
 	w, _ := columns.whiten(p, r.Observations)
 	if err := w.check(); err != nil {
 		return r, err
@@ -47,6 +57,9 @@ func Generalized(p Problem, rows Rows, family glm.Family, link glm.Link, start [
 		rounds:    cmp.Or(p.MaxRounds, defaultRounds),
 		work:      criterion.work(),
 	}
+	if isBinary {
+		search.trusted = largestBinaryStdDev * math.Sqrt(floats.Sum(weights)/r.Observations)
+	}
 	best, err := search.minimizeFrom(criterion.start())
 	if err != nil {
 		return r, err
@@ -64,6 +77,10 @@ func Generalized(p Problem, rows Rows, family glm.Family, link glm.Link, start [
 	dense.AddProduct(column(r.Coef), 1, w.Fixed.Matrix, column(at.coef))
 	r.Root, ok = best.coefRoot(w.Fixed)
 	r.Converged = best.converged && ok
+	r.Undetermined = best.undetermined()
+	if isBinary {
+		r.Distorted = best.beyond(search.blocks, search.trusted)
+	}
 	return r, nil
 }
 

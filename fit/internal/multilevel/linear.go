@@ -144,7 +144,7 @@ func (p *surveyPass) finish() error {
 		for block, width := range shape.Blocks {
 			if effects := shape.Groups * width; float64(effects) >= p.Observations {
 				err := fmt.Errorf("its %d levels have %d random effects for %v rows, so their variance cannot be told from the residuals'", shape.Groups, effects, p.Observations)
-				return &GroupingError{Grouping: k, Block: block, Err: err}
+				return &GroupingError{Place: Place{k, block}, Err: err}
 			}
 		}
 	}

@@ -156,6 +156,7 @@ func (l *Linear) conclude(criterion *profile, best optimum) error {
 	r.Sigma = s.Scale * math.Sqrt(criterion.rss/criterion.dof)
 	r.Groupings = s.Whitening.groupings(criterion.system, modes, r.Sigma)
 	r.Satterthwaite = newSatterthwaite(best, factor, rowsOf(root.Clone()), criterion.dof)
+	r.Undetermined = best.undetermined()
 	r.Converged = best.converged
 	return nil
 }

@@ -24,11 +24,20 @@ type Result struct {
 	// Satterthwaite is nil for a generalized model.
 	Satterthwaite *Satterthwaite
 
+	// Undetermined lists the blocks whose covariance can change with no change in the likelihood.
+	Undetermined []Place
+	// Distorted lists the blocks of a binary response whose effects are so large that
+	// Laplace's approximation is far from the likelihood.
+	Distorted []Place
+
 	Converged bool
 	// Imprecise reports residuals so small, beside the random effects, that
 	// rounding error reaches the leading digits of the variances.
 	Imprecise bool
 }
+
+// Place is a block of a grouping.
+type Place struct{ Grouping, Block int }
 
 // Grouping is what a fit found of the random effects of one grouping.
 type Grouping struct {

@@ -49,8 +49,10 @@ const (
 type search struct {
 	criterion criterion
 	blocks    []block
-	rounds    int     // the most that it may make
-	work      float64 // of one evaluation, as [system.work] counts it
+	rounds    int // the most that it may make
+	// trusted, unless it is 0, is the longest axis at which a further start may end.
+	trusted float64
+	work    float64 // of one evaluation, as [system.work] counts it
 }
 
 // optimum is where a search ended.

@@ -63,7 +63,8 @@ func (s search) minimizeFrom(start point) (optimum, error) {
 	}
 
 	try := func(start point) {
-		if other, ok := s.minimize(start); ok && other.isBetterThan(best) {
+		other, ok := s.minimize(start)
+		if ok && other.isBetterThan(best) && (s.trusted == 0 || other.beyond(s.blocks, s.trusted) == nil) {
 			best = other
 		}
 	}
