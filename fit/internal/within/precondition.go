@@ -52,7 +52,9 @@ func (s *System) useStrength(kind strength) bool {
 		sets = nil
 		for rest := s.reduced; len(rest) > 0; {
 			width := s.shape.Factors[rest[0].factor].Width
-			sets = append(sets, rest[:width])
+			if !s.isCompact(rest[0].factor) {
+				sets = append(sets, rest[:width])
+			}
 			rest = rest[width:]
 		}
 	}
@@ -79,11 +81,19 @@ func (s *System) useStrength(kind strength) bool {
 	return true
 }
 
+// isCompact reports whether a factor has so few groups that a leading group meets a
+// good share of them. Its block is then dense, and seldom what slows the iterations.
+func (s *System) isCompact(k int) bool {
+	const share = 8
+	return s.shape.Factors[k].Groups*s.lead.Groups <= share*s.rows.Len
+}
+
 // withoutWeights returns a system of the same rows, with no factorization yet.
 func (s *System) withoutWeights() *System {
 	plain := *s
 	plain.strength = byDiagonal
 	plain.blocks = nil
+	plain.whiteners = nil
 	plain.SetWeights(nil)
 	return &plain
 }

@@ -44,54 +44,6 @@ func dot(x, y []Quad) (sum Quad) {
 	return sum
 }
 
-// gather adds table[codes[i]] to each dst[i], times values[i] unless that is empty.
-func gather(dst, table []Quad, codes []int32, values []float64) {
-	dst = dst[:len(codes)]
-	if len(values) == 0 {
-		for i, code := range codes {
-			dst[i].add(&table[code])
-		}
-		return
-	}
-	for i, code := range codes {
-		dst[i].addScaled(values[i], &table[code])
-	}
-}
-
-// scatter adds each x[i] to table[codes[i]], times values[i] unless that is empty.
-func scatter(table, x []Quad, codes []int32, values []float64) {
-	x = x[:len(codes)]
-	if len(values) == 0 {
-		for i, code := range codes {
-			table[code].add(&x[i])
-		}
-		return
-	}
-	for i, code := range codes {
-		table[code].addScaled(values[i], &x[i])
-	}
-}
-
-// weightedSum returns Σ wᵢxᵢ. The weights are empty if all are 1.
-func weightedSum(x []Quad, weights []float64) Quad {
-	var a, b, c, d float64 // which stay in registers, as an array would not
-	for i := range x {
-		w := at(weights, i)
-		a += w * x[i][0]
-		b += w * x[i][1]
-		c += w * x[i][2]
-		d += w * x[i][3]
-	}
-	return Quad{a, b, c, d}
-}
-
-// Weigh multiplies each x[i] by its weight. The weights are empty if all are 1.
-func Weigh(x []Quad, weights []float64) {
-	for i, w := range weights {
-		x[i].scale(w)
-	}
-}
-
 // Table holds vectors of one length. Vector j is lane j%Lanes of Table[j/Lanes].
 type Table [][]Quad
 

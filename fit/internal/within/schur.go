@@ -22,13 +22,45 @@ type vectors struct {
 	work    float64 // of summing their outer products
 }
 
-func (v *vectors) add(first int, indexes []int32, values []float64) {
-	for _, index := range indexes {
-		v.indexes = append(v.indexes, index-int32(first))
-	}
-	v.values = append(v.values, values...)
+// finish makes a vector of the cells that were appended since the last.
+func (v *vectors) finish() {
+	cells := float64(len(v.values)) - float64(v.starts[len(v.starts)-1])
 	v.starts = append(v.starts, int32(len(v.values)))
-	v.work += float64(len(values)) * float64(len(values))
+	v.work += cells * cells
+}
+
+// crossProducts finds what leading groups have in common with the columns of a block.
+type crossProducts struct {
+	system   *System
+	whitened []float64
+	sums     []float64 // by variable; zero between calls, as seen is
+	seen     []uint8
+}
+
+// appendTo appends the cross-products with a whitened column of leading group g.
+func (p *crossProducts) appendTo(all *vectors, b *block, whitened []float64, g int) {
+	top, bottom := p.system.rows.group(g)
+	for _, c := range b.columns {
+		start := int32(c.start - b.start)
+		codes := c.codes[top:bottom]
+		for i, code := range codes {
+			p.sums[start+code] += whitened[i] * at(c.values, top+i)
+			p.seen[start+code] = 1
+		}
+		// A repeated group is written too, and then overwritten, since a branch would cost more.
+		count := len(all.values)
+		indexes, values := all.indexes[:count+len(codes)], all.values[:count+len(codes)]
+		for _, code := range codes {
+			variable := start + code
+			indexes[count] = variable
+			values[count] = p.sums[variable]
+			count += int(p.seen[variable])
+			p.sums[variable] = 0
+			p.seen[variable] = 0
+		}
+		all.indexes, all.values = indexes[:count], values[:count]
+	}
+	all.finish()
 }
 
 // schur returns the lower triangle of a block of S, unless that is beyond the budget.
@@ -47,9 +79,11 @@ func (s *System) schur(b *block, mostWork float64) (lower []sparseRow, ok bool) 
 		return nil, false
 	}
 	all := vectors{starts: []int32{0}, indexes: make([]int32, 0, cells), values: make([]float64, 0, cells)}
-	products := s.newCrossProducts(b.columns)
+	products := crossProducts{system: s, sums: make([]float64, b.size), seen: make([]uint8, b.size)}
 	for g := range s.lead.Groups {
-		products.of(g, func(effects []int32, values []float64) { all.add(b.start, effects, values) })
+		for j := range s.lead.Width {
+			products.appendTo(&all, b, s.whitened(&products.whitened, g, j), g)
+		}
 	}
 	subtracted := int32(len(all.starts) - 1)
 	if listsRows {
@@ -69,10 +103,11 @@ func (s *System) schur(b *block, mostWork float64) (lower []sparseRow, ok bool) 
 			if !listsRows {
 				sums.add([]int32{int32(i)}, []float64{s.squares[b.start+i]}, 1)
 			}
-			for _, v := range owners[starts[i]:starts[i+1]] {
+			for _, cell := range owners[starts[i]:starts[i+1]] {
+				v := cell.vector
 				indexes := all.indexes[all.starts[v]:all.starts[v+1]]
 				values := all.values[all.starts[v]:all.starts[v+1]]
-				multiple := values[slices.Index(indexes, int32(i))]
+				multiple := all.values[cell.place]
 				if v < subtracted {
 					multiple = -multiple
 				}
@@ -87,20 +122,20 @@ func (s *System) schur(b *block, mostWork float64) (lower []sparseRow, ok bool) 
 
 // listRows adds each row of a block's columns, times the root of its weight.
 func (s *System) listRows(all *vectors, b *block) {
-	effects := make([]int32, len(b.columns))
-	values := make([]float64, len(b.columns))
 	for i := range s.rows.Len {
 		root := math.Sqrt(s.rows.Weight(i))
-		for k, c := range b.columns {
-			effects[k] = int32(c.start) + c.codes[i]
-			values[k] = root * at(c.values, i)
+		for _, c := range b.columns {
+			all.indexes = append(all.indexes, int32(c.start-b.start)+c.codes[i])
+			all.values = append(all.values, root*at(c.values, i))
 		}
-		all.add(b.start, effects, values)
+		all.finish()
 	}
 }
 
-// transpose lists the vectors that have each index i, in owners[starts[i]:starts[i+1]].
-func (v *vectors) transpose(size int) (starts, owners []int32) {
+type ownedCell struct{ vector, place int32 }
+
+// transpose lists the cells that have each index i, in owners[starts[i]:starts[i+1]].
+func (v *vectors) transpose(size int) (starts []int32, owners []ownedCell) {
 	starts = make([]int32, size+1)
 	for _, index := range v.indexes {
 		starts[index+1]++
@@ -109,10 +144,11 @@ func (v *vectors) transpose(size int) (starts, owners []int32) {
 		starts[i+1] += starts[i]
 	}
 	next := slices.Clone(starts)
-	owners = make([]int32, len(v.indexes))
+	owners = make([]ownedCell, len(v.indexes))
 	for owner := range len(v.starts) - 1 {
-		for _, index := range v.indexes[v.starts[owner]:v.starts[owner+1]] {
-			owners[next[index]] = int32(owner)
+		for place := v.starts[owner]; place < v.starts[owner+1]; place++ {
+			index := v.indexes[place]
+			owners[next[index]] = ownedCell{vector: int32(owner), place: place}
 			next[index]++
 		}
 	}

@@ -100,8 +100,9 @@ func (s Shape) Scatter(sums []Quad, r *Rows, x []Quad) {
 func (s Shape) AddEffects(dst []float64, r *Rows, a []float64) {
 	for j, c := range s.Columns {
 		effects := a[c.Start:]
+		values := r.Values[j]
 		for i, code := range r.Codes[c.Factor] {
-			dst[i] += effects[code] * at(r.Values[j], i)
+			dst[i] += effects[code] * at(values, i)
 		}
 	}
 }

@@ -11,40 +11,29 @@ import "slices"
 func (s *System) sweep(product, solved, x, lead []Quad) {
 	const rowsAtOnce = 512
 	s.eachShare(func(_ int, part *share) {
-		if part.sums == nil {
-			part.sums = make([]Quad, s.size)
-		}
-		clear(part.sums)
-		workspace := make([]Quad, 2*s.lead.Width)
-		for g := part.first; g < part.end; {
-			top := int(s.rows.Starts[g])
-			end := g + 1
+		clear(sized(&part.sums, s.size))
+		for first := part.first; first < part.end; {
+			top := int(s.rows.Starts[first])
+			end := first + 1
 			for end < part.end && int(s.rows.Starts[end+1])-top <= rowsAtOnce {
 				end++
 			}
 			bottom := int(s.rows.Starts[end])
 
-			part.rows = slices.Grow(part.rows[:0], bottom-top)[:bottom-top]
-			clear(part.rows)
+			fitted := sized(&part.rows, bottom-top)
+			clear(fitted)
 			if x != nil {
 				for _, c := range s.reduced {
-					gather(part.rows, x[c.start:], c.codes[top:bottom], span(c.values, top, bottom))
+					gather(fitted, x[c.start:], c.codes[top:bottom], span(c.values, top, bottom))
 				}
 			}
-			for ; g < end; g++ {
-				fitted := part.rows[int(s.rows.Starts[g])-top : int(s.rows.Starts[g+1])-top]
-				if s.lead.Intercept && s.lead.Width == 1 {
-					s.fitIntercept(g, fitted, solved, lead)
-				} else {
-					s.fitSlopes(g, fitted, solved, lead, workspace)
-				}
-			}
+			s.fitLead(part, first, end, solved, lead)
 			if product != nil {
-				Weigh(part.rows, span(s.rows.Weights, top, bottom))
 				for _, c := range s.reduced {
-					scatter(part.sums[c.start:], part.rows, c.codes[top:bottom], span(c.values, top, bottom))
+					scatter(part.sums[c.start:], fitted, c.codes[top:bottom], span(c.values, top, bottom))
 				}
 			}
+			first = end
 		}
 	})
 	clear(product)
@@ -55,19 +44,34 @@ func (s *System) sweep(product, solved, x, lead []Quad) {
 	}
 }
 
-// fitIntercept is fitSlopes for a group that has only an intercept.
-func (s *System) fitIntercept(g int, fitted, solved, lead []Quad) {
-	top, bottom := s.rows.group(g)
-	effect := weightedSum(fitted, span(s.rows.Weights, top, bottom))
-	if lead != nil {
-		effect.addScaled(-1, &lead[g])
+// sized returns n elements in the memory of a buffer, whose values it does not clear.
+func sized[T any](buffer *[]T, n int) []T {
+	*buffer = slices.Grow((*buffer)[:0], n)[:n]
+	return *buffer
+}
+
+// fitLead solves the equations of the leading groups from first up to end, whose fitted
+// values are the share's rows. It adds their effects to those, and then weighs them.
+func (s *System) fitLead(part *share, first, end int, solved, lead []Quad) {
+	starts := s.rows.Starts[first : end+1]
+	weights := span(s.rows.Weights, int(starts[0]), int(starts[end-first]))
+	if s.lead.Width > 1 || !s.lead.Intercept {
+		workspace := sized(&part.effects, 2*s.lead.Width)
+		for k := range end - first {
+			s.fitSlopes(first+k, part.rows[starts[k]-starts[0]:starts[k+1]-starts[0]], solved, lead, workspace)
+		}
+		Weigh(part.rows, weights)
+		return
 	}
-	effect.scale(-s.whiteners[g] * s.whiteners[g])
-	for i := range fitted {
-		fitted[i].add(&effect)
+	effects := sized(&part.effects, end-first)
+	if lead == nil {
+		clear(effects)
+	} else {
+		copy(effects, lead[first:])
 	}
+	fitIntercepts(&run{rows: part.rows, weights: weights, starts: starts, whiteners: s.whiteners[first:], effects: effects})
 	if solved != nil {
-		solved[g] = effect
+		copy(solved[first:], effects)
 	}
 }
 
