@@ -15,7 +15,7 @@ import (
 )
 
 type fitCommand struct {
-	Formula string `arg:"" help:"A formula, such as 'y ~ a*x + offset(log(t))'."`
+	Formula string `arg:"" help:"A formula, such as 'y ~ a*x + offset(log(t))'. It may have fixed effects, as in 'y ~ x + fe(g)', and instruments, as in 'y ~ x + (d ~ z)'."`
 	Data    string `arg:"" help:"A CSV file."`
 
 	modelFlags
@@ -23,7 +23,8 @@ type fitCommand struct {
 	Cov     string    `placeholder:"HC0..HC3" xor:"errors" help:"Robust standard errors: HC0, HC1, HC2 or HC3."`
 	Cluster []string  `placeholder:"COLUMN" sep:"none" xor:"errors" help:"Cluster the standard errors by a column, or by the combinations a:b of several. If repeated, they are clustered in several ways."`
 	questionFlags
-	VIF bool `name:"vif" help:"Add each term's variance inflation factor."`
+	FixedEffects bool `help:"Add the estimated fixed effect of every group, with its connected component."`
+	VIF          bool `name:"vif" help:"Add each term's variance inflation factor."`
 	levelFlag
 	fileFlags
 	outputFlags
@@ -48,6 +49,12 @@ func (f *fitCommand) Run(c *console) error {
 	data, err := c.open(f.Data, f.inputFlags)
 	if err != nil {
 		return err
+	}
+	if isAbsorbed(f.Formula) {
+		return f.runAbsorbed(c, data)
+	}
+	if f.FixedEffects {
+		return errNoFixedEffects
 	}
 	formula, err := patsycompat.Parse(f.Formula)
 	if err != nil {

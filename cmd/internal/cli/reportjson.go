@@ -2,6 +2,7 @@ package cli
 
 import (
 	"math"
+	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
@@ -86,12 +87,32 @@ func newTestJSON(t fit.Test) *testJSON {
 	return &testJSON{DOF: t.DOF, F: number(asF(t)), PValue: number(t.PValue)}
 }
 
-func (r regressionReport) forJSON() fitJSON {
-	m := r.model
+// regression is what fits with and without fixed effects have in common.
+type regression interface {
+	Family() fit.Family
+	Link() fit.Link
+	CoefTable(level float64) fit.CoefTable
+	Warnings() []diag.Warning
+	IsLeastSquares() bool
+	Converged() bool
+	Dropped() int
+	Observations() float64
+	ResidualDOF() float64
+	Deviance() float64
+	NullDeviance() float64
+	Dispersion() float64
+	LogLikelihood() float64
+	AIC() float64
+	BIC() float64
+	R2() float64
+	AdjustedR2() float64
+}
+
+func newFitJSON(m regression, level float64, tests answers) fitJSON {
 	out := fitJSON{
 		Family:           m.Family().Name(),
 		Link:             m.Link().Name(),
-		coefficientsJSON: newCoefficientsJSON(m.CoefTable(r.level)),
+		coefficientsJSON: newCoefficientsJSON(m.CoefTable(level)),
 		Observations:     number(m.Observations()),
 		Dropped:          m.Dropped(),
 		ResidualDOF:      number(m.ResidualDOF()),
@@ -102,8 +123,8 @@ func (r regressionReport) forJSON() fitJSON {
 		AIC:              number(m.AIC()),
 		BIC:              number(m.BIC()),
 		Converged:        m.Converged(),
-		answersJSON:      r.answers.forJSON(),
-		Warnings:         r.warnings(),
+		answersJSON:      tests.forJSON(),
+		Warnings:         slices.Concat(m.Warnings(), tests.warnings()),
 		VIF:              make(map[string]number),
 	}
 	switch family := m.Family().(type) {
@@ -115,6 +136,14 @@ func (r regressionReport) forJSON() fitJSON {
 	if m.IsLeastSquares() {
 		out.R2 = new(number(m.R2()))
 		out.AdjustedR2 = new(number(m.AdjustedR2()))
+	}
+	return out
+}
+
+func (r regressionReport) forJSON() fitJSON {
+	m := r.model
+	out := newFitJSON(m, r.level, r.answers)
+	if m.IsLeastSquares() {
 		if overall, err := m.OverallTest(); err == nil {
 			out.Overall = newTestJSON(overall)
 		}

@@ -213,9 +213,7 @@ func (t *startingTally) inspectResponses(b *Batch) {
 		saturated, exact := t.model.Saturated(&t.rows, b.Y, b.Prior, likelihoodWeights(b), 1)
 		sums = startingSums{Saturated: saturated, Inexact: !exact}
 	}
-	if glm.HasLikelihood(family) {
-		sums.Fractional = countFractional(b, family)
-	}
+	sums.Fractional = glm.CountFractional(family, b.Y, b.Prior, likelihoodWeights(b))
 	if t.hasEdge {
 		targets := t.response.sized(len(b.Y))
 		t.model.Linear(targets, b.Y)
@@ -228,22 +226,3 @@ func (t *startingTally) inspectResponses(b *Batch) {
 	t.Sums.merge(sums)
 }
 
-// countFractional returns how many rows have a count or successes that should be whole, and are not.
-func countFractional(b *Batch, family glm.Family) (n int) {
-	var trials []float64
-	var slack float64
-	switch {
-	case glm.HasTrials(family):
-		trials = likelihoodWeights(b)
-		slack = 1e-3 // for a proportion that was written with a few digits
-	case !glm.HasCounts(family):
-		return 0
-	}
-	for i, y := range b.Y {
-		count := y * at(trials, i, 1)
-		if math.Abs(count-math.RoundToEven(count)) > slack && b.prior(i) > 0 {
-			n++
-		}
-	}
-	return n
-}
