@@ -26,7 +26,7 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	if err := modeltype.Check(model); err != nil {
 		return nil, err
 	}
-	t = modeltype.Rewrite(term.Expand(term.AsFormula(t), sch.Columns()), model)
+	t = Expand(t, sch.Columns(), model)
 	if err := term.Err(t); err != nil {
 		return nil, err
 	}
@@ -47,6 +47,13 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	d.reading = sch.ReadOptions()
 	d.warnings = slices.Concat(f.Warnings(), responseWarnings(d.formula), levelWarnings(d.formula), groupWarnings(d.auxiliary))
 	return d, nil
+}
+
+// Expand returns the formula of t with what waited for the stages replaced: a dot by
+// the given columns, and each call of the model's own syntax by the term that it
+// stands for. It is for a model whose traits depend on the terms that a formula has.
+func Expand(t term.Term, columns []string, model traits.Model) term.FormulaTerm {
+	return term.AsFormula(modeltype.Rewrite(term.Expand(term.AsFormula(t), columns), model))
 }
 
 // codePredictors returns the right-hand side of f with its intercept settled,

@@ -90,8 +90,10 @@ func (s predictSettings) check(m *Model) error {
 		return errors.New("the model predicts values of its own, which have no link scale")
 	case s.needsVariance() && (ownValues || !hasCovariance):
 		return errors.New("an interval or a standard error needs a linear predictor with a covariance, which this model does not have")
+	case s.needsVariance() && m.effects != nil && !m.effects.Random():
+		return errors.New("an interval or a standard error would ignore the uncertainty of the model's fixed effects, which have no covariance")
 	case s.needsVariance() && m.effects != nil:
-		return errors.New("an interval or a standard error would ignore the uncertainty of the model's effects; if they are random, ask its Population")
+		return errors.New("an interval or a standard error would ignore the uncertainty of the model's random effects; ask its Population")
 	case s.interval == forNewRow && !m.isLeastSquares():
 		return errors.New("a prediction interval is defined only for least squares; ask for a confidence interval")
 	case s.weights != nil && s.interval != forNewRow:

@@ -23,7 +23,7 @@ func MaxSweeps(n int) fit.Option { return absorbfit.SweepsSetting.Option(n) }
 //
 // A predictor that the effects absorb is aliased: its coefficient is NaN, with a warning.
 func OLS(f term.FormulaTerm, data frame.Source, opts ...fit.Option) (*Model, error) {
-	mf, err := absorbfit.NewFrame(f, data, nil, opts...)
+	mf, err := newFrame(f, data, nil, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +46,7 @@ func GLM(f term.FormulaTerm, data frame.Source, family fit.Family, opts ...fit.O
 	if family == nil {
 		return nil, errors.New("the family is nil")
 	}
-	mf, err := absorbfit.NewFrame(f, data, family, opts...)
+	mf, err := newFrame(f, data, family, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -60,9 +60,18 @@ func GLM(f term.FormulaTerm, data frame.Source, family fit.Family, opts ...fit.O
 // Design returns the design that [OLS] would fit, without fitting it. It has the
 // endogenous terms among its predictors, and no intercept if groups have theirs.
 func Design(f term.FormulaTerm, data frame.Source, opts ...fit.Option) (*apply.Design, error) {
-	mf, err := absorbfit.NewFrame(f, data, nil, opts...)
+	mf, err := newFrame(f, data, nil, opts...)
 	if err != nil {
 		return nil, err
 	}
 	return mf.Design(), nil
+}
+
+// newFrame returns the frame of a fit. Its family is nil for least squares.
+func newFrame(f term.FormulaTerm, data frame.Source, family fit.Family, opts ...fit.Option) (*fit.Frame, error) {
+	if data != nil {
+		f = apply.Expand(f, data.Names(), Syntax{})
+	}
+	f, model := absorbfit.Prepare(f, family)
+	return fit.NewFrame(f, data, model, opts...)
 }

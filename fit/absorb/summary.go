@@ -34,6 +34,14 @@ func (m *Model) Summary(level float64) string {
 	return b.String()
 }
 
+// Describe is [fit.Model.Describe], with no 0 for an intercept that the groups' own replace.
+func (m *Model) Describe() string {
+	if !m.state.Structure.HasIntercepts() {
+		return m.Model.Describe()
+	}
+	return strings.Replace(m.Model.Describe(), " ~ 0 + ", " ~ ", 1)
+}
+
 func (m *Model) method() string {
 	switch {
 	case !m.IsLeastSquares():
@@ -52,7 +60,7 @@ func (m *Model) countRows() [][]string {
 		notes += fmt.Sprintf(", %d in groups at a boundary", s.BoundaryRows)
 	}
 	if s.Singletons > 0 {
-		notes += fmt.Sprintf("; %d singletons kept", s.Singletons)
+		notes += fmt.Sprintf("; singletons: %d", s.Singletons)
 	}
 	rows := [][]string{{"Observations", fmt.Sprintf("%s (%s)", display.Number(s.Observations), notes)}}
 	if len(s.Factors) > 0 {
@@ -65,7 +73,7 @@ func (m *Model) countRows() [][]string {
 		if !s.ExactRank {
 			rank = "at most " + rank
 		}
-		if len(s.Factors) > 1 && s.Components > 1 {
+		if s.Components > 1 {
 			rank += fmt.Sprintf(", in %d connected components", s.Components)
 		}
 		rows = append(rows, []string{"Groups", strings.Join(groups, ", ")}, []string{"Rank of the effects", rank})
@@ -77,14 +85,14 @@ func (m *Model) countRows() [][]string {
 func (m *Model) fitRows() (rows [][]string) {
 	add := func(name, value string) { rows = append(rows, []string{name, value}) }
 	if m.IsLeastSquares() {
-		add("Residual std. error", orNA(math.Sqrt(m.Dispersion()), display.Number))
-		add("R²", orNA(m.R2(), share)+" (adjusted "+orNA(m.AdjustedR2(), share)+")")
+		add("Residual std. error", display.NumberOrNA(math.Sqrt(m.Dispersion())))
+		add("R²", display.Format("%.4f", m.R2())+" (adjusted "+display.Format("%.4f", m.AdjustedR2())+")")
 		if len(m.state.Factors) > 0 {
-			add("Within R²", orNA(m.WithinR2(), share))
+			add("Within R²", display.Format("%.4f", m.WithinR2()))
 		}
 	} else {
 		add("Deviance", display.Number(m.Deviance()))
-		add("Dispersion", orNA(m.Dispersion(), display.Number))
+		add("Dispersion", display.NumberOrNA(m.Dispersion()))
 		if theta := m.Theta(); !math.IsNaN(theta) {
 			add("Theta", display.Number(theta))
 		}
@@ -123,13 +131,4 @@ func (m *Model) describeCovariance() string {
 		return fmt.Sprintf("clustered, %d clusters", s.Clusters)
 	}
 	return string(m.state.Robust)
-}
-
-func share(v float64) string { return fmt.Sprintf("%.4f", v) }
-
-func orNA(v float64, format func(float64) string) string {
-	if math.IsNaN(v) {
-		return "NA"
-	}
-	return format(v)
 }

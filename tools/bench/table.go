@@ -35,13 +35,22 @@ func (t *table) writeColumns(parent string) (string, error) {
 		if codes, _ := column.Codes(); codes != nil {
 			err = writeRaw(path+".factor", codes)
 		} else {
-			err = writeRaw(path+".number", column.Floats())
+			err = writeRaw(path+".number", numbersOf(column))
 		}
 		if err != nil {
 			return "", err
 		}
 	}
 	return folder, nil
+}
+
+// numbersOf returns the values of a column of numbers of any kind.
+func numbersOf(column frame.Column) []float64 {
+	numbers := make([]float64, column.Len())
+	for i := range numbers {
+		numbers[i] = column.At(i).Float()
+	}
+	return numbers
 }
 
 func writeRaw[T int32 | float64](path string, values []T) error {

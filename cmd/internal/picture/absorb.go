@@ -1,6 +1,10 @@
 package picture
 
 import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 
 	"github.com/termwise/termwise/fit/absorb"
@@ -8,8 +12,8 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// Absorbed is [Fit] for a model with fixed effects or instruments. It has no
-// leverages, so its residuals are Pearson's.
+// Absorbed is [Fit] for a model with fixed effects or instruments. Its residuals are
+// Pearson's, and are standardized by the mean leverage, since it has no other.
 func Absorbed(model *absorb.Model, data frame.Source, level float64) (Picture, error) {
 	d, err := model.Diagnose(data)
 	if err != nil {
@@ -19,7 +23,9 @@ func Absorbed(model *absorb.Model, data frame.Source, level float64) (Picture, e
 	if !model.IsLeastSquares() {
 		residuals = residualPlot(d.Fitted, d.Pearson, "Pearson residual")
 	}
-	rows := [][]*plot.Plot{{residuals, quantilePlot(d.Pearson)}}
+	standardized := slices.Clone(d.Pearson)
+	floats.Scale(math.Sqrt(model.Observations()/model.ResidualDOF()), standardized)
+	rows := [][]*plot.Plot{{residuals, quantilePlot(standardized)}}
 	if len(model.Coef()) > 0 {
 		rows = append(rows, []*plot.Plot{coefficientPlot(model.CoefTable(level), term.HasIntercept(model.Design().Formula()))})
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/fit"
-	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
 )
 
@@ -35,6 +34,7 @@ func (t Type) Needs() fit.Needs {
 const SweepsSetting fit.Setting[int] = "absorb.MaxSweeps"
 
 // Prepare returns the formula that is fitted in place of f, and its type of model.
+// f must have been through apply.Expand.
 //
 // The endogenous terms join the predictors, so that they are tested and predicted
 // with as any other. The x of fe(g)*x leaves them, as the intercept does, unless
@@ -78,13 +78,4 @@ func contains(terms []term.Term, t term.Term) bool {
 func isMarginal(inner, outer term.Term) bool {
 	factors := term.Factors(outer)
 	return !slices.ContainsFunc(term.Factors(inner), func(factor term.Term) bool { return !contains(factors, factor) })
-}
-
-// NewFrame returns the frame of the formula that [Prepare] makes.
-func NewFrame(f term.FormulaTerm, data frame.Source, family fit.Family, opts ...fit.Option) (*fit.Frame, error) {
-	if data != nil && term.Err(f) == nil {
-		f = term.AsFormula(term.Expand(f, data.Names()))
-	}
-	f, model := Prepare(f, family)
-	return fit.NewFrame(f, data, model, opts...)
 }

@@ -231,7 +231,7 @@ func (g *generalized) conclude(end ending) (fit.Estimate, error) {
 	saved.Converged = end.solved && end.outcome == converged
 	saved.Deviance = number(totals.deviance)
 	saved.LogLikelihood = number(totals.logLikelihood)
-	saved.Centered = g.hasIntercepts() || term.HasIntercept(g.design.Formula())
+	saved.Centered = g.HasIntercepts() || term.HasIntercept(g.design.Formula())
 	null, err := g.nullDeviance(saved.Centered, totals)
 	if err != nil {
 		return fit.Estimate{}, err
@@ -258,8 +258,8 @@ func (g *generalized) warn(c *conclusion, end ending, totals *summary) {
 		for _, rounds := range g.boundaryRounds {
 			groups += len(slices.DeleteFunc(slices.Clone(rounds), func(round int32) bool { return round == 0 }))
 		}
-		c.warn(diag.BoundaryGroups, "%d rows were dropped, in %d groups of %s whose responses are all at a boundary, so that their effects are infinite",
-			g.boundaryRows, groups, g.effectNames())
+		c.warn(diag.BoundaryGroups, "some groups of %s were dropped, since their responses are all at a boundary and their effects infinite (groups: %d, rows: %d)",
+			g.effectNames(), groups, g.boundaryRows)
 	}
 	if totals.fractional > 0 {
 		c.warn(diag.NotWhole, "in %d rows the %s response is not a whole count, so the log-likelihood is only nominal", totals.fractional, g.family.Name())

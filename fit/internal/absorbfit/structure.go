@@ -96,7 +96,8 @@ func (s *Structure) response() int { return len(s.variables) }
 // regressors returns the variables that are columns of the design.
 func (s *Structure) regressors() []int { return slices.Concat(s.exogenous, s.endogenous) }
 
-func (s *Structure) hasIntercepts() bool {
+// HasIntercepts reports whether any groups have intercepts.
+func (s *Structure) HasIntercepts() bool {
 	return slices.ContainsFunc(s.Factors, func(f Factor) bool { return f.Intercept })
 }
 
@@ -182,7 +183,7 @@ func (s *Structure) listVariables(design *apply.Design, endogenous []term.Term, 
 			add(&s.endogenous, variable{name: name, column: j})
 		}
 	}
-	if !s.hasIntercepts() && !term.HasIntercept(design.Formula()) {
+	if !s.HasIntercepts() && !term.HasIntercept(design.Formula()) {
 		s.constant = len(s.variables)
 		s.variables = append(s.variables, variable{matrix: constantMatrix})
 	}

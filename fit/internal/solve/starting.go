@@ -225,4 +225,3 @@ func (t *startingTally) inspectResponses(b *Batch) {
 	}
 	t.Sums.merge(sums)
 }
-

@@ -1,5 +1,7 @@
 package within
 
+import "slices"
+
 // links is the connected components of two factors. A row links its two groups.
 type links struct {
 	// The component of each group, or -1 for one with no rows. Components are
@@ -48,6 +50,7 @@ func (l *links) firstGroups() (groups []int) {
 
 // Components returns the connected component of each group of each factor, or -1
 // for a group with no rows. They are numbered in the order of the first factor's groups.
+// Intercepts trade off only between factors, so unless two have them there is one component.
 func (s *System) Components() (components [][]int32, count int) {
 	if len(s.shape.Factors) == 0 {
 		return nil, 0
@@ -78,6 +81,10 @@ func (s *System) Components() (components [][]int32, count int) {
 				anchors[k][g] = members[component]
 			}
 		}
+	}
+
+	if intercepts := slices.DeleteFunc(slices.Clone(s.shape.Factors), func(f Factor) bool { return !f.Intercept }); len(intercepts) < 2 {
+		clear(sets)
 	}
 
 	numbers := make([]int32, s.lead.Groups) // of each root, counted from 1
