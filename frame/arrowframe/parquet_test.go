@@ -27,7 +27,7 @@ func annotatedBytes(logical schema.LogicalType) []byte {
 	columns := schema.FieldList{column("g", logical), column("x", schema.StringLogicalType{})}
 	var content bytes.Buffer
 	w := file.NewParquetWriter(&content, check.Must(schema.NewGroupNode("schema", parquet.Repetitions.Required, columns, noFieldID)))
-	group := w.AppendRowGroup()
+	group := check.Must(w.AppendRowGroupChecked())
 	for range columns {
 		chunk := check.Must(group.NextColumn()).(*file.ByteArrayColumnChunkWriter)
 		check.Must(chunk.WriteBatch([]parquet.ByteArray{[]byte("red"), []byte("blue")}, nil, nil))
