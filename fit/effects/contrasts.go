@@ -16,8 +16,8 @@ import (
 	"github.com/termwise/termwise/inspect"
 )
 
-// Family is a set of contrasts between marginal means: [Pairs], [Control] or [Own].
-type Family struct {
+// ContrastSet is a set of contrasts between marginal means: [Pairs], [Control] or [Own].
+type ContrastSet struct {
 	// list returns the contrasts between means that have the given names.
 	list       func(means []string) ([]combination, error)
 	adjustment Adjustment // unless another is asked for
@@ -37,8 +37,8 @@ func differenceOf(names []string, a, b int) combination {
 
 // Pairs is every difference of two means, in the order 1-2, 1-3, ..., 2-3, and so on.
 // Its default adjustment is [Tukey].
-func Pairs() Family {
-	return Family{adjustment: Tukey, list: func(means []string) (all []combination, err error) {
+func Pairs() ContrastSet {
+	return ContrastSet{adjustment: Tukey, list: func(means []string) (all []combination, err error) {
 		if err := checkResults(len(means)*(len(means)-1)/2, 1); err != nil {
 			return nil, err
 		}
@@ -53,8 +53,8 @@ func Pairs() Family {
 
 // Control is each other mean less the one with the given label. That is a level, or
 // the levels of several variables joined by colons. Its default adjustment is [Holm].
-func Control(label string) Family {
-	return Family{adjustment: Holm, list: func(means []string) (all []combination, err error) {
+func Control(label string) ContrastSet {
+	return ContrastSet{adjustment: Holm, list: func(means []string) (all []combination, err error) {
 		control := slices.Index(means, label)
 		if control < 0 {
 			return nil, diag.Unknown("control", label, means)
@@ -75,8 +75,8 @@ type Contrast struct {
 }
 
 // Own is the caller's contrasts. Its default is [NoAdjustment].
-func Own(contrasts ...Contrast) Family {
-	return Family{adjustment: NoAdjustment, byPosition: true, list: func(means []string) (all []combination, err error) {
+func Own(contrasts ...Contrast) ContrastSet {
+	return ContrastSet{adjustment: NoAdjustment, byPosition: true, list: func(means []string) (all []combination, err error) {
 		for _, c := range contrasts {
 			if len(c.Weights) != len(means) {
 				return nil, fmt.Errorf("the contrast %q has %d weights for %d means", c.Name, len(c.Weights), len(means))
@@ -98,13 +98,13 @@ func Own(contrasts ...Contrast) Family {
 // some variables. They are on the link's scale: in a logistic model, each is the
 // logarithm of an odds ratio. For differences in the mean response, see [Slopes].
 //
-// P-values and intervals allow for the number of contrasts, as [Adjust] or the family says.
-func Contrasts(m *fit.Model, data frame.Source, variables []string, family Family, opts ...Option) (*Table, error) {
+// P-values and intervals allow for the number of contrasts, as [Adjust] or the set says.
+func Contrasts(m *fit.Model, data frame.Source, variables []string, set ContrastSet, opts ...Option) (*Table, error) {
 	s, err := newSettings(contrastsTask, opts)
 	if err != nil {
 		return nil, err
 	}
-	adjustment, err := family.choose(s.adjust)
+	adjustment, err := set.choose(s.adjust)
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +127,7 @@ func Contrasts(m *fit.Model, data frame.Source, variables []string, family Famil
 	}
 	compared, by := g.shown[:len(variables)], g.shown[len(variables):]
 	means := size(compared)
-	combinations, err := r.combinations(family, compared)
+	combinations, err := r.combinations(set, compared)
 	if err != nil {
 		return nil, err
 	}
@@ -152,7 +152,7 @@ func Contrasts(m *fit.Model, data frame.Source, variables []string, family Famil
 	}
 	t.infer(r, adjustment, len(combinations), means)
 	t.Notes = append(g.notes(s), adjustment.notes(len(combinations), means)...)
-	if family.byPosition {
+	if set.byPosition {
 		t.Notes = append(t.Notes, "The weights are on "+strings.Join(namesOf(compared), ", ")+", in that order.")
 	}
 	return r.refuseIfAllAbsorbed(t, variables...)
@@ -160,23 +160,23 @@ func Contrasts(m *fit.Model, data frame.Source, variables []string, family Famil
 
 const contrastLabel = "contrast"
 
-// choose returns the adjustment that is asked for, or else the family's own.
-func (f Family) choose(asked Adjustment) (Adjustment, error) {
-	adjustment := cmp.Or(asked, f.adjustment)
+// choose returns the adjustment that is asked for, or else the set's own.
+func (set ContrastSet) choose(asked Adjustment) (Adjustment, error) {
+	adjustment := cmp.Or(asked, set.adjustment)
 	switch {
-	case f.list == nil:
-		return "", errors.New("the family of contrasts is empty; use Pairs, Control or Own")
+	case set.list == nil:
+		return "", errors.New("the set of contrasts is empty; use Pairs, Control or Own")
 	case !slices.Contains([]Adjustment{Tukey, Holm, Bonferroni, NoAdjustment}, adjustment):
 		return "", fmt.Errorf("the adjustment is tukey, holm, bonferroni or none, not %q", adjustment)
-	case adjustment == Tukey && f.adjustment != Tukey:
+	case adjustment == Tukey && set.adjustment != Tukey:
 		return "", errors.New("the adjustment of Tukey is only for all pairs; use that of Holm")
 	}
 	return adjustment, nil
 }
 
-// combinations lists a family's contrasts between the means of some axes.
-func (r *reading) combinations(f Family, axes []inspect.Axis) ([]combination, error) {
-	all, err := f.list(namesOf(axes))
+// combinations lists a set's contrasts between the means of some axes.
+func (r *reading) combinations(set ContrastSet, axes []inspect.Axis) ([]combination, error) {
+	all, err := set.list(namesOf(axes))
 	if err != nil {
 		return nil, err
 	}

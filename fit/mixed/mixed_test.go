@@ -50,7 +50,7 @@ func TestStringsAndConstructorsGiveTheSameTerms(t *testing.T) {
 		"(1 | g/h)":   term.Sum(mixed.Random(one, g), mixed.Random(one, term.Interact(g, h))),
 	} {
 		f := parse("y ~ " + text)
-		if !term.Equal(f.Predictors(), term.Sum(one, want)) || !mixed.HasRandomTerm(f) {
+		if !term.Equal(f.Predictors(), term.Sum(one, want)) || !mixed.HasTerm(f) {
 			t.Errorf("%s is %v, want %v", text, f.Predictors(), want)
 		}
 		printed := check.Must(patsycompat.Env{Model: mixed.Syntax{}}.Format(f))

@@ -41,8 +41,8 @@ func randomTerms(role, notation string, effects, grouping term.Term) term.Term {
 	return term.Sum(terms...)
 }
 
-// HasRandomTerm reports whether a formula has a term of [Random] or [Independent].
-func HasRandomTerm(f term.FormulaTerm) bool {
+// HasTerm reports whether a formula has a term of [Random] or [Independent].
+func HasTerm(f term.FormulaTerm) bool {
 	return slices.ContainsFunc(term.Terms(f.Predictors()), func(t term.Term) bool {
 		auxiliary, ok := t.(term.AuxiliaryTerm)
 		return ok && mixedfit.IsRandom(auxiliary)

@@ -136,13 +136,13 @@ func (c converter) fromText(text string) (frame.Value, error) {
 	return frame.Text(text), nil
 }
 
-// fromBits reads a BIT(1) as a Boolean. PostgreSQL sends digits, and MySQL sends
-// the bits themselves.
+// fromBits reads a field of bits. MySQL sends the bits themselves, and one alone is
+// a Boolean. PostgreSQL sends digits, which stay text: saved models have them as levels.
 func fromBits(text string) (frame.Value, error) {
 	switch {
-	case text == "0" || text == "\x00":
+	case text == "\x00":
 		return frame.Bool(false), nil
-	case text == "1" || text == "\x01":
+	case text == "\x01":
 		return frame.Bool(true), nil
 	case strings.Trim(text, "01") == "":
 		return frame.Text(text), nil

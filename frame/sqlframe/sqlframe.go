@@ -6,7 +6,7 @@
 //   - Text in a numeric column, as drivers give DECIMAL, is read as numbers. A
 //     whole number that would be rounded is an error, since it may be a key.
 //   - A 4-byte float is the number that the database prints: 0.1, not 0.100000001.
-//   - 0 and 1 in a BOOLEAN or BIT(1) column are Booleans.
+//   - 0 and 1 in a BOOLEAN column are Booleans, and so is a BIT(1) sent as a raw bit.
 //   - CHAR(n) loses its padding.
 //   - Dates and timestamps are times in UTC, as [frame.Time] writes them.
 //
