@@ -38,13 +38,22 @@ var mayStartLabel = func() (table [256]bool) {
 }()
 
 // totalLabels counts the rows that are labelled with each of totalWords.
-type totalLabels [len(totalWords)]witness
+type totalLabels [len(totalWords)]totalLabel
+
+type totalLabel struct {
+	witness
+	lastLine int
+}
+
+// levelWords are those of totalWords that are also common as the name of a level.
+var levelWords = []string{"all", "mean", "average"}
 
 // add counts cell if it is such a label, and reports whether it is.
 func (l *totalLabels) add(cell []byte, line int) bool {
 	for i, word := range &totalWords {
 		if len(cell) == len(word) && bytes.EqualFold(cell, []byte(word)) {
 			l[i].add(sighting{cell: cell, line: line, count: 1})
+			l[i].lastLine = line
 			return true
 		}
 	}
@@ -53,19 +62,22 @@ func (l *totalLabels) add(cell []byte, line int) bool {
 
 func (l *totalLabels) merge(later *totalLabels) {
 	for i := range l {
-		l[i].merge(later[i])
+		l[i].merge(later[i].witness)
+		l[i].lastLine = max(l[i].lastLine, later[i].lastLine)
 	}
 }
 
-// on returns the label of the row on a line, or "". A word that labels other
-// rows too is a level like any other.
-func (l *totalLabels) on(line int) string {
-	for _, w := range l {
-		if w.count == 1 && w.line == line {
-			return w.cell
+// on returns the label of the row on a line, or "", and how many rows have it.
+// It knows only the first and the last row with each label. One of levelWords
+// that labels several rows is a level like any other.
+func (l *totalLabels) on(line int) (label string, rows int) {
+	for i, w := range l {
+		isLevel := w.count > 1 && slices.Contains(levelWords, totalWords[i])
+		if !isLevel && (w.line == line || w.lastLine == line) {
+			return w.cell, w.count
 		}
 	}
-	return ""
+	return "", 0
 }
 
 // ends keeps the items of a sequence that belong to the suspects and their neighbours.
@@ -240,7 +252,7 @@ func (s *Source) checkTotals(columns []*column) error {
 	}
 	for _, row := range suspects {
 		line, _, _ := s.rows.lines.around(row)
-		label := s.rows.labels.on(line)
+		label, labelled := s.rows.labels.on(line)
 		numbers := judge(row, columns)
 
 		var signs []string
@@ -251,6 +263,12 @@ func (s *Source) checkTotals(columns []*column) error {
 			signs = append(signs, "holds "+numbers.finding)
 		}
 		advice, remedy := row.advice()
+		if labelled > 1 && len(signs) > 0 {
+			// No option leaves out rows in the middle, and the label may be a level.
+			const format = "the row on line %d was read as data, though it %s: %d rows have that label, so remove them if they are subtotals"
+			s.doubts.add(fmt.Sprintf(format, line, strings.Join(signs, " and "), labelled), Remedy{Option: optFooter, Purpose: "to 0 if they are data"})
+			continue
+		}
 		// With a footer given, no option is left to say that the first row is data.
 		if len(signs) == 2 && !c.has(optFooter) {
 			return errorAt(line, "the row %s and %s%s", signs[0], signs[1], advice).remedy(optFooter, remedy)

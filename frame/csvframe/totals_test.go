@@ -53,8 +53,12 @@ func TestOneSignOfTotalsIsAWarning(t *testing.T) {
 		{"sum in the first row", "g,n\nWorld,17.5\n" + lines(5, "a,%d.5"), "line 2 was read as data", nil},
 		{"means", "g,x,y\na,1,2\nb,2,9\nc,8,5\nSchnitt,3.67,5.33\n", "holds the mean", nil},
 		{"both, with a footer given", "g,n\nAll,7\na,1\nb,2\nc,4\nnote\n", `labelled "All" and holds the sum`, with(Footer(1))},
+		{"subtotals", "g,n\na,1\nb,2\nTotal,3\nc,4\nd,5\nTotal,9\n", `line 7 was read as data, though it is labelled "Total": 2 rows`, nil},
+		{"subtotals above their rows", "g,n\nTotal,3\na,1\nb,2\nTotal,9\nc,4\nd,5\n", `line 2 was read as data, though it is labelled "Total": 2 rows`, nil},
+		{"a label that recurs", "g,n\na,1\ntotal,1\nb,2\ntotal,4\n", `labelled "total" and holds the sum`, nil},
 
-		{"a label that recurs", "g,n\na,1\ntotal,1\nb,2\ntotal,4\n", "", nil},
+		{"a level that recurs", "g,n\nAML,1\nALL,1\nCML,2\nALL,4\n", "", nil},
+		{"subtotals that are said to be data", "g,n\na,1\nTotal,1\nb,2\nTotal,2\n", "", with(Footer(0))},
 		{"a label inside the table", "type,y\nAML,3\nCML,5\nALL,9\nCLL,1\n", "", nil},
 		{"small counts that add up", "n\n5\n8\n2\n1\n3\n19\n", "", nil},
 		{"a series that doubles", "n\n1\n1\n2\n4\n8\n16\n32\n64\n", "", nil},
