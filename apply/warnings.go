@@ -3,6 +3,7 @@ package apply
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -43,8 +44,13 @@ func groupWarnings(auxiliary []term.AuxiliaryTerm) []diag.Warning {
 	return warnings
 }
 
-// levelWarnings reports factors whose levels suggest a fault in the data.
+// levelWarnings reports what the kinds and the levels that were learned cast doubt on.
 func levelWarnings(f term.FormulaTerm) []diag.Warning {
+	return slices.Concat(callWarnings(f), factorWarnings(f), similarGroupWarnings(f))
+}
+
+// factorWarnings reports factors whose levels suggest a fault in the data.
+func factorWarnings(f term.FormulaTerm) []diag.Warning {
 	var warnings []diag.Warning
 	for _, factor := range term.Factors(f) {
 		categorical, ok := factor.(term.CategoricalTerm)

@@ -165,7 +165,9 @@ func (a *Args) groups() []term.Term { return optional(a.byKeyword("by"), nil, a.
 
 func (p *parser) grouping(e *expression) []term.Term {
 	if !e.isList() && !e.isOperator(":") {
-		return []term.Term{p.column(e)}
+		grouping := p.column(e)
+		p.checkGrouping(e, grouping)
+		return []term.Term{grouping}
 	}
 	if len(e.operands) == 0 {
 		p.fail(e.span, errors.New("the list of columns is empty"))

@@ -79,6 +79,7 @@ func (p *parser) formula(asTerms func(phrase) term.Term) term.FormulaTerm {
 	}
 	predictors := p.sections(asTerms(side))
 	p.end()
+	p.checkBareDates()
 	f := term.Formula(response, predictors).WithConvention(term.Patsy).WithWarnings(p.warnings...)
 	p.check(p.since(0), f)
 	return f

@@ -106,6 +106,9 @@ func (p *parser) name(e *expression) term.Term {
 }
 
 func (p *parser) operation(e *expression) term.Term {
+	if slices.Contains(comparisons, e.name) || e.name == "-" {
+		p.checkPackedDate(e.operands)
+	}
 	switch e.name {
 	case ":":
 		return term.Invalid(errors.New("inside a call, a:b is a list of numbers, which cannot stand here; a product is a*b"))

@@ -1,10 +1,15 @@
 package patsycompat
 
 import (
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/spell"
 	"github.com/termwise/termwise/internal/stage/modeltype"
 	"github.com/termwise/termwise/term"
 )
@@ -96,4 +101,77 @@ func (p *parser) checkBar(e *expression) {
 		owner = modeltype.Sections
 	}
 	p.fail(e.span, fmt.Errorf("%w; for a bitwise or, use I(...)", unclaimed(owner)))
+}
+
+// bareDate matches a date without quotes, which is a subtraction or a division.
+var bareDate = func() *regexp.Regexp {
+	const year, dayOrMonth = `(1[89]|2[01])\d\d`, `([0-2]?\d|3[01])`
+	return regexp.MustCompile(`^(` + strings.Join([]string{
+		year + `[-/]` + dayOrMonth + `[-/]` + dayOrMonth,
+		dayOrMonth + `[-/]` + dayOrMonth + `[-/]` + year,
+		year + `-(0[1-9]|1[0-2])`,
+	}, "|") + `)$`)
+}()
+
+// checkBareDates looks for dates without quotes. Such arithmetic is valid in
+// patsy, so it is an error only in a formula that calls date.
+func (p *parser) checkBareDates() {
+	for first := 0; first < len(p.tokens); first++ {
+		if p.tokens[first].kind != numberToken {
+			continue
+		}
+		// The run is of numbers joined by - or /. After a product, as in x/2000/12/30, it goes on from that.
+		run := span{first, first + 1}
+		for p.tokens[run.end].is("-", "/") && p.tokens[run.end+1].kind == numberToken {
+			run.end += 2
+		}
+		inProduct := first > 0 && p.tokens[first-1].is("*", "/")
+		first = run.end
+		text := p.origin(run).Text()
+		if inProduct || !bareDate.MatchString(text) {
+			continue
+		}
+		complaint := fmt.Sprintf("is arithmetic, not a date; write date('%s'), or put spaces in it if arithmetic is meant", text)
+		if p.callsDate() {
+			p.fail(run, errors.New("this "+complaint))
+		}
+		p.suspect(run, complaint)
+	}
+}
+
+// callsDate reports whether the formula calls the built-in function date.
+func (p *parser) callsDate() bool {
+	for i, t := range p.tokens {
+		if t.kind == nameToken && t.text == "date" && p.tokens[i+1].is("(") {
+			return p.env.function("date") == nil
+		}
+	}
+	return false
+}
+
+// checkPackedDate refuses a number such as 20210301 beside date(x), which counts days.
+func (p *parser) checkPackedDate(operands []*expression) {
+	isDate := func(e *expression) bool {
+		return e.kind == callExpression && e.name == "date" && p.env.function("date") == nil
+	}
+	if !slices.ContainsFunc(operands, isDate) {
+		return
+	}
+	for _, e := range operands {
+		if n, whole := e.value.Int(); whole && 1800_01_01 <= n && n <= 2199_12_31 {
+			p.fail(e.span, fmt.Errorf("date(...) counts days since 1970, and this is not such a count; write date('%d')", n))
+		}
+	}
+}
+
+// checkGrouping refuses an operator that would list or cross columns among a
+// formula's terms, but in by= would group by the result of arithmetic.
+func (p *parser) checkGrouping(e *expression, grouping term.Term) {
+	combines := e.isOperator("+") || e.isOperator("*") || e.isOperator("/")
+	variables := term.Variables(grouping)
+	if !combines || len(variables) < 2 {
+		return
+	}
+	columns := spell.List(variables, func(f frame.Field) string { return spell.Name(f.Name) })
+	p.fail(e.span, fmt.Errorf("this would group by the result of %s; to group by each column, write by=%.200s, or put it in I(...) if the result is meant", e.name, columns))
 }

@@ -3,6 +3,7 @@ package schema
 import (
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
@@ -58,7 +59,15 @@ func settleLabels(config learn.Config, data frame.Source, want []frame.Field) ([
 	if !ok {
 		return want, nil
 	}
-	return text.LabelKinds(want, learn.LabelColumns(config))
+	labels := learn.LabelColumns(config)
+	asWritten := learn.TextColumns(config)
+	want = slices.Clone(want)
+	for i, field := range want {
+		if field.Kind == frame.KindUnknown && slices.Contains(asWritten, field.Name) && slices.Contains(labels, field.Name) {
+			want[i].Kind = frame.KindText
+		}
+	}
+	return text.LabelKinds(want, labels)
 }
 
 // nextChunk is a pass over a source, pulled a chunk at a time.

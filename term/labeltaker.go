@@ -8,3 +8,13 @@ type LabelTaker interface {
 	// as well as text as it does as numbers.
 	TakesLabels(argument int) bool
 }
+
+// TextTaker is a [LabelTaker] that needs some arguments just as they were
+// written, since as a number 2021.10 is 2021.1. A reader of text gives such a
+// column as text, if it serves only as labels.
+type TextTaker interface {
+	LabelTaker
+
+	// TakesText reports whether the argument with this index, from 0, is one of those.
+	TakesText(argument int) bool
+}

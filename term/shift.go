@@ -68,14 +68,23 @@ func (t ViewTerm) shiftArguments(operands []Term) []string {
 	by, time := t.splitPanel(operands)
 	switch {
 	case len(by) == 1:
-		args = append(args, "by="+argumentName(by[0]))
+		args = append(args, "by="+unitName(by[0]))
 	case len(by) > 1:
-		args = append(args, "by="+spell.List(by, argumentName))
+		args = append(args, "by="+spell.List(by, unitName))
 	}
 	if time != nil {
 		args = append(args, "time="+argumentName(time))
 	}
 	return args
+}
+
+// unitName returns a term as it is written after by=, where arithmetic needs I(...).
+func unitName(t Term) string {
+	call, _ := t.(FunctionTerm)
+	if _, isOperator := call.operator(); isOperator {
+		return "I(" + Name(t) + ")"
+	}
+	return argumentName(t)
 }
 
 // checkPanel refuses a unit or a time that is the same in every row, which is

@@ -49,12 +49,21 @@ func By(t term.Term, groups ...term.Term) term.Term {
 	if len(values) == 0 {
 		return term.Invalid(errors.New("by needs a column that makes the groups"))
 	}
-	written := argumentName(values[0])
+	written := groupingName(values[0])
 	if len(values) > 1 {
-		written = spell.List(values, argumentName)
+		written = spell.List(values, groupingName)
 	}
 	name := strings.TrimSuffix(term.Name(t), ")") + ", by=" + written + ")"
 	return spelled(name, term.Stateful(grouping{statistic: inner}, append(call.Operands(), values...)...))
+}
+
+// groupingName returns a term as it is written after by=, where arithmetic needs I(...).
+func groupingName(t term.Term) string {
+	call, _ := t.(term.FunctionTerm)
+	if _, isOperator := call.Function().(term.Operator); isOperator {
+		return "I(" + term.Name(t) + ")"
+	}
+	return argumentName(t)
 }
 
 // statistic is a transform that can be learned for each group.

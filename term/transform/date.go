@@ -18,7 +18,7 @@ import (
 
 // Date returns the days since the start of 1970 in UTC, with fractions. x is
 // text, a column of typed times, or integers such as 20240301. A time with no
-// zone is in UTC.
+// zone is in UTC. A format with a decimal mark, such as "%Y.%m", needs text.
 //
 // A format is written in strptime's directives, as in "%d/%m/%Y". If it is
 // empty, dates are read as people write them. Whether the day or the month
@@ -200,14 +200,20 @@ func appendDigits(dst []byte, number float64, width int) []byte {
 	return dst
 }
 
-var errNoDate = errors.New("it has no date, only a time of day")
+var (
+	errNoDate     = errors.New("it has no date, only a time of day")
+	errLostDigits = errors.New("a number does not keep its digits, as 2021.10 is 2021.1, so the column must be text")
+)
 
 func (r dateReader) readByFormat(x *term.Block, i int, part func(time.Time) float64) (float64, error) {
 	var moment datetext.Moment
 	var err error
-	if x.Kind == frame.KindText {
+	switch {
+	case x.Kind == frame.KindText:
 		moment, err = r.format.Read(x.Text[i])
-	} else {
+	case r.format.NeedsText():
+		err = errLostDigits
+	default:
 		var room [numberRoom]byte
 		moment, err = r.format.Read(string(appendDigits(room[:0], x.Numbers[0][i], r.format.Digits())))
 	}

@@ -28,7 +28,8 @@ type Panel struct {
 
 	// Time, if not nil, numbers the periods by whole numbers. The rows may then
 	// be in any order. A lag is missing where the unit has no row for the period
-	// wanted, and two rows for one unit and period are an error.
+	// wanted, and two rows for one unit and period are an error. So are times
+	// such as 202012 and 202101, which are dates and do not count periods.
 	Time term.Term
 }
 

@@ -187,6 +187,9 @@ func (p *panels) arrange(rows Rows) (*arrangement, error) {
 		}
 	}
 	for i, shift := range p.shifts {
+		if err := timelines[shift.key].checkPacking(shift.periods); err != nil {
+			return nil, err
+		}
 		a.sources[i] = timelines[shift.key].sources(shift.periods)
 	}
 	return a, nil

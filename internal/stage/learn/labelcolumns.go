@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/term"
 )
 
@@ -23,6 +24,37 @@ func LabelColumns(config Config) []string {
 	}
 	maps.DeleteFunc(uses, func(_ string, onlyLabels bool) bool { return !onlyLabels })
 	return slices.Sorted(maps.Keys(uses))
+}
+
+// TextColumns returns the columns that a [term.TextTaker] needs as they were written.
+func TextColumns(config Config) []string {
+	var columns []string
+	visit := func(t term.Term) bool {
+		taker, ok := calleeAs[term.TextTaker](t)
+		if !ok {
+			return true
+		}
+		for i, operand := range t.Operands() {
+			if field, isVariable := eval.Inspect(operand).Variable(); isVariable && taker.TakesText(i) {
+				columns = append(columns, field.Name)
+			}
+		}
+		return true
+	}
+	for _, factor := range config.Factors {
+		term.Walk(factor, visit)
+	}
+	return columns
+}
+
+// calleeAs returns the transform or the function that t calls, if it is a T.
+func calleeAs[T any](t term.Term) (callee T, ok bool) {
+	call, _ := t.(term.FunctionTerm)
+	callee, ok = call.Transform().(T)
+	if !ok {
+		callee, ok = call.Function().(T)
+	}
+	return callee, ok
 }
 
 // labelUses tells, by column, whether every use so far is as labels.
@@ -53,10 +85,7 @@ func takesLabels(t term.Term, i int, asLabels bool) bool {
 		_, _, categorical := t.Categorical()
 		return asLabels || categorical
 	case term.FunctionTerm:
-		taker, ok := t.Transform().(term.LabelTaker)
-		if !ok {
-			taker, ok = t.Function().(term.LabelTaker)
-		}
+		taker, ok := calleeAs[term.LabelTaker](t)
 		return ok && taker.TakesLabels(i)
 	}
 	return false

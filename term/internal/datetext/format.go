@@ -3,6 +3,7 @@ package datetext
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -108,6 +109,14 @@ func (f Format) Digits() int {
 		total += digitsOf(p.directive)
 	}
 	return total
+}
+
+// NeedsText reports whether a number could lose digits that the format reads:
+// the final zeros after a decimal mark, or the last of very many.
+func (f Format) NeedsText() bool {
+	return slices.ContainsFunc(f.pieces, func(p piece) bool {
+		return p.literal == '.' || p.literal == ',' || p.directive == 'f'
+	})
 }
 
 var errMismatch = errors.New("it does not match the format")
