@@ -74,6 +74,9 @@ var absorbEnv = patsycompat.Env{Model: struct {
 	Calls: map[string]func([]term.Term) term.Term{
 		"fe": effect,
 		"squared": func(args []term.Term) term.Term {
+			if len(args) != 1 {
+				return term.Invalid(errors.New("squared takes one argument"))
+			}
 			return term.Sum(args[0], transform.Square(args[0]))
 		},
 	},
