@@ -295,6 +295,7 @@ func TestEquateOptions(t *testing.T) {
 		{design(1), design(2), false},
 		{row(1e6, nan), row(1e6+1e-4, nan), true},
 		{row(1, nan), row(1, 0), false},
+		{row(-1e6), row(-1e6 - 1e-4), true},
 		{row(1), row(1.001), false},
 		{row(1), row(1, 1), false},
 		{row(math.Inf(1)), row(1e300), false},

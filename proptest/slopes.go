@@ -51,12 +51,13 @@ func checkSlope(design *apply.Design, data *frame.Frame, variable string) error 
 		return withColumn(data, frame.Floats(variable, points))
 	}
 	var values [3]sheet // a step before the points, at them, and a step after
-	for k := range values {
-		columns, err := modelcols.Build(design, moved(float64(k-1)), keep, modelcols.UnseenAsMissing())
+	for at := range values {
+		columns, err := modelcols.Build(design, moved(float64(at-1)), keep, modelcols.UnseenAsMissing())
 		if err != nil {
 			return nil // The design is not defined at such points.
 		}
-		values[k] = differentiable(columns, columns.Predictors, columns.Offset(), func(i, k int) mat.Matrix { return columns.Parts(i)[k] })
+		part := func(i, k int) mat.Matrix { return columns.Parts(i)[k] }
+		values[at] = differentiable(columns, columns.Predictors, columns.Offset(), part)
 	}
 	var slopes sheet
 	for slope, err := range inspect.Slopes(design, moved(0), variable, keep, modelcols.UnseenAsMissing()) {
@@ -64,7 +65,8 @@ func checkSlope(design *apply.Design, data *frame.Frame, variable string) error 
 			return nil
 		}
 		mustSucceed(err)
-		slopes.extend(differentiable(slope.Columns, slope.Predictors, slope.Offset, func(i, k int) mat.Matrix { return slope.Parts[i][k] }))
+		part := func(i, k int) mat.Matrix { return slope.Parts[i][k] }
+		slopes.extend(differentiable(slope.Columns, slope.Predictors, slope.Offset, part))
 	}
 	for j := range slopes.columns {
 		rounding := 1e-12 * columnScale(values[1], j) / step

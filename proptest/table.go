@@ -38,7 +38,8 @@ func table(fields []frame.Field, floats *rapid.Generator[float64], leastRows int
 	levels := rapid.SampledFrom([]string{"p", "q", "r", "p", "q", "r", "p", "q", "", "NA", "07", "P ", "[T.q]", "é"})
 	row := rapid.Custom(func(t *rapid.T) []frame.Value {
 		values := make([]frame.Value, len(fields))
-		// The missing field's index is seldom one that exists, and not where rapid's favourites are.
+		// gap is the field that is missing. Most draws, and the small ones that rapid
+		// favours, give an index that no field has.
 		gap := rapid.IntRange(0, 8*len(fields)).Draw(t, "gap") - 3*len(fields)
 		for j, field := range fields {
 			switch {

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
@@ -33,6 +35,16 @@ func Example() {
 
 func fitSmooth(f term.FormulaTerm, data frame.Source) (*fit.Model, error) {
 	return fit.With(smoother{}, f, data)
+}
+
+func TestParametricCoefficientMatchesMgcv(t *testing.T) {
+	f := must(env.Parse("body_mass_g ~ s(flipper_length_mm, k=8) + year"))
+	rows := must(fitSmooth(f, must(csvframe.ReadFile("../penguins.csv")))).CoefTable(0.95).Rows
+	year := rows[len(rows)-1]
+	got := []float64{year.Estimate, year.StdErr, year.DOF}
+	if want := []float64{-89.366244, 25.371373, 336.85078}; !floats.EqualApprox(got, want, 1e-5) {
+		t.Errorf("the estimate, its error and its degrees of freedom are %v, but gam has %v", got, want)
+	}
 }
 
 func TestBadInput(t *testing.T) {
