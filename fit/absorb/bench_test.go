@@ -33,6 +33,19 @@ func workersAndFirms(rows, firms int) *frame.Frame {
 	))
 }
 
+// Run it alone under /usr/bin/time -v, for the peak memory of 500,000 workers and 50,000 firms.
+func BenchmarkTenMillionRows(b *testing.B) {
+	data := workersAndFirms(10_000_000, 50_000)
+	for _, firm := range []string{"firm", "chain"} {
+		b.Run(firm, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				absorbed("y ~ x + z | worker + period + "+firm, data, fit.Gaussian{}, fit.Cluster(term.Var(firm)))
+			}
+		})
+	}
+}
+
 func BenchmarkAMillionRows(b *testing.B) {
 	data := workersAndFirms(1_000_000, 1000)
 	for _, c := range []struct {

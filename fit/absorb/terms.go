@@ -2,7 +2,6 @@ package absorb
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/termwise/termwise/fit/internal/absorbfit"
 	"github.com/termwise/termwise/patsycompat"
@@ -58,14 +57,6 @@ func eachOf(sum term.Term, build func(term.Term) term.Term) term.Term {
 func Instruments(endogenous, instruments term.Term) term.Term {
 	listed := term.Part(endogenous, term.PartTraits{DropIntercept: true})
 	return term.Notated("({0} ~ {1})", term.Auxiliary(absorbfit.InstrumentRole, listed, traits.PartBeside(instruments)))
-}
-
-// HasTerm reports whether a formula has a term of [Intercepts], [Slopes] or [Instruments].
-func HasTerm(f term.FormulaTerm) bool {
-	return slices.ContainsFunc(term.Terms(f.Predictors()), func(t term.Term) bool {
-		a, ok := t.(term.AuxiliaryTerm)
-		return ok && (a.Role() == absorbfit.EffectRole || a.Role() == absorbfit.InstrumentRole)
-	})
 }
 
 // Syntax is the type of model that reads fixed effects and instruments. Make it the

@@ -208,11 +208,8 @@ func (l *Linear) conclude() (fit.Estimate, error) {
 	saved := &c.state.Saved
 	saved.Deviance = number(rss)
 	saved.Dispersion = number(rss / c.residualDOF)
-	saved.NullDeviance = number(tally.Squares)
 	saved.Centered = r.spansConstant
-	if !r.spansConstant {
-		saved.NullDeviance += number(tally.Weight * tally.Mean * tally.Mean)
-	}
+	saved.NullDeviance = number(tally.total(r.spansConstant))
 	if len(l.Factors) > 0 && !r.isAbsorbed(l.response()) {
 		saved.WithinR2 = number(1 - rss/(r.left[l.response()]*r.left[l.response()]))
 	}

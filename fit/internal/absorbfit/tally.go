@@ -54,6 +54,20 @@ func (c *census) add(b *block) {
 	c.merge(part)
 }
 
+// total returns the sum of squares about the mean, or about zero. That of a constant
+// response about its mean is zero, whatever the rounding.
+func (c *census) total(centered bool) float64 {
+	const rounding = 1e-28
+	ofMean := c.Weight * c.Mean * c.Mean
+	switch {
+	case !centered:
+		return c.Squares + ofMean
+	case c.Squares <= rounding*ofMean:
+		return 0
+	}
+	return c.Squares
+}
+
 // merge joins the moments as Chan, Golub and LeVeque do.
 func (c *census) merge(other census) {
 	c.Dropped += other.Dropped

@@ -16,7 +16,7 @@ type budget struct {
 	trivial    float64 // the work that is done without first trying the diagonal
 	work       float64 // the most work, beside workPerRow for each row
 	workPerRow float64
-	cells      int // the most numbers in S, in its factor, or in the vectors that make it
+	cells      int // the most numbers in S or its factor; the vectors that make S may have two for each row
 
 	refused []strength // those that were found to be beyond it
 }

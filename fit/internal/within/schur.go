@@ -75,7 +75,7 @@ func (s *System) schur(b *block, mostWork float64) (lower []sparseRow, ok bool) 
 	if listsRows {
 		cells += s.rows.Len * len(b.columns)
 	}
-	if cells > s.budget.cells {
+	if cells > min(max(s.budget.cells, 2*s.rows.Len), MaxRows) {
 		return nil, false
 	}
 	all := vectors{starts: []int32{0}, indexes: make([]int32, 0, cells), values: make([]float64, 0, cells)}

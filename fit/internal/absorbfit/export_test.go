@@ -1,0 +1,4 @@
+package absorbfit
+
+// FitGeneralizedKeeping is [FitGeneralized] with a bound on the cells that it keeps.
+var FitGeneralizedKeeping = fitGeneralized
