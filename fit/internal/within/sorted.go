@@ -2,6 +2,7 @@ package within
 
 import (
 	"math"
+	"slices"
 
 	"github.com/termwise/termwise/fit/internal/dense"
 )
@@ -71,7 +72,7 @@ func (s *Sorted) place(groups int, pieces []Rows) []int32 {
 	}
 	s.Len = int(s.Starts[groups])
 
-	next := append([]int32(nil), s.Starts...)
+	next := slices.Clone(s.Starts)
 	places := make([]int32, 0, rows)
 	for _, piece := range pieces {
 		for i, code := range piece.Codes[s.Lead] {
@@ -139,6 +140,9 @@ func (s *Sorted) Select(shape Shape, chosen []int) (Shape, Sorted) {
 		rows.Values = append(rows.Values, s.Values[shape.FirstColumn(k):][:shape.Factors[k].Width]...)
 	}
 	selected := NewShape(factors)
+	if lead := slices.Index(chosen, s.Lead); lead >= 0 {
+		return selected, Sorted{Rows: rows, Lead: lead, Starts: s.Starts}
+	}
 	sorted, _ := Sort(selected, []Rows{rows})
 	return selected, sorted
 }
