@@ -98,8 +98,8 @@ func (l *Linear) NewPass() *Pass {
 // Scan makes the next pass over the rows of a frame with the fit's design.
 func (l *Linear) Scan(mf *fit.Frame) (*Pass, error) {
 	if cells := l.numbers.PassCells(); cells > 0 {
-		// A few accumulators keep several cores busy, unless they are very large.
-		const budget = 1 << 21
+		// A few accumulators keep several cores busy, unless they would crowd each other out of the cache.
+		const budget = 1 << 18
 		mf = mf.WithColumnOptions(modelcols.Accumulators(min(max(budget/cells, 2), 4)))
 	}
 	return fit.Fold(mf, l.NewPass)

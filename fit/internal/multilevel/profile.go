@@ -128,17 +128,27 @@ func (p *profile) gradient(inverse dense.Matrix) []dense.Matrix {
 
 	s := p.system
 	s.matrix.Backward(p.spherical)
-	s.matrix.Invert()
-	gradient := s.logDetGradient()
-
-	s.timesFactor(p.effects, p.spherical)
-	copy(p.excess.Data, p.mixed.Data)
-	vec.Scale(p.excess.Data, -1)
-	s.addCrossProduct(p.excess, p.effects)
-
-	weighted := p.effects
 	vec.Scale(omega.Data, 2)
-	setProduct(weighted, p.spherical, omega)
+
+	// The determinant's share and that of S need nothing of each other.
+	var gradient []dense.Matrix
+	weighted := p.effects
+	shares := []func(){
+		func() {
+			s.matrix.Invert()
+			gradient = s.logDetGradient()
+		},
+		func() {
+			s.timesFactor(p.effects, p.spherical)
+			copy(p.excess.Data, p.mixed.Data)
+			vec.Scale(p.excess.Data, -1)
+			s.addCrossProduct(p.excess, p.effects)
+			setProduct(weighted, p.spherical, omega)
+		},
+	}
+	// A plain loop takes about as long over a cell as a kernel does over this many.
+	const loopCost = 64
+	dense.Share(len(shares), loopCost*len(p.mixed.Data), func(i int) { shares[i]() })
 	s.addGroupProducts(gradient, p.excess, weighted)
 	return gradient
 }

@@ -35,8 +35,14 @@ type RandomRows struct {
 // totalWeights returns the weights times the counts, in the memory of dst.
 func (r Rows) totalWeights(dst []float64) []float64 {
 	dst = slices.Grow(dst[:0], len(r.Y))[:len(r.Y)]
-	for i := range dst {
-		dst[i] = r.Weight(i) * r.Count(i)
+	if r.Weights == nil {
+		for i := range dst {
+			dst[i] = 1
+		}
+	}
+	copy(dst, r.Weights)
+	for i, count := range r.Counts {
+		dst[i] *= count
 	}
 	return dst
 }

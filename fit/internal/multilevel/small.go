@@ -111,18 +111,23 @@ const narrow = 4
 
 // setProduct sets dst to AB, where A is tall.
 func setProduct(dst, a, b dense.Matrix) {
-	if a.Cols > narrow {
+	if a.Cols == 0 || a.Cols > narrow {
 		dst.Clear()
 		dense.AddProduct(dst, 1, a, b)
 		return
 	}
+	// Columns beyond the last are read as the first, times zero, so one loop serves all widths.
 	for j := range b.Cols {
 		var multiples [narrow]float64
+		var offsets [narrow]int
 		for k := range b.Rows {
 			multiples[k] = b.At(k, j)
+			offsets[k] = k
 		}
 		for i := range a.Rows {
-			dst.Data[i*dst.Stride+j] = dot(a.Data[i*a.Stride:][:a.Cols], multiples[:])
+			row := a.Data[i*a.Stride:][:a.Cols]
+			dst.Data[i*dst.Stride+j] = (multiples[0]*row[0] + multiples[1]*row[offsets[1]]) +
+				(multiples[2]*row[offsets[2]] + multiples[3]*row[offsets[3]])
 		}
 	}
 }
