@@ -19,6 +19,9 @@ type Accumulator[A any] interface {
 
 // Fold is [Frame.Matrices] a block at a time, for an estimator that streams. It
 // makes one pass on all cores, as [modelcols.Fold] does.
+//
+// If every row has a missing value, the error is diag.ErrNoRows and the
+// accumulator comes with it, since a share of the rows may be like that.
 func Fold[A Accumulator[A]](mf *Frame, start func() A) (A, error) {
 	return fold(mf, start, modelcols.Fold[*checking[A, *modelcols.Matrix]], func(a A, block *SparseMatrices[*modelcols.Matrix]) error {
 		return a.Add(denseOf(block))
@@ -61,7 +64,7 @@ func fold[A merger[A], M solve.Matrix](
 		return none, err
 	}
 	if all.rows == 0 {
-		return none, errAllMissing
+		return all.inner, errAllMissing
 	}
 	return all.inner, nil
 }
