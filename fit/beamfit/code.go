@@ -22,7 +22,7 @@ func init() {
 	beam.RegisterType(reflect.TypeFor[Coded]())
 }
 
-// Coded is the columns of a design in one row.
+// Coded is the columns of a design in one row. Of the non-matrix terms, it has only the offsets.
 type Coded struct {
 	Response   []float64 // empty if the design or the rows have none
 	Predictors []float64 // in the order of the design's Predictors().Names()
@@ -38,17 +38,17 @@ type Coded struct {
 // the predictors are coded. The only option that applies is [WithEnv].
 func Code(s beam.Scope, design, rows beam.PCollection, opts ...Option) (beam.PCollection, error) {
 	settings := newSettings(opts)
-	settings.refuseFitting()
-	settings.require(design.IsValid() && design.Type().Type() == reflect.TypeFor[[]byte]() && isGlobal(design),
-		"the design must be a PCollection of one []byte, in the global window")
-	if settings.err != nil {
-		return beam.PCollection{}, settings.err
+	if err := settings.check("Code"); err != nil {
+		return beam.PCollection{}, err
 	}
-	fields, err := fieldsOf(s, rows)
+	if !design.IsValid() || design.Type().Type() != reflect.TypeFor[[]byte]() || !isGlobal(design) {
+		return beam.PCollection{}, errors.New("the design must be a PCollection of one []byte, in the global window")
+	}
+	columns, err := columnsOf(s, rows)
 	if err != nil {
 		return beam.PCollection{}, err
 	}
-	fn := &codeFn{Env: settings.env, Columns: fieldNames(fields)}
+	fn := &codeFn{Env: settings.env, Columns: columns.names}
 	return beam.ParDo(s.Scope("beamfit.Code"), fn, rows, beam.SideInput{Input: design}), nil
 }
 
@@ -64,15 +64,21 @@ type codeFn struct {
 	times  []beam.EventTime // of the rows
 }
 
-func (fn *codeFn) StartBundle(func(*[]byte) bool, emitCoded) { fn.rows, fn.times = nil, nil }
+func (fn *codeFn) StartBundle(func(*[]byte) bool, emitCoded) {
+	fn.rows = nil
+	fn.times = nil
+}
 
-func (fn *codeFn) ProcessElement(time beam.EventTime, row beam.T, designs func(*[]byte) bool, emit emitCoded) (err error) {
+func (fn *codeFn) ProcessElement(time beam.EventTime, row beam.T, designs func(*[]byte) bool, emit emitCoded) error {
 	if fn.design == nil {
-		if fn.design, err = fn.load(designs); err != nil {
+		design, err := fn.load(designs)
+		if err != nil {
 			return err
 		}
+		fn.design = design
 	}
-	fn.rows, fn.times = append(fn.rows, row), append(fn.times, time)
+	fn.rows = append(fn.rows, row)
+	fn.times = append(fn.times, time)
 	if len(fn.rows) < bufferRows {
 		return nil
 	}
@@ -103,7 +109,7 @@ func (fn *codeFn) FinishBundle(_ func(*[]byte) bool, emit emitCoded) error {
 	if len(fn.rows) == 0 {
 		return nil
 	}
-	table, err := tableOf(reflect.TypeOf(fn.rows[0]), fn.rows)
+	table, err := tableOf(fn.rows)
 	if err != nil {
 		return err
 	}
@@ -113,16 +119,23 @@ func (fn *codeFn) FinishBundle(_ func(*[]byte) bool, emit emitCoded) error {
 		}
 		offsets := columns.Offset()
 		for i, row := range columns.Rows() {
-			coded := Coded{Predictors: slices.Clip(columns.Predictors.RawRowView(i))}
-			if columns.Response != nil {
-				coded.Response = slices.Clip(columns.Response.RawRowView(i))
-			}
+			coded := Coded{Response: rowOf(columns.Response, i), Predictors: rowOf(columns.Predictors, i)}
 			if offsets != nil {
 				coded.Offset = offsets[i]
 			}
 			emit(fn.times[row], fn.rows[row], coded)
 		}
 	}
-	fn.rows, fn.times = fn.rows[:0], fn.times[:0]
+	fn.rows = fn.rows[:0]
+	fn.times = fn.times[:0]
 	return nil
+}
+
+// rowOf returns row i of a matrix, which may be nil. The row is never nil: Beam
+// would encode that as a null, in a field that it declares never to be one.
+func rowOf(m *modelcols.Matrix, i int) []float64 {
+	if m == nil || len(m.RawRowView(i)) == 0 {
+		return []float64{}
+	}
+	return slices.Clip(m.RawRowView(i))
 }

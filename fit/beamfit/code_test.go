@@ -18,7 +18,7 @@ func TestCode(t *testing.T) {
 	for i := range rows {
 		rows[i].ID = i
 	}
-	p := newPipeline()
+	p := newPrismPipeline()
 	input := beam.CreateList(p.s, rows)
 	out := p.keep(must(Code(p.s, must(Learn(p.s, formula, input)), input)))
 	p.run(t)
@@ -30,9 +30,10 @@ func TestCode(t *testing.T) {
 	offsets := want.Offset()
 	for i, id := range want.Rows() {
 		got := out.coded[id]
-		checkClose(t, "response", got.Response, want.Response.RawRowView(i))
-		checkClose(t, "predictors", got.Predictors, want.Predictors.RawRowView(i))
-		if checkClose(t, "offset", []float64{got.Offset}, offsets[i:i+1]); t.Failed() {
+		rounding.check(t, "response", got.Response, want.Response.RawRowView(i))
+		rounding.check(t, "predictors", got.Predictors, want.Predictors.RawRowView(i))
+		rounding.check(t, "offset", []float64{got.Offset}, offsets[i:i+1])
+		if t.Failed() {
 			t.Fatalf("in row %d", id)
 		}
 	}
@@ -62,6 +63,7 @@ func TestCodeFails(t *testing.T) {
 	table := tableOfVisits(shards[0])
 	for want, designs := range map[string][][]byte{
 		"lag and lead need rows in order": {savedDesign("Y ~ center(lag(X))", table)},
+		"need rows in order":              {savedDesign("Y ~ lead(X, by=Town, time=ID)", table)},
 		`"only-1"`:                        {savedDesign("G", table)},
 		"the design: ":                    {[]byte("{}")},
 		"exactly one element":             {savedDesign("X", table), savedDesign("Z", table)},

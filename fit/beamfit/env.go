@@ -47,15 +47,17 @@ func (name envName) resolve() (patsycompat.Env, error) {
 	return env(), nil
 }
 
-// loadDesign opens a saved design that may use the code in env, or that in the
-// given factors, which includes what the environment's Calls have built.
+// loadDesign opens a saved design. It may use the code in env, and that in the
+// given factors, which is the only way to find what the environment's Calls build.
 func loadDesign(saved []byte, env patsycompat.Env, factors ...term.Term) (*apply.Design, error) {
 	code := []apply.LoadOption{apply.Functions(env.Functions...), apply.Transforms(env.Transforms...)}
 	for _, factor := range factors {
 		term.Walk(factor, func(t term.Term) bool {
-			if call, ok := t.(term.FunctionTerm); ok && call.Transform() != nil {
+			call, isCall := t.(term.FunctionTerm)
+			switch {
+			case isCall && call.Transform() != nil:
 				code = append(code, apply.Transforms(call.Transform()))
-			} else if ok {
+			case isCall:
 				code = append(code, apply.Functions(call.Function()))
 			}
 			return true

@@ -33,7 +33,8 @@ func testEnv() patsycompat.Env {
 	}
 }
 
-// share divides by the greatest value. Under its other names it has a fault.
+// share divides by the greatest value. Under the name "immobile" its learner cannot
+// be encoded, and under "lossy" its state is lost on loading.
 type share struct{ name string }
 
 func (s share) Name() string { return s.name }
@@ -91,11 +92,14 @@ func (g greatest) Eval(dst term.Block, args []term.Block) error {
 
 func TestWithEnv(t *testing.T) {
 	const formula = "Y ~ H + cbrt(Z) + center(share(X))"
-	shards, env, p := visits(), testEnv(), newPipeline()
-	model := p.keep(must(must(newJob(formula, fit.Gaussian{}, []Option{WithEnv(testEnv)})).insert(p.s, "fit", p.shards(shards)...)))
+	shards := visits()[:2]
+	env := testEnv()
+	p := newPrismPipeline()
+	model := p.keepApart(must(regressionJob(formula, fit.Gaussian{}, []Option{WithEnv(testEnv)})), create(p, shards...))
 	rows := p.rows(shards)
 	learned := must(Learn(p.s, formula, rows, WithEnv(testEnv)))
-	design, coded := p.keep(learned), p.keep(must(Code(p.s, learned, rows, WithEnv(testEnv))))
+	design := p.keep(learned)
+	coded := p.keep(must(Code(p.s, learned, rows, WithEnv(testEnv))))
 	p.run(t)
 
 	code := []apply.LoadOption{apply.Functions(env.Functions...), apply.Transforms(env.Transforms...)}
@@ -104,15 +108,17 @@ func TestWithEnv(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := must(apply.Load(bytes.NewReader(design.only(t)), code...)).Predictors().Names(); !slices.Equal(got, want.Names()) {
+	got := must(apply.Load(bytes.NewReader(design.only(t)), code...)).Predictors().Names()
+	if !slices.Equal(got, want.Names()) {
 		t.Errorf("got the columns %q, want %q", got, want.Names())
 	}
-	checkClose(t, "the first complete row", coded.coded[1].Predictors, want.RawRowView(0))
+	rounding.check(t, "the first complete row", coded.coded[1].Predictors, want.RawRowView(0))
 }
 
 func TestFitFindsWhatCallsBuild(t *testing.T) {
 	const formula = "Y ~ bend()"
-	shards, p := visits(), newPipeline()
+	shards := visits()
+	p := newPipeline()
 	out := p.keep(must(OLS(p.s, formula, p.rows(shards), WithEnv(testEnv))))
 	p.run(t)
 	checkSameFit(t, out.model(t, fit.DesignCode(apply.Functions(bend))), must(fit.OLS(must(testEnv().Parse(formula)), tableOfVisits(shards...))))

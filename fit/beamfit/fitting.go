@@ -1,116 +1,108 @@
 package beamfit
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/termwise/termwise/diag"
+	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/fit"
-	"github.com/termwise/termwise/fit/internal/fitted"
-	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/solve"
-	"github.com/termwise/termwise/limits"
+	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/term"
+	"github.com/termwise/termwise/traits"
 )
 
-const (
-	defaultIterations = 25
-	mostIterations    = 1000
-)
-
-// fitting says which model a job fits.
+// fitting says which model a job fits. A zero field is an option that was not given.
 type fitting struct {
-	Family, Link             string
-	Parameter                float64 // the family's power or theta
-	Weights, Counts, Cluster string  // columns, or empty
-	Robust                   string
-	MaxIterations            int
-	Tolerance                float64
-	Start                    []float64
+	Kind fitKind
+
+	Weights  string   // a column
+	Counts   string   // a column
+	Clusters []string // one for each way of clustering
+	Robust   fit.HC
+
+	Family        string
+	Parameter     float64 // the family's power or theta
+	Link          string
+	MaxIterations int
+	Tolerance     float64
+	Start         []float64
+
+	ML        bool
+	MaxSweeps int
 }
 
-// complete fills in the model and the defaults. It refuses now what the solver
-// would refuse only after the passes that learn the design.
-func (f *fitting) complete(family fit.Family, link fit.Link) error {
-	if !glm.IsBuiltin(family) {
-		return errors.New("only the families of package fit can be sent to workers")
+// fitKind names an estimator to the workers.
+type fitKind uint8
+
+const (
+	regressionKind fitKind = iota
+	mixedKind
+	absorbingKind
+)
+
+// An estimator is all that differs between the kinds of fit.
+type estimator interface {
+	// parse returns the formula that is fitted to a table with the given
+	// columns, and the type of model for which it is coded.
+	parse(env patsycompat.Env, formula string, columns []string) (term.FormulaTerm, traits.Model, error)
+	// mostPasses bounds the passes of the fit, once it has a design.
+	mostPasses() int
+	// resume returns the pass that follows some progress, with no rows seen.
+	resume(design *apply.Design, model traits.Model, from progress) (pass, error)
+}
+
+func (f *fitting) estimator() estimator {
+	switch f.Kind {
+	case mixedKind:
+		return mixedEstimator{f}
+	case absorbingKind:
+		return absorbingEstimator{f}
 	}
-	if err := glm.CheckFamily(family); err != nil {
-		return err
-	}
-	f.Parameter = glm.Parameter(family)
-	if link == nil {
-		link = family.DefaultLink()
-	}
-	f.Family, f.Link, f.MaxIterations = family.Name(), link.Name(), cmp.Or(f.MaxIterations, defaultIterations)
+	return regressionEstimator{f}
+}
+
+// checkCovariance refuses now what the fit would refuse only after the passes
+// that learn its design.
+func (f *fitting) checkCovariance(offered ...fit.HC) error {
 	switch {
-	case !glm.IsBuiltin(link):
-		return errors.New("only the links of package fit can be sent to workers")
-	case !slices.Contains([]fit.HC{"", fit.HC0, fit.HC1, fit.HC2, fit.HC3}, fit.HC(f.Robust)):
-		return fmt.Errorf("unknown covariance %q", f.Robust)
-	case f.Robust != "" && f.Cluster != "":
+	case f.Robust == "":
+		return nil
+	case !slices.Contains(offered, f.Robust):
+		return fmt.Errorf("unknown covariance %q; this model has %q", f.Robust, offered)
+	case f.Clusters != nil:
 		return fmt.Errorf("standard errors can be clustered or %s, not both", f.Robust)
-	case f.MaxIterations > mostIterations:
-		return &limits.Error{What: "iterations in a pipeline", Limit: mostIterations, Remedy: "each is a stage, so ask for fewer"}
 	}
 	return nil
 }
 
-func (f *fitting) extras() solve.Extras {
-	variable := func(column string) term.Term {
-		if column == "" {
-			return nil
-		}
-		return term.Var(column)
+// extras returns the terms of the weights and clusters, in a table with the given columns.
+func (f *fitting) extras(columns []string) (extras solve.Extras) {
+	if f.Weights != "" {
+		extras.Weights = term.Var(f.Weights)
 	}
-	return solve.Extras{Weights: variable(f.Weights), Counts: variable(f.Counts), Cluster: variable(f.Cluster)}
+	if f.Counts != "" {
+		extras.Counts = term.Var(f.Counts)
+	}
+	var ways []term.Term
+	for _, way := range f.Clusters {
+		ways = append(ways, clusteringTerm(way, columns))
+	}
+	if ways != nil {
+		extras.Cluster = term.Sum(ways...)
+	}
+	return extras
 }
 
-// config returns the solver's configuration for the pass that follows so many
-// of its own, all but the design.
-func (f *fitting) config(passes int) (solve.Config, error) {
-	family, familyErr := byName("family", f.Family, fit.Families())
-	link, linkErr := byName("link", f.Link, fit.Links())
-	switch family.(type) {
-	case fit.Tweedie:
-		family = fit.Tweedie{Power: f.Parameter}
-	case fit.NegativeBinomial:
-		family = fit.NegativeBinomial{Theta: f.Parameter}
+// clusteringTerm reads "a:b" as an interaction, unless a column has that name.
+func clusteringTerm(way string, columns []string) term.Term {
+	if slices.Contains(columns, way) {
+		return term.Var(way)
 	}
-	config := solve.Config{
-		Family:        family,
-		Link:          link,
-		Covariance:    fitted.Covariance(f.Robust),
-		MaxIterations: f.MaxIterations,
-		Tolerance:     f.Tolerance,
-		Start:         f.Start,
-
-		// The solver does not count the passes of its line searches. It must stop
-		// here all the same, while there are stages left to conclude in.
-		LastChance: passes >= f.MaxIterations,
+	var factors []term.Term
+	for name := range strings.SplitSeq(way, ":") {
+		factors = append(factors, term.Var(name))
 	}
-	return config, cmp.Or(familyErr, linkErr)
-}
-
-func byName[T interface{ Name() string }](what, name string, known []T) (found T, err error) {
-	for _, candidate := range known {
-		if candidate.Name() == name {
-			return candidate, nil
-		}
-	}
-	return found, diag.Unknown(what, name, nil)
-}
-
-// mostPasses bounds the solver's passes.
-func (f *fitting) mostPasses() int {
-	passes := 1 + f.MaxIterations + 2 // the start, the steps, and the scoring, which an edge makes twice
-	if f.Family == (fit.Gaussian{}).Name() && f.Link == (fit.Identity{}).Name() {
-		passes = 1 + 3 // the QR and its refinements
-	}
-	if f.Robust != "" || f.Cluster != "" {
-		passes++
-	}
-	return passes
+	return term.Interact(factors...)
 }

@@ -2,8 +2,8 @@ package beamfit
 
 import (
 	"errors"
+	"slices"
 
-	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/stage/eval"
 	"github.com/termwise/termwise/internal/stage/learn"
@@ -17,22 +17,18 @@ import (
 type job struct {
 	Formula string
 	Env     envName
-	Fields  []frame.Field // all the columns of the rows
-	Fitting *fitting      // nil if only the design is wanted
+	Columns []string // all those of the rows; they are set when the job is inserted
+	Fitting *fitting // nil if only the design is wanted
 }
 
-// newJob returns a job that lacks only its fields. With no family it fits nothing.
-func newJob(formula string, family fit.Family, opts []Option) (job, error) {
+func learningJob(formula string, opts []Option) (job, error) {
 	s := newSettings(opts)
-	if family == nil {
-		s.refuseFitting()
-	}
-	j := job{Formula: formula, Env: s.env}
-	if s.err != nil || family == nil {
-		return j, s.err
-	}
-	j.Fitting = &s.fitting
-	return j, j.Fitting.complete(family, s.link)
+	return job{Formula: formula, Env: s.env}, s.check("Learn")
+}
+
+func (s settings) fittingJob(kind fitKind, formula string) job {
+	s.fitting.Kind = kind
+	return job{Formula: formula, Env: s.env, Fitting: &s.fitting}
 }
 
 // parsed is a job with its names resolved.
@@ -42,7 +38,7 @@ type parsed struct {
 	model   traits.Model
 	formula term.FormulaTerm // with "." expanded, and with any weights and clusters
 	factors []term.Term
-	columns []string // that the factors read
+	used    []string // the columns that the factors read
 }
 
 func (j job) parse() (*parsed, error) {
@@ -50,29 +46,50 @@ func (j job) parse() (*parsed, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parsed{job: j, env: env, model: traits.Statistical{}}
-	f, err := env.Parse(j.Formula)
-	if err == nil && j.Fitting != nil {
-		f, err = j.Fitting.extras().AddTo(f)
-	} else if env.Model != nil {
-		p.model = env.Model
-	}
+	f, model, err := j.parseFormula(env)
 	if err != nil {
 		return nil, err
 	}
-	names := fieldNames(j.Fields)
-	rewritten, err := learn.Prepare(f, names, p.model)
+	prepared, err := learn.Prepare(f, j.Columns, model)
 	if err != nil {
 		return nil, err
 	}
-	p.formula, p.factors = term.AsFormula(term.Expand(f, names)), learn.Factors(rewritten)
-	want, err := eval.Wanted(p.factors, names)
+	factors := learn.Factors(prepared)
+	if err := refuseShifts(factors); err != nil {
+		return nil, err
+	}
+	used, err := eval.Wanted(factors, j.Columns)
 	if err != nil {
 		return nil, err
 	}
-	p.columns = fieldNames(want)
-	return p, refuseShifts(p.factors)
+	return &parsed{
+		job:     j,
+		env:     env,
+		model:   model,
+		formula: term.AsFormula(term.Expand(f, j.Columns)),
+		factors: factors,
+		used:    fieldNames(used),
+	}, nil
 }
+
+// parseFormula returns the formula, with any weights and clusters, and its type of model.
+func (j job) parseFormula(env patsycompat.Env) (term.FormulaTerm, traits.Model, error) {
+	if j.Fitting == nil {
+		f, err := env.Parse(j.Formula)
+		if env.Model == nil {
+			return f, traits.Statistical{}, err
+		}
+		return f, env.Model, err
+	}
+	f, model, err := j.Fitting.estimator().parse(env, j.Formula, j.Columns)
+	if err != nil {
+		return f, nil, err
+	}
+	f, err = j.Fitting.extras(j.Columns).AddTo(f)
+	return f, model, err
+}
+
+var errShift = errors.New("lag and lead need rows in order, and those of a PCollection have none; make the shifted value a field of the row")
 
 // refuseShifts fails if a factor has a lag or a lead, however deep.
 func refuseShifts(factors []term.Term) (err error) {
@@ -87,13 +104,27 @@ func refuseShifts(factors []term.Term) (err error) {
 	return err
 }
 
-var errShift = errors.New("lag and lead need rows in order, and those of a PCollection have none; make the shifted value a field of the row")
+// rehearse plans the first pass, to find arguments of the wrong kind and learners
+// that cannot travel. It leaves out the factors that read other columns than the given ones.
+func (p parsed) rehearse(fields []frame.Field) error {
+	known := fieldNames(fields)
+	isUnknown := func(field frame.Field) bool { return !slices.Contains(known, field.Name) }
+	p.factors = slices.DeleteFunc(slices.Clone(p.factors), func(factor term.Term) bool {
+		return slices.ContainsFunc(term.Variables(factor), isUnknown)
+	})
+	first, err := p.resumeLearning(progress{Fields: fields})
+	if err != nil {
+		return err
+	}
+	_, err = first.encode()
+	return err
+}
 
 // mostPasses bounds the passes that the job can need.
 func (p *parsed) mostPasses() int {
 	passes := mostLearningPasses(p.factors)
 	if p.Fitting != nil {
-		passes += p.Fitting.mostPasses()
+		passes += p.Fitting.estimator().mostPasses()
 	}
 	return passes
 }

@@ -29,12 +29,13 @@ func transformDepth(terms []term.Term) (deepest int) {
 // learningPass is a pass of the schema stage.
 type learningPass struct {
 	job     *parsed
+	from    progress
 	learner *learn.Learner
 	total   *learn.Pass
 }
 
 func (p *parsed) resumeLearning(from progress) (pass, error) {
-	learner := learn.New(learn.Config{Factors: p.factors}, p.Fields)
+	learner := learn.New(learn.Config{Factors: p.factors}, from.Fields)
 	if len(from.Learner) > 0 {
 		if err := learner.UnmarshalBinary(from.Learner); err != nil {
 			return nil, err
@@ -44,7 +45,7 @@ func (p *parsed) resumeLearning(from progress) (pass, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &learningPass{p, learner, total}, nil
+	return &learningPass{job: p, from: from, learner: learner, total: total}, nil
 }
 
 func (p *learningPass) scan(rows frame.Source) error { return p.total.Scan(rows) }
@@ -67,8 +68,11 @@ func (p *learningPass) finish() (next progress, result []byte, err error) {
 		return next, nil, err
 	}
 	another, err := p.learner.NextPass()
+	if err != nil {
+		return next, nil, err
+	}
+	next = progress{Rows: p.from.Rows, Fields: p.from.Fields}
 	switch {
-	case err != nil:
 	case another != nil:
 		next.Learner, err = p.learner.MarshalBinary()
 	case p.job.Fitting != nil:
@@ -84,16 +88,19 @@ func (p *learningPass) saveDesign() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var design *apply.Design
-	if sch := schema.New(concrete...); p.job.Fitting != nil {
-		design, err = solve.Apply(p.job.formula, sch, p.job.model)
-	} else {
-		design, err = apply.Schema(p.job.formula, sch, p.job.model)
-	}
+	design, err := p.job.apply(schema.New(concrete...))
 	if err != nil {
 		return nil, err
 	}
 	var saved bytes.Buffer
 	err = design.Save(&saved)
 	return saved.Bytes(), err
+}
+
+// apply returns the job's design, given its schema.
+func (p *parsed) apply(learned *schema.Schema) (*apply.Design, error) {
+	if p.Fitting != nil {
+		return solve.Apply(p.formula, learned, p.model)
+	}
+	return apply.Schema(p.formula, learned, p.model)
 }

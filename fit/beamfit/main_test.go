@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 )
 
 func TestMain(m *testing.M) {
@@ -30,8 +31,13 @@ func runTests(m *testing.M) int {
 	defer os.RemoveAll(dir)
 	os.Setenv("TMPDIR", dir)
 	beam.Init()
-	slog.SetDefault(slog.New(slog.DiscardHandler))
+	silenceLogs()
 	return m.Run()
+}
+
+func silenceLogs() {
+	slog.SetDefault(slog.New(slog.DiscardHandler))
+	log.SetLogger(new(log.Standard)) // which writes to slog's default
 }
 
 // needPrism skips a test where Prism's port, which takes jobs from anyone,

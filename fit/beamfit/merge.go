@@ -29,6 +29,7 @@ type partial struct {
 	pass pass // once it is opened, so that a run of merges encodes it only once
 }
 
+// open returns the pass with what has been gathered, ready for more.
 func (p *partial) open(j job) (pass, error) {
 	if p.pass != nil {
 		return p.pass, nil
@@ -40,10 +41,12 @@ func (p *partial) open(j job) (pass, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.pass, p.Gathered = opened, nil
+	p.pass = opened
+	p.Gathered = nil
 	return opened, nil
 }
 
+// gathered returns what has been gathered, encoded.
 func (p *partial) gathered() ([]byte, error) {
 	if p.pass == nil {
 		return p.Gathered, nil

@@ -51,9 +51,10 @@ func convert[T any](rows []any) (*frame.Frame, error) {
 	return frame.FromStructs(typed)
 }
 
-// tableOf returns a table of rows whose type is t.
-func tableOf(t reflect.Type, rows []any) (*frame.Frame, error) {
-	if t = indirect(t); !isNamedStruct(t) {
+// converterOf returns the converter of rows whose type is t.
+func converterOf(t reflect.Type) (converter, error) {
+	t = indirect(t)
+	if !isNamedStruct(t) {
 		return nil, fmt.Errorf("the rows must be of a named struct type, not %v", t)
 	}
 	found, _ := runtime.ResolveFunction(converterName(t), reflect.TypeFor[converter]())
@@ -61,35 +62,65 @@ func tableOf(t reflect.Type, rows []any) (*frame.Frame, error) {
 	if !ok {
 		return nil, fmt.Errorf("the row type %v is not registered; call beamfit.Register[%s]() during init", t, t.Name())
 	}
-	table, err := convert(rows)
-	return table, withoutRow(err)
+	return convert, nil
 }
 
-// fieldsOf checks that a PCollection can serve as rows, and returns its columns.
-func fieldsOf(s beam.Scope, rows beam.PCollection) ([]frame.Field, error) {
-	switch {
-	case !s.IsValid():
-		return nil, errors.New("the scope is not valid")
-	case !rows.IsValid():
-		return nil, errors.New("the PCollection of rows is not valid")
-	case rows.Type().Class() != typex.Concrete:
-		return nil, fmt.Errorf("the rows must be of a named struct type, not %v", rows.Type())
-	case !isGlobal(rows):
-		return nil, errors.New("the rows must be in the global window; put them there with beam.WindowInto")
-	}
-	t := rows.Type().Type()
-	table, err := tableOf(t, nil)
+// tableOf returns a table of one or more rows.
+func tableOf(rows []any) (*frame.Frame, error) {
+	convert, err := converterOf(reflect.TypeOf(rows[0]))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := tableOf(t, []any{reflect.New(indirect(t)).Interface()}); err != nil {
-		return nil, fmt.Errorf(`rows of type %v: %w, or tag the field termwise:"-"`, t, err)
+	return convert(rows)
+}
+
+// rowColumns is what the type of the rows shows of their columns.
+type rowColumns struct {
+	names    []string
+	declared []frame.Field // those whose kinds it shows
+}
+
+// columnsOf checks that a PCollection can serve as rows, and returns its columns.
+func columnsOf(s beam.Scope, rows beam.PCollection) (columns rowColumns, err error) {
+	switch {
+	case !s.IsValid():
+		return columns, errors.New("the scope is not valid")
+	case !rows.IsValid():
+		return columns, errors.New("the PCollection of rows is not valid")
+	case rows.Type().Class() != typex.Concrete:
+		return columns, fmt.Errorf("the rows must be of a named struct type, not %v", rows.Type())
+	case !isGlobal(rows):
+		return columns, errors.New("the rows must be in the global window; put them there with beam.WindowInto")
 	}
-	var fields []frame.Field
-	for _, column := range table.Columns() {
-		fields = append(fields, frame.Field{Name: column.Name(), Kind: column.Kind()})
+	t := indirect(rows.Type().Type())
+	convert, err := converterOf(t)
+	if err != nil {
+		return columns, err
 	}
-	return fields, nil
+	sample, err := convert([]any{sampleRow(t)})
+	if err != nil {
+		return columns, err
+	}
+	columns.names = sample.Names()
+	for _, column := range sample.Columns() {
+		// A column with no value is float by default, which says nothing of its type.
+		if hasValue(column) || column.Err() == nil && column.Kind() != frame.KindFloat {
+			columns.declared = append(columns.declared, frame.Field{Name: column.Name(), Kind: column.Kind()})
+		}
+	}
+	return columns, nil
+}
+
+// sampleRow returns a pointer to a zero struct, in which pointers point to zeros too.
+func sampleRow(t reflect.Type) any {
+	row := reflect.New(t)
+	for _, field := range reflect.VisibleFields(t) {
+		value, err := row.Elem().FieldByIndexErr(field.Index)
+		if err == nil && value.CanSet() && value.Kind() == reflect.Pointer {
+			value.Set(reflect.New(field.Type.Elem()))
+		}
+	}
+	return row.Interface()
 }
 
 func indirect(t reflect.Type) reflect.Type {

@@ -11,7 +11,7 @@ import (
 )
 
 func init() {
-	register.DoFn3x1[[]byte, func(*progress) bool, func(*partial), error]((*scanFn)(nil))
+	registerByReflection[scanFn]()
 	register.Iter1[progress]()
 	register.Emitter1[*partial]()
 }
@@ -39,31 +39,31 @@ func (fn *scanFn) StartBundle(func(*progress) bool, func(*partial)) {
 func (fn *scanFn) ProcessElement(batch []byte, current func(*progress) bool, _ func(*partial)) error {
 	if !fn.asked {
 		fn.asked = true
-		if from := new(progress); current(from) {
-			fn.partial = &partial{From: *from}
+		var from progress
+		if current(&from) {
+			fn.partial = &partial{From: from}
 		}
 	}
 	if fn.partial == nil || fn.partial.Failure != "" {
 		return nil
 	}
-	table, err := decodeBatch(batch)
+	table, err := decodeBatch(batch, fn.partial.From.Fields)
 	if err != nil {
 		return err
 	}
 	fn.waiting = append(fn.waiting, table)
-	if fn.rows += table.Len(); fn.rows < scanRows {
-		return nil
+	fn.rows += table.Len()
+	if fn.rows >= scanRows {
+		fn.flush()
 	}
-	return fn.flush()
+	return nil
 }
 
 func (fn *scanFn) FinishBundle(ctx context.Context, _ func(*progress) bool, emit func(*partial)) error {
 	if fn.partial == nil {
 		return nil
 	}
-	if err := fn.flush(); err != nil {
-		return err
-	}
+	fn.flush()
 	beam.NewCounter("beamfit", fmt.Sprintf("rows in pass %d", fn.Pass)).Inc(ctx, int64(fn.partial.Rows))
 	beam.NewCounter("beamfit", fmt.Sprintf("bundles in pass %d", fn.Pass)).Inc(ctx, 1)
 	emit(fn.partial)
@@ -71,19 +71,19 @@ func (fn *scanFn) FinishBundle(ctx context.Context, _ func(*progress) bool, emit
 	return nil
 }
 
-func (fn *scanFn) flush() error {
+// flush scans the waiting batches. If that fails, the partial keeps only the cause.
+func (fn *scanFn) flush() {
 	if fn.rows == 0 {
-		return nil
+		return
 	}
 	p, err := fn.partial.open(fn.Job)
-	if err != nil {
-		return err
+	if err == nil {
+		err = p.scan(frame.SourceOf(fn.waiting...))
 	}
-	rows := frame.SourceOf(fn.waiting...)
 	fn.partial.Rows += fn.rows
-	fn.waiting, fn.rows = nil, 0
-	if err := p.scan(rows); err != nil {
+	fn.waiting = nil
+	fn.rows = 0
+	if err != nil {
 		fn.partial = &partial{Failure: withoutRow(err).Error()}
 	}
-	return nil
 }

@@ -2,52 +2,71 @@ package beamfit
 
 import (
 	"bytes"
+	"encoding"
+	"io"
 
-	"github.com/termwise/termwise/apply"
-	"github.com/termwise/termwise/fit/internal/fitted"
-	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 )
 
-// solvingPass is a pass of the fit.
-type solvingPass struct {
-	from   progress
-	design *apply.Design
-	solver *solve.Solver
-	total  *solve.Pass
+// A solver is a fit of any kind, between two passes. T is what a pass gathers.
+type solver[T any] interface {
+	// NewPass returns the next pass's tally of no rows.
+	NewPass() T
+	// Advance takes in the tally of all the rows.
+	Advance(total T) error
+	// Done reports whether no pass is left.
+	Done() bool
+
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
 }
 
-func (p *parsed) resumeSolving(from progress) (pass, error) {
-	config, err := p.Fitting.config(from.SolverPasses)
-	if err != nil {
-		return nil, err
-	}
-	if config.Design, err = loadDesign(from.Design, p.env, p.factors...); err != nil {
-		return nil, err
-	}
-	solver, err := solve.New(config)
-	if err != nil {
-		return nil, err
-	}
+// An abridger is a solver whose scans need far less than all that it knows.
+type abridger interface {
+	// MarshalForScans is MarshalBinary, less what only Advance needs.
+	MarshalForScans() ([]byte, error)
+}
+
+// A tally is what one of a solver's passes has gathered from some of the rows.
+type tally[T any] interface {
+	comparable
+	Merge(other T) error
+
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+}
+
+// solvingPass is a pass of a fit.
+type solvingPass[T tally[T]] struct {
+	from   progress
+	solver solver[T]
+	gather func(rows frame.Source) (T, error)
+	save   func(io.Writer) error
+	total  T
+}
+
+// resumeSolving brings a new solver up to some progress, and returns its next pass.
+// gather makes that pass over some rows. save writes the model, once the solver is done.
+func resumeSolving[T tally[T]](s solver[T], from progress, gather func(frame.Source) (T, error), save func(io.Writer) error) (pass, error) {
 	if from.SolverPasses > 0 {
-		if err := solver.UnmarshalBinary(from.Solver); err != nil {
+		if err := s.UnmarshalBinary(from.Solver); err != nil {
 			return nil, err
 		}
 	}
-	return &solvingPass{from, config.Design, solver, solver.NewPass()}, nil
+	return &solvingPass[T]{from: from, solver: s, gather: gather, save: save, total: s.NewPass()}, nil
 }
 
-func (p *solvingPass) scan(rows frame.Source) error {
-	other, err := p.solver.Gather(rows)
+func (p *solvingPass[T]) scan(rows frame.Source) error {
+	other, err := p.gather(rows)
 	if err != nil {
 		return err
 	}
 	return p.total.Merge(other)
 }
 
-func (p *solvingPass) encode() ([]byte, error) { return p.total.MarshalBinary() }
+func (p *solvingPass[T]) encode() ([]byte, error) { return p.total.MarshalBinary() }
 
-func (p *solvingPass) merge(gathered []byte) error {
+func (p *solvingPass[T]) merge(gathered []byte) error {
 	other := p.solver.NewPass()
 	if err := other.UnmarshalBinary(gathered); err != nil {
 		return err
@@ -55,28 +74,20 @@ func (p *solvingPass) merge(gathered []byte) error {
 	return p.total.Merge(other)
 }
 
-func (p *solvingPass) finish() (next progress, result []byte, err error) {
+func (p *solvingPass[T]) finish() (next progress, result []byte, err error) {
 	if err := p.solver.Advance(p.total); err != nil {
 		return next, nil, err
 	}
 	if p.solver.Done() {
-		result, err = p.saveModel()
-		return next, result, err
+		var saved bytes.Buffer
+		err := p.save(&saved)
+		return next, saved.Bytes(), err
 	}
-	next = progress{Design: p.from.Design, SolverPasses: p.from.SolverPasses + 1}
+	next = p.from
+	next.SolverPasses++
 	next.Solver, err = p.solver.MarshalBinary()
-	return next, nil, err
-}
-
-func (p *solvingPass) saveModel() ([]byte, error) {
-	design, err := solve.WithoutClusters(p.design, p.solver.Result().Dropped)
-	if err != nil {
-		return nil, err
+	if long, ok := p.solver.(abridger); ok && err == nil {
+		next.AbridgedSolver, err = long.MarshalForScans()
 	}
-	result := p.solver.Result()
-	result.Warnings = append(p.design.Warnings(), result.Warnings...)
-	result.Digest = "" // it is made of row numbers
-	var saved bytes.Buffer
-	err = fitted.Save(&saved, design, result)
-	return saved.Bytes(), err
+	return next, nil, err
 }

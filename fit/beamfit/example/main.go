@@ -44,7 +44,8 @@ func init() {
 func simulate(customers int, emit func(Customer)) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range customers {
-		plan, calls := random.IntN(3), random.IntN(6)
+		plan := random.IntN(3)
+		calls := random.IntN(6)
 		c := Customer{Plan: []string{"basic", "plus", "pro"}[plan], Months: 1 + 59*random.Float64()}
 		odds := math.Exp(0.5 - 0.4*float64(plan) + 0.3*float64(calls) - 0.8*math.Log(c.Months))
 		c.Left = random.Float64() < odds/(1+odds)

@@ -1,0 +1,64 @@
+package beamfit
+
+import (
+	"testing"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/mixed"
+	"github.com/termwise/termwise/inspect"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/schema"
+)
+
+func TestLearn(t *testing.T) {
+	for _, formula := range []string{
+		"1",
+		"C(G, Sum) + H:C(Times) + bs(Count, df=5) + cr(X, df=4, constraints='center') + poly(Weight, 3)",
+		"standardize(X, by=Town) + median(Weight, by=[G, Times]) + center(center(Y, by=H), by=Street)",
+		"date(Day) + C(month(Day)) + hour(At) + center(date(At), by=year(At))",
+		"cut(X, 3) + as.numeric(factor(G)) + relevel(factor(Times), '2') + log(center(Z))",
+	} {
+		t.Run(formula, func(t *testing.T) {
+			shards := visits()
+			p := newPipeline()
+			out := p.keepApart(must(learningJob(formula, nil)), create(p, shards...))
+			p.run(t)
+			checkSameDesign(t, out.design(t), must(patsycompat.IncrDBuilder(formula, tableOfVisits(shards...))))
+		})
+	}
+}
+
+func TestLearnSummarizesVariables(t *testing.T) {
+	p := newPipeline()
+	out := p.keepApart(must(learningJob("log(X)", nil)), create(p, []visit{{X: 1}, {X: 2}}, []visit{{X: 9}, {X: -1}}))
+	p.run(t)
+
+	// The row with no logarithm is not kept.
+	got := must(inspect.Variables(out.design(t), nil))[0].Summary
+	rounding.check(t, "mean, variance, min, max", []float64{got.Mean, got.Variance, got.Min, got.Max}, []float64{4, 19, 1, 9})
+}
+
+func init() { beam.RegisterFunction(mixedEnv) }
+
+func mixedEnv() patsycompat.Env { return patsycompat.Env{Model: mixed.Syntax{}} }
+
+func TestLearnGroupsAndParts(t *testing.T) {
+	const formula = "X + (center(Z) + H | Town:G)"
+	shards := visits()
+	p := newPipeline()
+	out := p.keepApart(must(learningJob(formula, []Option{WithEnv(mixedEnv)})), create(p, shards...))
+	p.run(t)
+
+	f := must(mixed.Parse(formula))
+	learned := must(schema.Infer(f, tableOfVisits(shards...), schema.For(mixed.Syntax{})))
+	checkSameDesign(t, out.design(t), must(apply.Schema(f, learned, mixed.Syntax{})))
+}
+
+func TestBareTimesAreRefused(t *testing.T) {
+	p := newPipeline()
+	must(OLS(p.s, "Y ~ At", p.rows(visits()[:1])))
+	_, err := p.try(t)
+	checkError(t, err, "it holds times")
+}
