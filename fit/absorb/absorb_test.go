@@ -26,6 +26,9 @@ func ols(formula string, data frame.Source, opts ...fit.Option) *absorb.Model {
 	return check.Must(absorb.OLS(check.Must(absorb.Parse(formula)), data, opts...))
 }
 
+// large has too many groups to be factored at once, so its effects come from iterations.
+var large = workersAndFirms(12_000, 500)
+
 // table reads CSV whose lines are separated by spaces.
 func table(lines string) *frame.Frame {
 	return check.Must(csvframe.Read(strings.NewReader(strings.Join(strings.Fields(lines), "\n"))))
@@ -158,6 +161,19 @@ func TestLargeMeansCostNoDigits(t *testing.T) {
 	}
 }
 
+func TestIterationsHideNoAliasAndCostNoDigits(t *testing.T) {
+	for _, family := range []fit.Family{fit.Gaussian{}, fit.Poisson{}} {
+		const effects = " | worker + firm + period"
+		got := absorbed("count ~ I(round(100*x) + 1e11) + z + I(z + sqrt(firm)/100)"+effects, large, family)
+		want := absorbed("count ~ I(round(100*x)) + z"+effects, large, family)
+		check.CloseRatio(t, "the coefficient and its error", []float64{got.Coef()[0], got.StdErr()[0]}, []float64{want.Coef()[0], want.StdErr()[0]}, 1e-6)
+		plain := absorbed("count ~ z + I(z + sqrt(firm)/100)"+effects, large, family)
+		if !math.IsNaN(got.Coef()[2]) || !math.IsNaN(plain.Coef()[1]) || !got.Converged() {
+			t.Errorf("the coefficients are %v and %v, with the warnings %v", got.Coef(), plain.Coef(), got.Warnings())
+		}
+	}
+}
+
 // The workers a and b are at the firms 1 and 2, and c and d at 3 and 4. y is 2x plus both effects.
 var islands = table(`worker,firm,x,y
 	a,1,0,10 a,2,1,13 a,1,2,14.5 a,1,2,13.5 b,1,0,20 b,2,3,27 c,3,1,32 c,4,0,35 d,4,1,47`)
@@ -232,7 +248,6 @@ func TestGroupsAtABoundaryAreDropped(t *testing.T) {
 }
 
 func TestFitsThatFallShortSaySo(t *testing.T) {
-	large := workersAndFirms(12_000, 500)
 	for _, c := range []struct {
 		model *absorb.Model
 		kind  diag.WarningKind

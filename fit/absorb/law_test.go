@@ -183,3 +183,12 @@ func TestAGLMIsThatOfDummies(t *testing.T) {
 		}
 	}
 }
+
+func TestAGLMWhoseNewtonStepsOvershootIsThatOfDummies(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for range 4 {
+		data := randomPanel(r, 100, layouts[0].groups)
+		checkLaw(t, "I(y**9) ~ x + z + fe(g) + fe(h)", data, fit.Gamma{}, fit.WithLink(fit.Log{}))
+		checkLaw(t, "wins + losses ~ x + offset(40*o*z) + fe(g) + fe(h)", data, fit.Binomial{})
+	}
+}

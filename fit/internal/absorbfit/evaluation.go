@@ -41,6 +41,12 @@ type evaluation struct {
 // escapeSpeed is the least change in a linear predictor that counts as running away.
 const escapeSpeed = 1e-3
 
+// showsSeparation reports whether some rows run towards their boundary while the others stand still.
+func (e *evaluation) showsSeparation() bool {
+	const still = 1e-4
+	return e.moved > escapeSpeed && e.othersMoved < still*e.moved
+}
+
 func (e *evaluation) add(b *block, top int) {
 	g := e.fit
 	linear, prior := g.linear[top:][:b.Len], g.prior[top:][:b.Len]
@@ -79,7 +85,7 @@ func (e *evaluation) move(b *block, linear, prior []float64, sides []side) {
 		if size > e.moved {
 			e.moved = size
 		}
-		if size <= e.othersMoved { // as nearly all are
+		if size <= e.othersMoved { // as nearly all are; such a row does not show separation
 			continue
 		}
 		escapes := sides[i] == lowest && change < 0 || sides[i] == highest && change > 0

@@ -42,6 +42,7 @@ type generalized struct {
 	sortedWeights []float64
 	negated       within.Table // the effects of each variable times -1, at the last weights
 	lengths       []float64    // of the variables, at the first weights
+	firstWeight   float64      // the sum of those
 	first         *regression  // which says what is aliased
 }
 
@@ -265,7 +266,8 @@ func (g *generalized) warn(c *conclusion, end ending, totals *summary) {
 		c.warn(diag.NotWhole, "in %d rows the %s response is not a whole count, so the log-likelihood is only nominal", totals.fractional, g.family.Name())
 	}
 	const rounding = 1e-11
-	if usesResiduals := g.isRobust() || !g.family.FixedDispersion(); usesResiduals && math.Sqrt(totals.pearson) <= rounding*g.unit*math.Sqrt(totals.information) {
+	usesResiduals := g.isRobust() || !g.family.FixedDispersion()
+	if usesResiduals && math.Sqrt(totals.pearson) <= rounding*g.unit*math.Sqrt(totals.information) {
 		c.warnOfExactFit()
 	}
 	switch end.outcome {

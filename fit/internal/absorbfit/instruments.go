@@ -52,9 +52,10 @@ func (p problem) instrumentMain(r *regression, factor dense.Matrix, spanning []i
 	projected := rotated.Slice(0, len(spanning), 0, rotated.Cols)
 
 	solution := regressColumns(projected, regressors, p.response())
-	if unmoved := unidentified(solution, regressors, r.left); len(among(unmoved, iv.endogenous)) > 0 || len(solution.Kept) < len(regressors) {
+	unmoved := among(unidentified(solution, regressors, r.left), iv.endogenous)
+	if len(unmoved) > 0 || len(solution.Kept) < len(regressors) {
 		return blame(p.instrumented, fmt.Errorf("the model is not identified: the instruments explain nothing of %s beyond what the other predictors do",
-			p.quoted(among(unmoved, iv.endogenous))))
+			p.quoted(unmoved)))
 	}
 	ordinary := r.main
 	r.main = newEquation(rotated, solution, regressors, p.response())

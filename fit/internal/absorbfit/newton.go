@@ -78,16 +78,21 @@ func (g *generalized) evaluate(p *point, c curvature) (*evaluation, error) {
 
 // search finds the maximum, and leaves the rows there with their expected weights.
 func (g *generalized) search() (end ending, err error) {
-	const loosest, close = 1e-3, 1e-8
+	const (
+		loosest    = 1e-3 // tolerance for the effects
+		tight      = 1e-8 // one that is enough for the covariance
+		negligible = 1e-9 // share of the deviance
+	)
 	current, last, step, err := g.firstStep()
 	if err != nil {
 		return end, err
 	}
-	scale := last.deviance
+	firstDeviance := last.deviance
 	end = ending{regression: step.regression, iterations: 1}
 	weights := observed
-	isFinal := false // whether the last regression can give the covariance
-	share, moved := 1.0, math.Inf(1)
+	isFinal := false     // whether the last regression can give the covariance
+	share := 1.0         // that the last step explained
+	moved := math.Inf(1) // by the step before it
 	for end.outcome == searching {
 		if end.iterations >= g.maxIterations {
 			end.outcome = exhausted
@@ -110,12 +115,12 @@ func (g *generalized) search() (end ending, err error) {
 		}
 		end.regression = step.regression
 		end.solved = step.solved
-		isFinal = tolerance <= close && (weights == expected || weights == observed && g.model.IsCanonical())
+		isFinal = tolerance <= tight && (weights == expected || weights == observed && g.model.IsCanonical())
 		share = step.share
 
 		// If the steps go on shrinking as they have, the one after this is the last.
 		next := observed
-		if last.moved*min(1, last.moved/moved) <= 100*g.tolerance*g.unit {
+		if last.moved*min(1, last.moved/moved) <= 100*g.resolution(current) {
 			next = expected
 		}
 		moved = last.moved
@@ -130,11 +135,12 @@ func (g *generalized) search() (end ending, err error) {
 			last = new(evaluation)
 		case halved:
 			weights = damped
-			last, err = g.reweigh(last, damped)
-		case last.moved > escapeSpeed && last.othersMoved < 1e-4*last.moved && step.decrement < 1e-9*scale:
+			_, err = g.evaluate(nil, damped)
+		case last.showsSeparation() && step.decrement < negligible*firstDeviance:
 			end.outcome = separated
 		default:
-			if last, err = g.moveTheta(&current, last, weights); err == nil && isFinal && last.moved <= 10*g.tolerance*g.unit {
+			err = g.moveTheta(&current, last, weights)
+			if isFinal && last.moved <= 10*g.resolution(current) {
 				end.outcome = g.judgeTheta(current.logTheta)
 			}
 		}
@@ -144,10 +150,21 @@ func (g *generalized) search() (end ending, err error) {
 	}
 	end.point = current
 	end.escaping = last.escaping
-	if end.outcome == converged && weights == expected || end.outcome == converged && g.model.IsCanonical() {
+	if end.outcome == converged && (weights == expected || g.model.IsCanonical()) {
 		return end, nil
 	}
 	return g.settle(end)
+}
+
+// resolution returns the change in a linear predictor that is too small to matter. A
+// column with a large mean cancels against the effects, and leaves its rounding there.
+func (g *generalized) resolution(p point) float64 {
+	const rounding, mostRounding = 0x1p-52, 1e-6
+	size := 0.0
+	for _, v := range g.exogenous {
+		size += math.Abs(p.coef[g.variables[v].column]) * g.lengths[v] / math.Sqrt(g.firstWeight)
+	}
+	return g.tolerance*g.unit + min(rounding*size, mostRounding*g.unit)
 }
 
 // settle finds the covariance where a search has ended without one.
@@ -162,12 +179,6 @@ func (g *generalized) settle(end ending) (ending, error) {
 	}
 	end.solved = step.solved
 	return end, err
-}
-
-// reweigh changes the working weights where the rows are, and keeps how they came there.
-func (g *generalized) reweigh(last *evaluation, c curvature) (*evaluation, error) {
-	_, err := g.evaluate(nil, c)
-	return last, err
 }
 
 // firstStep regresses the starting linear predictors, which no point gives, with their residuals.
@@ -228,7 +239,7 @@ func (g *generalized) advance(from point, before *evaluation, step point, c curv
 		if after, err = g.evaluate(&to, c); err != nil {
 			return from, nil, false, err
 		}
-		isTiny := share == 1 && after.moved <= g.tolerance*g.unit && !math.IsNaN(after.deviance)
+		isTiny := share == 1 && after.moved <= 10*g.resolution(to) && !math.IsNaN(after.deviance)
 		if isFinite(after.deviance) && after.deviance <= before.deviance+rounding*math.Abs(before.deviance) || isTiny {
 			return to, after, share < 1, nil
 		}
@@ -268,6 +279,7 @@ func (g *generalized) solveStep(tolerance, size float64) (step newtonStep, err e
 	triangle := pass.squares.Triangle
 	if g.lengths == nil {
 		g.lengths = lengths
+		g.firstWeight = floats.Sum(g.weights)
 		if len(g.Factors) > 0 && needsRefining(triangle.Factor(), lengths[:response]) {
 			return g.solveStep(tolerance, size)
 		}
@@ -306,24 +318,24 @@ func (g *generalized) logThetaLimits() (low, high float64) {
 
 // moveTheta takes a safeguarded Newton step in log θ, if that is estimated. The step
 // counts as a move of the rows.
-func (g *generalized) moveTheta(p *point, last *evaluation, c curvature) (*evaluation, error) {
+func (g *generalized) moveTheta(p *point, last *evaluation, c curvature) error {
 	const longest, rounding = 1.5, 1e-13
 	if !glm.EstimatesTheta(g.family) || last.thetaSlope == 0 {
-		return last, nil
+		return nil
 	}
 	step := last.thetaSlope / max(last.thetaCurvature, math.Abs(last.thetaSlope)/longest)
 	low, high := g.logThetaLimits()
 	next := min(max(p.logTheta+step, low), high)
 	change := math.Abs(next - p.logTheta)
 	if change <= rounding*math.Exp(p.logTheta) { // rounding in the slope grows with theta
-		return last, nil
+		return nil
 	}
 	p.logTheta = next
 	g.model = g.model.WithTheta(math.Exp(next))
 	there, err := g.evaluate(nil, c)
 	last.deviance = there.deviance
 	last.moved = max(last.moved, change*g.unit)
-	return last, err
+	return err
 }
 
 // judgeTheta returns the outcome of a search that has come to rest.

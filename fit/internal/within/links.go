@@ -83,7 +83,8 @@ func (s *System) Components() (components [][]int32, count int) {
 		}
 	}
 
-	if intercepts := slices.DeleteFunc(slices.Clone(s.shape.Factors), func(f Factor) bool { return !f.Intercept }); len(intercepts) < 2 {
+	withIntercepts := slices.DeleteFunc(slices.Clone(s.shape.Factors), func(f Factor) bool { return !f.Intercept })
+	if len(withIntercepts) < 2 {
 		clear(sets)
 	}
 
