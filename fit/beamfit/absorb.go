@@ -36,7 +36,7 @@ func (absorbingEstimator) parse(env patsycompat.Env, formula string, columns []s
 	if err != nil {
 		return f, nil, err
 	}
-	f, model := absorbfit.Prepare(term.AsFormula(term.Expand(f, columns)), nil)
+	f, model := absorbfit.Prepare(apply.Expand(f, columns, env.Model), nil)
 	return f, absorbingModel{Type: model}, nil
 }
 

@@ -2,8 +2,11 @@ package beamfit
 
 import (
 	"bytes"
+	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/absorb"
@@ -31,6 +34,7 @@ func TestAbsorb(t *testing.T) {
 			opts:    []Option{Counts("Times"), Robust(fit.HC1)},
 			local:   []fit.Option{fit.Counts(term.Var("Times")), fit.Robust(fit.HC1)},
 		},
+		{name: "a dot", formula: "Y ~ fe(H)*(. - ID - Day - At - G - H - Won)"},
 		{name: "instruments alone", formula: "Y ~ X + (Count ~ Z)"},
 		{name: "slopes alone", formula: "Y ~ . - ID - Day - At - Town - Z + fe(Town):Z"},
 	} {
@@ -51,6 +55,20 @@ func TestAbsorbOnPrism(t *testing.T) {
 	out := p.keep(must(Absorb(p.s, formula, p.rows(shards), Cluster("Town"))))
 	p.run(t)
 	checkSameAbsorbed(t, out, formula, shards, fit.Cluster(term.Var("Town")))
+}
+
+func TestAbsorbOutOfSweeps(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	rows := make([]visit, 12_000)
+	for i := range rows {
+		rows[i] = visit{Y: random.NormFloat64(), X: random.NormFloat64(), Town: random.IntN(2000), Street: random.IntN(1000)}
+	}
+	p := newPipeline()
+	out := p.keep(must(Absorb(p.s, "Y ~ X | Town + Street", beam.CreateList(p.s, rows), MaxSweeps(1))))
+	p.run(t)
+	if must(absorb.Load(bytes.NewReader(out.only(t)))).Converged() {
+		t.Error("the fit converged in one sweep")
+	}
 }
 
 func TestAbsorbRefusedWhenBuilt(t *testing.T) {

@@ -67,6 +67,13 @@ func TestRegressions(t *testing.T) {
 			local:   []fit.Option{fit.Start([]float64{2, 0})},
 		},
 		{
+			name:    "stopped at the start",
+			formula: "Count ~ Z",
+			family:  fit.Poisson{},
+			opts:    []Option{Start([]float64{0.5, 0.25}), MaxIterations(1)},
+			local:   []fit.Option{fit.Start([]float64{0.5, 0.25}), fit.MaxIterations(1)},
+		},
+		{
 			name:    "poisson",
 			formula: "Count ~ G + center(Z) + bs(X, df=4) + offset(log(Weight))",
 			family:  fit.Poisson{},
@@ -79,13 +86,6 @@ func TestRegressions(t *testing.T) {
 			family:  fit.Poisson{},
 			opts:    []Option{Cluster("Street"), Cluster("Times")},
 			local:   []fit.Option{fit.Cluster(street), fit.Cluster(term.Var("Times"))},
-		},
-		{
-			name:    "sparse rows too large to square",
-			formula: "Y ~ I(Z*1e140) + C(Town) + poly(X, 7, raw=True)",
-			family:  fit.Gaussian{},
-			opts:    []Option{Robust(fit.HC1)},
-			local:   []fit.Option{fit.Robust(fit.HC1)},
 		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -172,6 +172,22 @@ func TestWideFactorTravelsAsSparseSums(t *testing.T) {
 	}
 	if size := len(must(first.encode())); size > 200*levels {
 		t.Errorf("the partial has %d bytes for %d levels", size, levels)
+	}
+}
+
+// Z is too large to square, so passes fall back on the QR, and the powers need refining.
+func TestOLSHasStagesForItsHardestFits(t *testing.T) {
+	const formula = "Y ~ I(Z*1e140) + C(Town) + I(X + 200) + I((X + 200)**2) + I((X + 200)**3)"
+	shards := visits()
+	p := newPipeline()
+	out := p.keep(must(OLS(p.s, formula, p.rows(shards), Robust(fit.HC1))))
+	result := p.run(t)
+
+	want := fitLocally(formula, shards, fit.Gaussian{}, fit.Robust(fit.HC1))
+	searching.check(t, "coefficients", out.model(t).Coef(), want.Coef())
+	const fewest = 1 + 2 + 2 + 2 // learning, factoring, refining and the sandwich
+	if passes := len(counted(result, "rows")); passes < fewest {
+		t.Errorf("only %d passes read rows, so the fit is too easy", passes)
 	}
 }
 
