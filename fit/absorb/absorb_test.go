@@ -48,7 +48,7 @@ func TestStringsAndConstructorsGiveTheSameTerms(t *testing.T) {
 	for text, terms := range map[string][]term.Term{
 		"fe(g) + fe(h)":         {absorb.Intercepts(term.Sum(g, h))},
 		"fe(g):fe(h)":           {absorb.Intercepts(term.Interact(g, h))},
-		"fe(g, h):x":            {absorb.Slopes(term.Interact(g, h), x)},
+		"fe(g:h):x":             {absorb.Slopes(term.Interact(g, h), x)},
 		"fe(g)*x":               {x, absorb.Slopes(g, term.Sum(term.Const(1), x))},
 		"x + (d + h ~ z + g)":   {x, absorb.Instruments(term.Sum(d, h), term.Sum(z, g))},
 		"x | g + g:h | d ~ z":   {x, absorb.Intercepts(term.Nest(g, h)), absorb.Instruments(d, z)},
@@ -60,6 +60,20 @@ func TestStringsAndConstructorsGiveTheSameTerms(t *testing.T) {
 		if !term.Equal(got, want) || !term.Equal(check.Must(absorb.Parse(printed)), want) {
 			t.Errorf("%s is %s, want %s", text, printed, term.Name(want))
 		}
+	}
+}
+
+func TestOtherPackagesSpellingsAreNotMisread(t *testing.T) {
+	for formula, word := range map[string]string{
+		"y ~ x | g | d ~ z | h": "second bar",
+		"y ~ x | fe(g) | 0 | h": "clusters",
+		"y ~ fe(g, h)":          "fe(g) + fe(h)",
+		"y ~ fe(g, h):x":        "fe(g) + fe(h)",
+		"y ~ fe(g^h)":           "fe(g):fe(h)",
+		"y ~ x | g[z]":          "fe(g)*x",
+	} {
+		_, err := absorb.Parse(formula)
+		check.Mentions(t, err, word)
 	}
 }
 
@@ -292,6 +306,8 @@ func TestBadInput(t *testing.T) {
 	}{
 		{"y ~ (d1 + d2 ~ z1)", panel, fit.Gaussian{}, nil, []string{"(d1 + d2 ~ z1)", "fewer instruments (1) than endogenous columns (2"}},
 		{"y ~ fe(firm) + (d1 ~ region)", panel, fit.Gaussian{}, nil, []string{"fewer instruments", `"region"`}},
+		{"y ~ (d1 ~ z1 + d1)", panel, fit.Gaussian{}, nil, []string{`"d1" cannot be an instrument`}},
+		{"y ~ (d1 ~ y)", panel, fit.Gaussian{}, nil, []string{`"y" cannot be an instrument`}},
 		{"y ~ (d ~ z)", unrelated, fit.Gaussian{}, nil, []string{"not identified", `"d"`}},
 		{"count ~ (d1 ~ z1)", panel, fit.Poisson{}, nil, []string{"instruments are for least squares"}},
 		{"won ~ x + fe(won)", panel, fit.Binomial{}, nil, []string{"fe(won)", "boundary"}},

@@ -2,6 +2,8 @@ package absorb
 
 import (
 	"errors"
+	"fmt"
+	"regexp"
 
 	"github.com/termwise/termwise/fit/internal/absorbfit"
 	"github.com/termwise/termwise/patsycompat"
@@ -73,36 +75,45 @@ var grammar = traits.Grammar{
 	Sections:    readSections,
 }
 
-// readCall reads fe(g), and fe(g, h) as fe(g:h).
+var errCall = errors.New("fe takes one variable; write fe(g) + fe(h) for two effects, or fe(g):fe(h) for their combinations")
+
+// readCall reads fe(g).
 func readCall(args []term.Term) term.Term {
-	if len(args) == 0 {
-		return term.Invalid(errors.New("fe needs a variable"))
+	if len(args) != 1 {
+		return term.Invalid(errCall)
 	}
-	return Intercepts(term.Interact(args...))
+	return Intercepts(args[0])
 }
 
 // readInteraction reads fe(g):fe(h):x.
 func readInteraction(calls []term.FunctionTerm, rest term.Term) term.Term {
 	var factors []term.Term
 	for _, call := range calls {
-		factors = append(factors, call.Operands()...)
+		if len(call.Operands()) != 1 {
+			return term.Invalid(errCall)
+		}
+		factors = append(factors, call.Operands()[0])
 	}
 	return Slopes(term.Interact(factors...), rest)
 }
 
-// readSections reads y ~ x | g + h | d ~ z, in which a plain term after a bar is an effect.
+// readSections reads y ~ x | g + h | d ~ z, in which a plain term after the first bar is an effect.
 func readSections(sections []term.Term) term.Term {
 	terms := []term.Term{sections[0]}
-	for _, section := range sections[1:] {
+	for k, section := range sections[1:] {
 		if term.Err(section) != nil {
 			return section
 		}
 		for _, t := range term.Terms(section) {
+			a, _ := t.(term.AuxiliaryTerm)
 			switch {
-			case !term.IsMatrix(t):
-				terms = append(terms, t)
-			case !term.OmitsIntercept(t): // a 0 stands for a section with no effects
+			case term.OmitsIntercept(t): // a 0 stands for an empty section
+			case k > 0 && a.Role() != absorbfit.InstrumentRole:
+				return term.Invalid(fmt.Errorf("only instruments can follow a second bar, not %q; all effects go after the first, and clusters are an option of the fit", term.Name(t)))
+			case term.IsMatrix(t):
 				terms = append(terms, Intercepts(t))
+			default:
+				terms = append(terms, t)
 			}
 		}
 	}
@@ -111,5 +122,12 @@ func readSections(sections []term.Term) term.Term {
 
 // Parse is [patsycompat.Parse] with the syntax of fixed effects and instruments.
 func Parse(formula string) (term.FormulaTerm, error) {
-	return patsycompat.Env{Model: Syntax{}}.Parse(formula)
+	f, err := patsycompat.Env{Model: Syntax{}}.Parse(formula)
+	if err != nil && fixestOperators.MatchString(formula) {
+		err = fmt.Errorf("%w\nFor fixest's g^h write fe(g):fe(h), for g[x] write fe(g)*x, and for g[[x]] write fe(g):x", err)
+	}
+	return f, err
 }
+
+// fixestOperators finds a name that is raised to, or indexed by, another.
+var fixestOperators = regexp.MustCompile(`\w\s*[\^\[]+\s*\pL`)

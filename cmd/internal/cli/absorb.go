@@ -2,12 +2,15 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/termwise/termwise/cmd/internal/picture"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/absorb"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/patsycompat"
+	"github.com/termwise/termwise/term"
 )
 
 // runAbsorbed is the fit command for a formula with fixed effects or instruments.
@@ -37,6 +40,20 @@ func (f *fitCommand) runAbsorbed(c *console, data frame.Source) error {
 		}
 		return writeReport(w, f.Format, r)
 	})
+}
+
+// suggestEffects adds to the error of a plain fit how to write its formula, if a bar
+// that was read as "or" could also stand before fixed effects.
+func suggestEffects(err error, text string, plain term.FormulaTerm) error {
+	absorbed, parseErr := absorb.Parse(text)
+	if parseErr != nil || term.Equal(absorbed, plain) {
+		return err
+	}
+	spelled, formatErr := patsycompat.Env{Model: absorb.Syntax{}}.Format(absorbed)
+	if formatErr != nil {
+		return err
+	}
+	return fmt.Errorf("%w\nFor fixed effects, write: %s", err, spelled)
 }
 
 var errNoFixedEffects = errors.New("--fixed-effects needs a formula with a term such as fe(g)")

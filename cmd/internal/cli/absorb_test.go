@@ -47,11 +47,11 @@ func TestInstruments(t *testing.T) {
 
 func TestWhatFixedEffectsRefuse(t *testing.T) {
 	for word, args := range map[string][]string{
-		"--vif":     {"fit", "y ~ x + fe(g)", "-", "--vif"},
-		"fe(g)":     {"fit", "y ~ x", "-", "--fixed-effects"},
-		"HC0 or":    {"fit", "y ~ x + fe(g)", "-", "--cov", "HC3"},
-		"--anova":   {"compare", "y ~ fe(g)", "y ~ x + fe(g)", "-"},
-		`is an "or`: {"fit", "y ~ x | g", "-"},
+		"--vif":                    {"fit", "y ~ x + fe(g)", "-", "--vif"},
+		"fe(g)":                    {"fit", "y ~ x", "-", "--fixed-effects"},
+		"HC0 or":                   {"fit", "y ~ x + fe(g)", "-", "--cov", "HC3"},
+		"--anova":                  {"compare", "y ~ fe(g)", "y ~ x + fe(g)", "-"},
+		"write: y ~ 1 + x + fe(g)": {"fit", "y ~ x | g", "-"},
 	} {
 		o := on(t, points, args...)
 		mentions(t, o.stderr, word)

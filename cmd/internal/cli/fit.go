@@ -64,7 +64,7 @@ func (f *fitCommand) Run(c *console) error {
 	if err != nil {
 		// A bar that was meant as a random term may be the cause, and one of these says so.
 		c.warn(formula.Warnings())
-		return err
+		return suggestEffects(err, f.Formula, formula)
 	}
 	if len(models) > 1 && (f.Save != "" || f.Plot != "") {
 		return fmt.Errorf("--save and --plot are for one response, but the formula has %d", len(models))

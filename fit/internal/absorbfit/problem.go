@@ -1,8 +1,10 @@
 package absorbfit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/diag"
@@ -11,6 +13,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/within"
 	"github.com/termwise/termwise/limits"
 	"github.com/termwise/termwise/modelcols"
+	"github.com/termwise/termwise/term"
 )
 
 // problem is what every kind of fit reads from a frame before its first pass.
@@ -27,7 +30,7 @@ func newProblem(mf *fit.Frame) (p problem, err error) {
 	if p.Structure, err = StructureOf(p.design); err != nil {
 		return p, err
 	}
-	if err := solve.CheckWidth(p.design); err != nil {
+	if err := cmp.Or(solve.CheckWidth(p.design), checkInstruments(p.design)); err != nil {
 		return p, err
 	}
 	reader, err := solve.NewWideReader(p.design)
@@ -54,6 +57,23 @@ func newProblem(mf *fit.Frame) (p problem, err error) {
 		return p, &limits.Error{What: "fixed effects times columns", Limit: limits.Cells, Remedy: "absorb a factor that has many columns, with fe"}
 	}
 	return p, nil
+}
+
+// checkInstruments refuses an instrument that is the response or an endogenous term.
+func checkInstruments(design *apply.Design) error {
+	correlated := design.Response().Terms()
+	withInstruments := slices.DeleteFunc(design.Auxiliary(), func(t term.AuxiliaryTerm) bool { return t.Role() != InstrumentRole })
+	for _, t := range withInstruments {
+		correlated = append(correlated, design.Parts(t)[endogenousOperand].Terms()...)
+	}
+	for _, t := range withInstruments {
+		for _, instrument := range design.Parts(t)[instrumentsOperand].Terms() {
+			if contains(correlated, instrument) {
+				return blame(t, fmt.Errorf("%q cannot be an instrument, since it is the response or endogenous", term.Name(instrument)))
+			}
+		}
+	}
+	return nil
 }
 
 func (p problem) isRobust() bool { return p.robust != "" || len(p.ways) > 0 }

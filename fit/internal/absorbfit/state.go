@@ -120,7 +120,7 @@ func (s *State) Check(m *fit.Model) (err error) {
 			len(found.Rows) != groups || len(found.Components) != groups || !isEmptyOr(found.Boundary, groups) {
 			return errMismatch
 		}
-		s.unseen = append(s.unseen, fmt.Errorf("%w of %q, so it has no fixed effect", fit.ErrUnseenGroup, f.Name()))
+		s.unseen = append(s.unseen, fmt.Errorf("%w of %q, so it has no fixed effect; to get no prediction there, treat unseen groups as missing", fit.ErrUnseenGroup, f.Name()))
 	}
 	isRagged := func(f FirstStage) bool { return len(f.Coef) != len(f.Names) || len(f.StdErr) != len(f.Names) }
 	if s.Instruments != nil && slices.ContainsFunc(s.Instruments.FirstStages, isRagged) {
