@@ -51,6 +51,9 @@ type TermTest struct {
 // A GLM fits the smaller models to its training data. Least squares does not
 // read data, which may then be nil.
 func (r *Regression) ANOVA(kind ANOVAType, data frame.Source) (*ANOVA, error) {
+	if r.isEmpty() {
+		return nil, errEmptyModel
+	}
 	if r.IsLeastSquares() {
 		return r.analyzeVariance(kind)
 	}

@@ -56,6 +56,9 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (*C
 	if len(models) < 2 || slices.Contains(models, nil) {
 		return nil, errors.New("a comparison needs at least two models")
 	}
+	if slices.ContainsFunc(models, (*Regression).isEmpty) {
+		return nil, errEmptyModel
+	}
 	growing := models[0].Rank() <= models[1].Rank()
 	largest := models[0]
 	if growing {

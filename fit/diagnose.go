@@ -27,6 +27,9 @@ type Diagnostics struct {
 // Diagnose returns the fitted values, residuals and influence of the training
 // rows. Other data is an error; for that, use [Model.Predict].
 func (r *Regression) Diagnose(data frame.Source) (*Diagnostics, error) {
+	if r.isEmpty() {
+		return nil, errEmptyModel
+	}
 	bread := r.triangle().Solve(r.estimatedColumns()).Root(len(r.result.Coef))
 	d := diagnoser{model: r, spread: covariance.NewForm(bread, r.design.Predictors())}
 	if err := r.replay(data, d.add); err != nil {

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,6 +44,11 @@ func newModel(design *apply.Design, result fitted.Result, link Link) *Model {
 	m.varianceForm = sync.OnceValue(func() *covariance.Form { return covariance.NewForm(result.Root, design.Predictors()) })
 	return m
 }
+
+var errEmptyModel = errors.New("the model is nil or empty: it was neither fitted nor loaded")
+
+// isEmpty reports whether m is nil or zero, as a field that JSON left out is.
+func (m *Model) isEmpty() bool { return m == nil || m.design == nil }
 
 // Design returns the design that the model was fitted with.
 func (m *Model) Design() *apply.Design { return m.design }
@@ -123,6 +129,9 @@ type Combination struct {
 // data cannot determine it, all is NaN and the error is [ErrNotEstimable].
 func (m *Model) Combine(weights []float64) (Combination, error) {
 	none := Combination{Estimate: math.NaN(), StdErr: math.NaN(), DOF: math.NaN()}
+	if m.isEmpty() {
+		return none, errEmptyModel
+	}
 	if len(weights) != len(m.result.Coef) {
 		return none, fmt.Errorf("there are %d weights for %d coefficients", len(weights), len(m.result.Coef))
 	}

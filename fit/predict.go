@@ -40,6 +40,9 @@ func (m *Model) Outputs() []string {
 // unlike all that the model was fitted to, there is a warning. So there is for a
 // mean outside the range of the family.
 func (m *Model) Predict(data frame.Source, opts ...PredictOption) (*Prediction, error) {
+	if m.isEmpty() {
+		return nil, errEmptyModel
+	}
 	all := &Prediction{Mean: []float64{}}
 	if m.outputs != nil {
 		all.Columns = make([][]float64, len(m.Outputs()))
@@ -116,6 +119,9 @@ func (m *Model) PredictionDesign(opts ...PredictOption) (*apply.Design, error) {
 // predictionDesign checks that a prediction can be made, and returns the part
 // of the design that it reads.
 func (m *Model) predictionDesign(s predictSettings) (*apply.Design, error) {
+	if m.isEmpty() {
+		return nil, errEmptyModel
+	}
 	if err := s.check(m); err != nil {
 		return nil, err
 	}

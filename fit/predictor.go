@@ -34,6 +34,9 @@ func (c *predictorCall) predict(block *sparseRows, encoded modelcols.Encoded) {
 // NewPredictor returns a predictor for a model with no lag or lead. It takes
 // [UnseenAsMissing], [OnLinkScale] and [CheckRange], but gives no intervals or standard errors.
 func (m *Model) NewPredictor(opts ...PredictOption) (*Predictor, error) {
+	if m.isEmpty() {
+		return nil, errEmptyModel
+	}
 	s := newPredictSettings(opts)
 	if s.needsVariance() || m.predict != nil {
 		return nil, errors.New("a Predictor gives only the mean of a linear predictor, or the Outputs of a state; use Predict")

@@ -17,8 +17,8 @@ import (
 // Save writes the model and its design as versioned JSON, with no training rows.
 func (m *Model) Save(w io.Writer) error {
 	switch {
-	case m == nil || m.design == nil:
-		return errors.New("the model is nil or empty")
+	case m.isEmpty():
+		return errEmptyModel
 	case m.predict != nil:
 		return errors.New("a model with its own Predict function cannot be saved; give it a State with Outputs instead")
 	case m.isPopulation:

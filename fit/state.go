@@ -2,6 +2,8 @@ package fit
 
 import (
 	"errors"
+	"fmt"
+	"reflect"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/modelcols"
@@ -108,6 +110,9 @@ func (m *Model) State() State { return m.state }
 //
 // The result cannot be saved: save the whole model.
 func (m *Model) Population() (*Model, error) {
+	if m.isEmpty() {
+		return nil, errEmptyModel
+	}
 	if m.effects == nil {
 		return m, nil
 	}
@@ -122,13 +127,16 @@ func (m *Model) Population() (*Model, error) {
 
 // setState gives the model its state, which may be nil.
 func (m *Model) setState(state State) error {
+	if err := checkMethods(state); err != nil {
+		return err
+	}
 	m.state = state
 	m.effects, _ = state.(Effects)
 	if absorber, ok := state.(Absorber); ok && !absorber.Absorbs() {
 		m.effects = nil
 	}
 	m.outputs, _ = state.(Outputs)
-	if checker, ok := state.(interface{ Check(*Model) error }); ok {
+	if checker, ok := state.(stateChecker); ok {
 		if err := checker.Check(m); err != nil {
 			return err
 		}
@@ -138,6 +146,35 @@ func (m *Model) setState(state State) error {
 		return errors.New("effects add to a linear predictor, so the coefficients must start with those of the design's columns")
 	case m.outputs != nil && len(m.outputs.Outputs()) == 0:
 		return errors.New("the state names no outputs")
+	}
+	return nil
+}
+
+// stateChecker is a state that can refuse a model.
+type stateChecker interface{ Check(*Model) error }
+
+// checkMethods refuses a state that just misses one of the optional
+// interfaces, since the model would predict or test without it in silence.
+func checkMethods(state State) error {
+	if state == nil {
+		return nil
+	}
+	own := reflect.TypeOf(state)
+	for _, optional := range []reflect.Type{
+		reflect.TypeFor[Effects](), reflect.TypeFor[Absorber](), reflect.TypeFor[Outputs](),
+		reflect.TypeFor[DOFApproximator](), reflect.TypeFor[stateChecker](),
+	} {
+		if !own.Implements(optional) && reflect.PointerTo(own).Implements(optional) {
+			return fmt.Errorf("the state %v has methods with a pointer receiver, but was passed by value; pass a *%[1]v", own)
+		}
+	}
+	_, hasEffect := state.(interface{ Effect(Row) (float64, error) })
+	if _, isEffects := state.(Effects); hasEffect && !isEffects {
+		return fmt.Errorf("the state %v has the method Effect, but lacks Random() bool, which fit.Effects also needs", own)
+	}
+	_, hasPredict := state.(interface{ Predict([]float64, Row) error })
+	if _, isOutputs := state.(Outputs); hasPredict && !isOutputs {
+		return fmt.Errorf("the state %v has the method Predict, but lacks Outputs() []string, which fit.Outputs also needs", own)
 	}
 	return nil
 }

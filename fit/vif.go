@@ -18,6 +18,9 @@ type Inflation struct {
 // VIF returns the variance inflation factor of each column but the intercept.
 // The model needs an intercept, and no aliased column.
 func (r *Regression) VIF() ([]Inflation, error) {
+	if r.isEmpty() {
+		return nil, errEmptyModel
+	}
 	var columns []laidTerm
 	for j, name := range r.Names() {
 		columns = append(columns, laidTerm{name: name, columns: []int{j}})
@@ -27,7 +30,12 @@ func (r *Regression) VIF() ([]Inflation, error) {
 
 // GVIF is [Regression.VIF] for whole terms: the generalized factor of Fox and
 // Monette, which does not depend on how a term is coded.
-func (r *Regression) GVIF() ([]Inflation, error) { return r.inflation(r.termsInOrder()) }
+func (r *Regression) GVIF() ([]Inflation, error) {
+	if r.isEmpty() {
+		return nil, errEmptyModel
+	}
+	return r.inflation(r.termsInOrder())
+}
 
 // inflation is Fox and Monette's det(C)·det(V) over each group's columns, where
 // C is the centred cross-product of all the columns and V its inverse. With the

@@ -72,6 +72,9 @@ func (t Test) String() string {
 // without the aliased columns, and the test has a warning. If it involves one
 // of those columns, it is an error.
 func (m *Model) Wald(c *constraint.Linear) (Test, error) {
+	if m.isEmpty() {
+		return Test{}, errEmptyModel
+	}
 	names := m.Names()
 	if c == nil || !slices.Equal(c.Names(), names) {
 		return Test{}, errors.New("the constraints are not on this model's coefficients; make them from its Names")
@@ -225,6 +228,9 @@ func (m *Model) denominatorDOF(a, root *mat.Dense) float64 {
 // classical errors it compares with the model of [Regression.R2]; otherwise it
 // is a Wald test.
 func (r *Regression) OverallTest() (Test, error) {
+	if r.isEmpty() {
+		return Test{}, errEmptyModel
+	}
 	total, nullRank := r.nullFit()
 	tested := r.estimatedColumns()
 	if r.hasIntercept() {

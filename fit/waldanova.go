@@ -21,6 +21,9 @@ import (
 // they would be with those terms' held at zero: of what is left of them after
 // their regression on the others, under the covariance.
 func (m *Model) WaldANOVA(kind ANOVAType) (*ANOVA, error) {
+	if m.isEmpty() {
+		return nil, errEmptyModel
+	}
 	if !m.isLinear() {
 		return nil, errors.New("the model's coefficients are not those of its terms; use a Wald test")
 	}

@@ -33,18 +33,27 @@ func bind[T any](p *parser, call *expression, build func(*Args) T) T {
 		switch {
 		case a.read[arg]:
 		case arg.keyword == "":
-			p.fail(arg.span, fmt.Errorf("%s takes no more than %d arguments", call.name, a.positions))
+			p.fail(arg.span, a.withHint(arg, fmt.Errorf("%s takes no more than %d arguments", call.name, a.positions)))
 		case slices.Contains(a.keywords, arg.keyword):
 			p.fail(arg.span, fmt.Errorf("%s is given %s twice", call.name, arg.keyword))
 		default:
 			keyword := span{arg.span.first - 2, arg.span.first - 1}
-			p.fail(keyword, fmt.Errorf("%s: %w", call.name, diag.Unknown("keyword", arg.keyword, a.keywords)))
+			p.fail(keyword, a.withHint(arg, fmt.Errorf("%s: %w", call.name, diag.Unknown("keyword", arg.keyword, a.keywords))))
 		}
 	}
 	if a.absent != "" {
 		p.fail(call.span, fmt.Errorf("%s needs the argument %s", call.name, a.absent))
 	}
 	return result
+}
+
+// withHint adds any remedy that is known to the error for an argument that was not read.
+func (a *Args) withHint(arg *expression, err error) error {
+	hint := strayArgumentHint(a.call.name, arg.keyword)
+	if hint == "" || a.p.env.function(a.call.name) != nil {
+		return err
+	}
+	return fmt.Errorf("%w; %s", err, hint)
 }
 
 // hasPositional reports whether an argument without a keyword is left.

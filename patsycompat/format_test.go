@@ -2,6 +2,7 @@ package patsycompat_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"regexp"
 	"testing"
 
@@ -115,4 +116,9 @@ func TestRenamedCallsAreNamedForTheirColumns(t *testing.T) {
 			t.Errorf("%s is renamed as %s, want %s", formula, term.Name(got), term.Name(want))
 		}
 	}
+}
+
+func TestAFormulaStringInJSONPointsToParse(t *testing.T) {
+	var f term.FormulaTerm
+	check.Mentions(t, json.Unmarshal([]byte(`"y ~ x"`), &f), "patsycompat.Parse")
 }

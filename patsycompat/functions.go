@@ -2,6 +2,7 @@ package patsycompat
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"sync"
 
@@ -126,10 +127,19 @@ func dated(construct func(x term.Term, format string) term.Term) builder {
 func shifted(shift func(panel transform.Panel, x term.Term, periods int) term.Term) builder {
 	return func(a *Args) term.Term {
 		x := a.Term("x")
-		periods := a.Int("n", 1)
+		periods := optional(a.next("n"), 1, a.p.periods)
 		panel := transform.Panel{By: a.groups(), Time: optional(a.byKeyword("time"), nil, a.p.column)}
 		return shift(panel, x, periods)
 	}
+}
+
+// periods reads the n of a lag, where people also put the unit or the time.
+func (p *parser) periods(e *expression) int {
+	if len(term.Variables(p.constantTerm(e))) > 0 {
+		const format = "expected a constant number of periods, not a column; write by=%.100s for the units, or time=%.100[1]s for the periods"
+		p.fail(e.span, fmt.Errorf(format, p.origin(e.span).Text()))
+	}
+	return p.integer(e)
 }
 
 // byGroup adds the keyword by= to a transform.

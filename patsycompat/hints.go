@@ -1,5 +1,7 @@
 package patsycompat
 
+import "slices"
+
 // This file holds the remedies for what people bring from R and Python and the
 // language leaves out.
 
@@ -32,12 +34,25 @@ var foreignFunctions = map[string]string{
 	"unclass":      "the number of a level is as.numeric(factor(x))",
 	"as.logical":   "write I(x != 0)",
 	"as.Date":      "here it is written date(x, format='%d/%m/%Y')",
+	"ave":          "the mean in each group is mean(x, by=g)",
 	"diff":         "write I(x - lag(x))",
 	"s":            "a smooth needs a model that penalizes it; a regression spline is cr(x, df=5)",
 	"Surv":         "it needs a survival model that claims this syntax",
 	"strata":       "it needs a survival model that claims this syntax",
 	"c":            "c(...) is a list of constants, and stands only where a function takes one; to bind columns, write cbind(a, b)",
 	"seq":          "seq(...) is a list of constants, and stands only where a function takes one",
+}
+
+// strayArgumentHint returns the remedy for an argument that a built-in function
+// does not take, or "". keyword is empty for an argument by position.
+func strayArgumentHint(function, keyword string) string {
+	switch {
+	case keyword == "na.rm" && slices.Contains(learnedByGroup, function):
+		return "missing values are always left out, so drop na.rm"
+	case function == "log" && (keyword == "" || keyword == "base"):
+		return "for another base, write log2(x), log10(x) or I(log(x)/log(base))"
+	}
+	return ""
 }
 
 // foreignCodings gives the coding that stands for each of R's.

@@ -82,6 +82,9 @@ func scanToken(rest string) (token, error) {
 		value, err := parseNumber(text)
 		return token{kind: numberToken, text: text, value: value}, err
 	}
+	if strings.HasPrefix(rest, "%/%") {
+		return token{text: "%/%"}, errors.New("R's %/% is written //")
+	}
 	if text := symbolPattern.FindString(rest); text != "" {
 		return token{kind: symbolToken, text: text}, nil
 	}

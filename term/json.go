@@ -82,6 +82,9 @@ func (f *FormulaTerm) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil
 	}
+	if bytes.HasPrefix(bytes.TrimSpace(data), []byte(`"`)) {
+		return errors.New("a formula in JSON is an object, as MarshalJSON writes it; unmarshal this text into a string, and read that with patsycompat.Parse")
+	}
 	saved, err := savefile.Read[savedFormula](bytes.NewReader(data), savefile.Formula)
 	if err != nil {
 		return err

@@ -21,6 +21,9 @@ type Grammar struct {
 	// a number or a string. In Go, [term.Syntax] writes such a call, and the
 	// stages replace it. The arguments are terms, so a minus sign there removes
 	// one. For arithmetic or keywords, see Calls in patsycompat.Env.
+	//
+	// A constructor gets as many arguments as were written, which may be none.
+	// It must check their count, and return [term.Invalid] if that is wrong.
 	Calls map[string]func(args []term.Term) term.Term
 
 	// Interaction makes one term of an interaction that has calls which stand

@@ -23,6 +23,9 @@ type Diagnostics struct {
 // Diagnose returns the fitted values and residuals of the training rows. Other
 // data is an error; for that, use [fit.Model.Predict].
 func (m *Model) Diagnose(data frame.Source) (*Diagnostics, error) {
+	if m.state == nil {
+		return nil, errEmptyModel
+	}
 	mf, err := m.frame(data)
 	if err != nil {
 		return nil, err
@@ -50,7 +53,10 @@ func (m *Model) frame(data frame.Source, opts ...fit.Option) (*fit.Frame, error)
 	return fit.FrameOf(m.Design(), data, mixedfit.Type{Family: m.Family()}, opts...)
 }
 
-var errOtherRows = errors.New("this is not the data that the model was fitted to")
+var (
+	errEmptyModel = errors.New("the model is nil or empty: it was neither fitted nor loaded")
+	errOtherRows  = errors.New("this is not the data that the model was fitted to")
+)
 
 // hasDigest reports whether the model was fitted to the rows with a digest, as far
 // as is known: the rows of a distributed fit have no order, and so no digest.

@@ -134,11 +134,12 @@ func TestStepsKeepMarginality(t *testing.T) {
 }
 
 func TestRename(t *testing.T) {
-	names := map[string]string{"x": "z", "z": "x", "y": "body mass", "unused": "w"}
+	names := map[string]string{"x": "z", "z": "x", "y": "body mass"}
 	got := edit.Rename(parse("y ~ a*x + z + offset(x)"), names)
 	checkFormula(t, got, "`body mass` ~ a*z + x + offset(z)")
 	checkFormula(t, edit.Rename(parse("y ~ . - x"), names), "`body mass` ~ . - z")
 	check.Mentions(t, term.Err(edit.Rename(parse("y ~ x + z"), map[string]string{"x": "z"})), `"x"`, `"z"`)
+	check.Mentions(t, term.Err(edit.Rename(parse("y ~ dose"), map[string]string{"does": "x"})), `unknown variable "does"`)
 }
 
 func TestRenameKeepsWhatWasLearned(t *testing.T) {

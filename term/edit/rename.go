@@ -2,14 +2,18 @@ package edit
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/term"
 )
 
 // Rename returns f reading other columns: each variable that is a key of names
 // is replaced by the variable of that name, and the terms are named accordingly.
 // All are renamed at once, so two can be swapped. It is an error if two
-// variables would get one name.
+// variables would get one name, or if a key is not a variable of f, unless f
+// has a dot that may stand for it.
 //
 // The formula of a design keeps what was learned, such as levels and knots.
 func Rename(f term.FormulaTerm, names map[string]string) term.FormulaTerm {
@@ -25,11 +29,31 @@ func Rename(f term.FormulaTerm, names map[string]string) term.FormulaTerm {
 		}
 		oldNames[name] = field.Name
 	}
+	if err := r.checkKeys(f); err != nil {
+		return invalid(f, err)
+	}
 	return term.AsFormula(term.Rewrite(f, r.replace))
 }
 
 // renamer holds the new names by the old ones.
 type renamer map[string]string
+
+// checkKeys refuses an old name that f does not have, which is probably misspelt.
+func (r renamer) checkKeys(f term.FormulaTerm) error {
+	if waitsForColumns(f.Predictors()) {
+		return nil
+	}
+	variables := make(map[string]bool)
+	for _, field := range term.Variables(f) {
+		variables[field.Name] = true
+	}
+	for _, old := range slices.Sorted(maps.Keys(r)) {
+		if !variables[old] {
+			return fmt.Errorf("cannot rename: %w", diag.Unknown("variable", old, slices.Sorted(maps.Keys(variables))))
+		}
+	}
+	return nil
+}
 
 func (r renamer) nameOf(old string) string {
 	if name, renamed := r[old]; renamed {

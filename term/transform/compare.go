@@ -39,10 +39,18 @@ func GreaterEqual(a, b term.Term) term.Term {
 	return term.Call(comparison{name: ">=", ifEqual: true, ifGreater: true}, a, b)
 }
 
-var (
-	errMixedComparison = errors.New("text cannot be compared with a number")
-	errComparisonSlope = errors.New("a comparison jumps between false and true, and is flat elsewhere")
-)
+var errComparisonSlope = errors.New("a comparison jumps between false and true, and is flat elsewhere")
+
+// checkComparable refuses to compare text with anything else.
+func checkComparable(a, b frame.Kind) error {
+	switch {
+	case a.IsText() == b.IsText():
+		return nil
+	case a == frame.KindBool || b == frame.KindBool:
+		return errors.New("text cannot be compared with a Boolean; write True or False without quotes")
+	}
+	return errors.New("text cannot be compared with a number; if it is a date, put it in date(...)")
+}
 
 // comparison is an operator, given by its result for each order of its arguments.
 type comparison struct {
@@ -61,8 +69,8 @@ func (c comparison) Result(args []term.Type) (term.Type, error) {
 	if err := kit.Arity(c.name, args, 2); err != nil {
 		return term.Type{}, err
 	}
-	if args[0].Kind.IsText() != args[1].Kind.IsText() {
-		return term.Type{}, errMixedComparison
+	if err := checkComparable(args[0].Kind, args[1].Kind); err != nil {
+		return term.Type{}, err
 	}
 	width, err := commonWidth(args)
 	return typeOf(frame.KindBool, width), err
@@ -159,8 +167,8 @@ func (f valueSet) Result(args []term.Type) (term.Type, error) {
 	if len(f.Values) == 0 || !slices.IsSortedFunc(f.Values, frame.Value.Compare) {
 		return term.Type{}, kit.ErrState
 	}
-	if args[0].Kind.IsText() != f.Values[0].Kind().IsText() {
-		return term.Type{}, errMixedComparison
+	if err := checkComparable(args[0].Kind, f.Values[0].Kind()); err != nil {
+		return term.Type{}, err
 	}
 	return typeOf(frame.KindBool, 1), nil
 }

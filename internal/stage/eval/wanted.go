@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"fmt"
+
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/term"
@@ -21,7 +23,7 @@ func Wanted(terms []term.Term, columns []string) (want []frame.Field, err error)
 		field := variable.Field()
 		switch already, exists := wanted[field.Name]; {
 		case !exists:
-			err = &diag.Error{Origin: term.OriginOf(t), Err: diag.Unknown("column", field.Name, columns)}
+			err = &diag.Error{Origin: term.OriginOf(t), Err: unknownColumn(variable, columns)}
 		case !already:
 			wanted[field.Name] = true
 			want = append(want, field)
@@ -32,4 +34,28 @@ func Wanted(terms []term.Term, columns []string) (want []frame.Field, err error)
 		term.Walk(t, visit)
 	}
 	return want, err
+}
+
+// constantsOfR gives the spelling of each constant of R's that a formula string takes for a column.
+var constantsOfR = map[string]string{
+	"T":     "TRUE beside == or !=, and True anywhere",
+	"F":     "FALSE beside == or !=, and False anywhere",
+	"TRUE":  "True",
+	"FALSE": "False",
+	"NA":    "np.nan, and is.na(x) to test for it",
+	"NaN":   "np.nan",
+	"Inf":   "np.inf",
+	"pi":    "np.pi",
+}
+
+// unknownColumn returns the error for a variable that is not among the columns.
+func unknownColumn(variable term.VariableTerm, columns []string) error {
+	field := variable.Field()
+	unknown := diag.Unknown("column", field.Name, columns)
+	spelling, isConstant := constantsOfR[field.Name]
+	// A variable that has a kind was a column of the data that it was learned from.
+	if isConstant && field.Kind == frame.KindUnknown {
+		return fmt.Errorf("%w; for R's constant, write %s", unknown, spelling)
+	}
+	return unknown
 }
