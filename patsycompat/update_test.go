@@ -32,6 +32,13 @@ func TestUpdate(t *testing.T) {
 	}
 }
 
+func TestUpdateMatchesAFactorByItsSpelling(t *testing.T) {
+	updated := check.Must(patsycompat.Update(parse("y ~ I(z^2) + I(x^2) - 1"), "~ . - I(z**2) - I(x ^ 2)"))
+	if got := check.Must(patsycompat.Format(updated)); got != "y ~ 0 + I(z ^ 2)" || len(updated.Warnings()) != 1 {
+		t.Errorf("got %s, with the warnings %v", got, updated.Warnings())
+	}
+}
+
 func TestUpdateRefuses(t *testing.T) {
 	for change, word := range map[string]string{"log(.) ~ .": "sum of terms", ". ~ log(.)": "attribute", ". ~ . +": "ends"} {
 		_, err := patsycompat.Update(parse("s + f ~ x"), change)

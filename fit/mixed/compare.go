@@ -176,6 +176,9 @@ func digestOf(m Candidate, data frame.Source) (uint64, error) {
 	if mixed == nil && regression == nil {
 		return 0, errors.New("it is not a mixed model or a regression")
 	}
+	if mixed != nil && mixed.state == nil || regression != nil && regression.Model == nil {
+		return 0, errEmptyModel
+	}
 	mf, err := fit.FrameOf(m.Design(), data, mixedfit.Type{Family: familyOf(m)})
 	if err != nil {
 		return 0, err
