@@ -83,7 +83,7 @@ func (f *FormulaTerm) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(data), []byte(`"`)) {
-		return errors.New("a formula in JSON is an object, as MarshalJSON writes it; unmarshal this text into a string, and read that with patsycompat.Parse")
+		return errors.New("this is a string, not a saved termwise formula; unmarshal it into a string, and read that with patsycompat.Parse")
 	}
 	saved, err := savefile.Read[savedFormula](bytes.NewReader(data), savefile.Formula)
 	if err != nil {
