@@ -101,6 +101,8 @@ func clusters(ways []string, data frame.Source) fit.Option {
 			names = []string{way}
 		} else if way == "" {
 			continue
+		} else if strings.ContainsAny(way, ",+") {
+			return fit.Cluster(term.Invalid(fmt.Errorf("there is no column %q; to cluster in several ways, repeat --cluster", way)))
 		}
 		var factors []term.Term
 		for _, name := range names {

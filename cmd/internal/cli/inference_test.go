@@ -82,3 +82,7 @@ func TestWarningsOfTestsAreShown(t *testing.T) {
 	mentions(t, o.stderr, "not estimable")
 	mentions(t, o.stdout, "not estimable")
 }
+
+func TestAListOfClustersPointsToTheFlag(t *testing.T) {
+	mentions(t, on(t, points, "fit", "y ~ x", "-", "--cluster", "g,x").stderr, "repeat --cluster")
+}
