@@ -135,18 +135,6 @@ func (s *Solution) SolveNormal(g []float64) []float64 {
 	return x
 }
 
-// SolveNormalRows is [Solution.SolveNormal] for each row of g, in place.
-func (s *Solution) SolveNormalRows(g dense.Matrix) {
-	for i := range g.Rows {
-		s.unscaleColumns(g.Row(i))
-	}
-	dense.SolveRight(g, s.factor.T())
-	dense.SolveRight(g, s.factor)
-	for i := range g.Rows {
-		s.unscaleColumns(g.Row(i))
-	}
-}
-
 // unscaleColumns divides the element for each kept column by 2^exp.
 func (s *Solution) unscaleColumns(x []float64) {
 	if len(x) != len(s.Kept) {

@@ -8,8 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/termwise/termwise/fit/internal/dense"
 )
 
 func firstColumns(p int) []int {
@@ -90,8 +88,6 @@ func TestSolveMatchesGonum(t *testing.T) {
 		checkClose(t, "Effects", s.Effects, effects.RawVector().Data, 1e-13)
 		xty.MulVec(a.T(), mat.NewVecDense(n, y))
 		checkClose(t, "SolveNormal", s.SolveNormal(xty.RawVector().Data), coef, 1e-13)
-		s.SolveNormalRows(dense.Matrix{Rows: 1, Cols: k, Stride: k, Data: xty.RawVector().Data})
-		checkClose(t, "SolveNormalRows", xty.RawVector().Data, coef, 1e-13)
 
 		root, unitErrors := s.Root(p), s.UnitErrors()
 		for i, j := range s.Kept {
