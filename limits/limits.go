@@ -39,8 +39,8 @@ const (
 	PanelCells = 1 << 27
 	// FitColumns bounds the columns of a fitted model.
 	FitColumns = 4_000
-	// FactorCells bounds the Cholesky factor of a model's groups: 1 GiB of float64 values.
-	FactorCells = 1 << 27
+	// CholeskyCells bounds the Cholesky factor of a model's groups: 1 GiB of float64 values.
+	CholeskyCells = 1 << 27
 	// ClusterWays bounds the ways in which standard errors are clustered at once.
 	ClusterWays = 6
 	// CovarianceParameters bounds the variances and covariances of a mixed model's random effects.

@@ -13,7 +13,7 @@ import (
 func compare(data frame.Source, formulas ...string) (*mixed.Comparison, error) {
 	var models []mixed.Candidate
 	for _, formula := range formulas {
-		if f := parse(formula); mixed.HasTerm(f) {
+		if f := parse(formula); mixed.HasRandom(f) {
 			models = append(models, linear(formula, data))
 		} else {
 			models = append(models, check.Must(fit.OLS(f, data)))

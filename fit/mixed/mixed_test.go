@@ -50,7 +50,7 @@ func TestStringsAndConstructorsGiveTheSameTerms(t *testing.T) {
 		"(1 | g/h)":   term.Sum(mixed.Random(one, g), mixed.Random(one, term.Interact(g, h))),
 	} {
 		f := parse("y ~ " + text)
-		if !term.Equal(f.Predictors(), term.Sum(one, want)) || !mixed.HasTerm(f) {
+		if !term.Equal(f.Predictors(), term.Sum(one, want)) || !mixed.HasRandom(f) {
 			t.Errorf("%s is %v, want %v", text, f.Predictors(), want)
 		}
 		printed := check.Must(patsycompat.Env{Model: mixed.Syntax{}}.Format(f))
@@ -256,8 +256,8 @@ func TestBadInput(t *testing.T) {
 
 func TestTooManyCrossedGroupsAreRefused(t *testing.T) {
 	_, err := mixed.Linear(parse("y ~ (1 | g) + (1 | h)"), crossed(200_000, 20_000))
-	if limit, ok := errors.AsType[*limits.Error](err); !ok || limit.Limit != limits.FactorCells {
-		t.Errorf("got %v, want the limit FactorCells", err)
+	if limit, ok := errors.AsType[*limits.Error](err); !ok || limit.Limit != limits.CholeskyCells {
+		t.Errorf("got %v, want the limit CholeskyCells", err)
 	}
 }
 

@@ -41,8 +41,8 @@ func randomTerms(role, notation string, effects, grouping term.Term) term.Term {
 	return term.Sum(terms...)
 }
 
-// HasTerm reports whether a formula has a term of [Random] or [Independent].
-func HasTerm(f term.FormulaTerm) bool {
+// HasRandom reports whether a formula has a term of [Random] or [Independent].
+func HasRandom(f term.FormulaTerm) bool {
 	return slices.ContainsFunc(term.Terms(f.Predictors()), func(t term.Term) bool {
 		auxiliary, ok := t.(term.AuxiliaryTerm)
 		return ok && mixedfit.IsRandom(auxiliary)

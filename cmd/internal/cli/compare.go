@@ -84,7 +84,7 @@ type mixedCandidate interface {
 
 func (cmd *compareCommand) compareMixed(c *console, texts []string, data frame.Source) (*fit.Comparison, error) {
 	models, err := fitAll(c, cmd, texts, func(f term.FormulaTerm, opts []fit.Option) (mixedCandidate, error) {
-		if !mixed.HasTerm(f) {
+		if !mixed.HasRandom(f) {
 			return cmd.fit(f, data, opts...)
 		}
 		return cmd.fitMixed(f, data, append(opts, cmd.mlFlag.option())...)

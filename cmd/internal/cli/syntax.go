@@ -31,7 +31,7 @@ func (s syntaxFlag) syntaxOf(formulas ...string) patsycompat.Env {
 func (s syntaxFlag) warnOfBars(c *console, formulas ...string) {
 	hasBar := func(formula string) bool {
 		f, err := mixed.Parse(formula)
-		return err == nil && mixed.HasTerm(f)
+		return err == nil && mixed.HasRandom(f)
 	}
 	if !s.isMixed(formulas...) && slices.ContainsFunc(formulas, hasBar) {
 		c.report("warning", `a bar is read as "or"; for a random term, give --mixed`)

@@ -23,7 +23,7 @@ func (e *GroupingError) Error() string { return e.Err.Error() }
 func errTooLarge() error {
 	return &limits.Error{
 		What:   "cells in the Cholesky factor of the random effects",
-		Limit:  limits.FactorCells,
+		Limit:  limits.CholeskyCells,
 		Remedy: "use fewer crossed groups or fewer columns, or absorb a grouping with fe()",
 	}
 }
@@ -36,7 +36,7 @@ func (w whitening) check() error {
 		}
 	}
 	// A pass and the search hold a few stacks each.
-	if w.groupCells(6) > limits.FactorCells {
+	if w.groupCells(6) > limits.CholeskyCells {
 		return errTooLarge()
 	}
 	return nil
@@ -60,7 +60,7 @@ func checkPairs(crossings []*crossing) error {
 	for _, c := range crossings {
 		cells += len(c.Values) + overhead*len(c.Pairs)
 	}
-	if cells > limits.FactorCells {
+	if cells > limits.CholeskyCells {
 		return errTooLarge()
 	}
 	return nil

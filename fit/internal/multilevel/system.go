@@ -44,7 +44,7 @@ func newSystem(shapes []Shape, crossings []*crossing) (*system, error) {
 			graph.Edges = append(graph.Edges, sparse.Edge{A: firstNodes[c.A] + groups.A, B: firstNodes[c.B] + groups.B})
 		}
 	}
-	pattern, err := sparse.Analyze(graph, limits.FactorCells)
+	pattern, err := sparse.Analyze(graph, limits.CholeskyCells)
 	if errors.Is(err, sparse.ErrTooLarge) {
 		return nil, errTooLarge()
 	}
