@@ -49,9 +49,10 @@ func Schema(t term.Term, sch *schema.Schema, model traits.Model) (*Design, error
 	return d, nil
 }
 
-// Expand returns the formula of t with what waited for the stages replaced: a dot by
-// the given columns, and each call of the model's own syntax by the term that it
-// stands for. It is for a model whose traits depend on the terms that a formula has.
+// Expand returns the formula of t written out in full. A dot is replaced by the given
+// columns, and each call of the model's own syntax by the term that it stands for. The
+// stages do this themselves; call it only to see the terms beforehand, as a model must
+// if its traits depend on them.
 func Expand(t term.Term, columns []string, model traits.Model) term.FormulaTerm {
 	return term.AsFormula(modeltype.Rewrite(term.Expand(term.AsFormula(t), columns), model))
 }

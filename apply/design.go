@@ -106,9 +106,9 @@ func (d *Design) Predictors() *Layout { return d.predictors }
 // Auxiliary returns the non-matrix terms, with concrete operands.
 func (d *Design) Auxiliary() []term.AuxiliaryTerm { return slices.Clone(d.auxiliary) }
 
-// Parts returns the layout of each [term.Part] of a non-matrix term, in the
-// order of its operands. The term need not be concrete. There are none if it
-// has no parts, or is not in the design.
+// Parts returns the layout of each [term.Part] of a non-matrix term, in the order of
+// its operands. The term need not be concrete. The result is empty if the term has no
+// parts, or is not in the design.
 func (d *Design) Parts(t term.Term) []*Layout { return slices.Clone(d.parts[term.Key(t)]) }
 
 // Variables returns the columns that the design reads, in order of

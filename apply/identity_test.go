@@ -159,7 +159,7 @@ func TestUsersCodeIsEqualOnceLoaded(t *testing.T) {
 	check.Mentions(t, err, "weighted", "write the formula anew")
 }
 
-// version1Formula is the formula of testdata/v1.design, which the first release saved.
+// version1Formula is the formula of testdata/v1.design, which is saved in format version 1.
 const version1Formula = "y ~ center(x) + bs(x, df=3) + C(a, Sum) + C(b, levels=['>=5', '<5']) + I(x > 0) + I(b == '<5') + indicators(b) + np.abs(lead(x))"
 
 func TestTermsAreFoundInADesignOfVersion1(t *testing.T) {

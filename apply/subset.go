@@ -28,9 +28,9 @@ func (d *Design) WithoutPredictors() *Design {
 	return &smaller
 }
 
-// Without returns the design less its non-matrix terms in the given roles, for
-// a use that does not need them, as prediction needs no weights or instruments.
-// It does not read the variables that only those terms use.
+// Without returns the design without its non-matrix terms in the given roles.
+// Prediction, for example, needs no weights or instruments. The result does not read
+// the variables that only those terms use.
 func (d *Design) Without(roles ...string) *Design {
 	smaller := *d
 	smaller.auxiliary = nil

@@ -56,18 +56,20 @@ type Estimate struct {
 	// whose outer products sum to the covariance. It keeps digits that Cov loses
 	// when columns are nearly collinear.
 	Root [][]float64
-	// Aliases says how other columns determine one whose coefficient is NaN. It
-	// maps the index of that coefficient to a weight for each, such that the
-	// weighted sum of their columns is its column. Without an entry, only what
-	// has a zero there is estimable; a state with [Effects] judges its own rows.
+	// Aliases says how the other columns determine an aliased one, whose coefficient is
+	// NaN. It maps the index of that coefficient to a weight for every coefficient, such
+	// that the weighted sum of the columns is the aliased column. If an aliased column has
+	// no entry, only a row or a combination with a zero there is estimable. An [Absorber]
+	// judges rows for itself.
 	Aliases map[int][]float64
-	// FittingRoles are those of the non-matrix terms that prediction does not
-	// need, besides this package's weights, counts and clusters.
+	// FittingRoles lists the roles of the non-matrix terms that only the fit needs, so
+	// that prediction does not read them. This package's weights, counts and clusters need
+	// not be listed.
 	FittingRoles []string
 	// Family, if set, is saved with the model, and a predicted mean outside its
 	// range gets a warning.
 	Family Family
-	// State is what else the model keeps.
+	// State is whatever else the model keeps and saves. It may be nil.
 	State State
 }
 

@@ -56,13 +56,13 @@ type Gaussian struct{}
 // Name returns "gaussian".
 func (Gaussian) Name() string { return "gaussian" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Gaussian) IsBuiltin(v any) bool { return isType[Gaussian](v) }
 
 // DefaultLink returns [Identity].
 func (Gaussian) DefaultLink() Link { return Identity{} }
 
-// HasPrecision returns true.
+// HasPrecision returns true: a weight divides the dispersion.
 func (Gaussian) HasPrecision() bool { return true }
 
 // Check accepts every response.
@@ -97,7 +97,7 @@ func (Binomial) HasTrials() bool { return true }
 // Name returns "binomial".
 func (Binomial) Name() string { return "binomial" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Binomial) IsBuiltin(v any) bool { return isType[Binomial](v) }
 
 // DefaultLink returns [Logit].
@@ -149,13 +149,13 @@ type Poisson struct{}
 // Name returns "poisson".
 func (Poisson) Name() string { return "poisson" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Poisson) IsBuiltin(v any) bool { return isType[Poisson](v) }
 
 // DefaultLink returns [Log].
 func (Poisson) DefaultLink() Link { return Log{} }
 
-// HasCounts returns true.
+// HasCounts returns true: the likelihood is one of whole numbers.
 func (Poisson) HasCounts() bool { return true }
 
 // Check accepts responses that are not negative.
@@ -189,7 +189,7 @@ type Gamma struct{}
 // Name returns "gamma".
 func (Gamma) Name() string { return "gamma" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Gamma) IsBuiltin(v any) bool { return isType[Gamma](v) }
 
 // DefaultLink returns [Inverse].
@@ -226,7 +226,7 @@ type InverseGaussian struct{}
 // Name returns "inverse-gaussian".
 func (InverseGaussian) Name() string { return "inverse-gaussian" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (InverseGaussian) IsBuiltin(v any) bool { return isType[InverseGaussian](v) }
 
 // DefaultLink returns [InverseSquare].

@@ -214,8 +214,8 @@ func (mf *Frame) WithContrasts(name string, coding contrasts.Coding) (*Frame, er
 	return recoded.learn()
 }
 
-// WithColumnOptions returns the frame whose matrices and passes are made with
-// further options, such as [modelcols.MaxCells]. The frame's own policy for
+// WithColumnOptions returns a copy of the frame whose matrices and passes are made
+// with further options, such as [modelcols.MaxCells]. The frame's own policy for
 // missing values stands.
 func (mf *Frame) WithColumnOptions(opts ...modelcols.Option) *Frame {
 	adjusted := *mf

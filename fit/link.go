@@ -32,7 +32,7 @@ type Identity struct{}
 // Name returns "identity".
 func (Identity) Name() string { return "identity" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Identity) IsBuiltin(v any) bool { return isType[Identity](v) }
 
 // Linear implements [Link].
@@ -47,7 +47,7 @@ type Log struct{}
 // Name returns "log".
 func (Log) Name() string { return "log" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Log) IsBuiltin(v any) bool { return isType[Log](v) }
 
 // Linear implements [Link].
@@ -73,7 +73,7 @@ type Logit struct{}
 // Name returns "logit".
 func (Logit) Name() string { return "logit" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Logit) IsBuiltin(v any) bool { return isType[Logit](v) }
 
 // Linear implements [Link].
@@ -92,7 +92,7 @@ type Probit struct{}
 // Name returns "probit".
 func (Probit) Name() string { return "probit" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Probit) IsBuiltin(v any) bool { return isType[Probit](v) }
 
 // Linear implements [Link].
@@ -114,7 +114,7 @@ type CLogLog struct{}
 // Name returns "cloglog".
 func (CLogLog) Name() string { return "cloglog" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (CLogLog) IsBuiltin(v any) bool { return isType[CLogLog](v) }
 
 // Linear implements [Link].
@@ -132,7 +132,7 @@ type Inverse struct{}
 // Name returns "inverse".
 func (Inverse) Name() string { return "inverse" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Inverse) IsBuiltin(v any) bool { return isType[Inverse](v) }
 
 // Linear implements [Link].
@@ -147,7 +147,7 @@ type Sqrt struct{}
 // Name returns "sqrt".
 func (Sqrt) Name() string { return "sqrt" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Sqrt) IsBuiltin(v any) bool { return isType[Sqrt](v) }
 
 // Linear implements [Link].
@@ -165,7 +165,7 @@ type InverseSquare struct{}
 // Name returns "inverse-square".
 func (InverseSquare) Name() string { return "inverse-square" }
 
-// IsBuiltin reports whether v is of this very type; see [Link].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (InverseSquare) IsBuiltin(v any) bool { return isType[InverseSquare](v) }
 
 // Linear implements [Link].

@@ -48,8 +48,9 @@ func OwnFamily(family Family) LoadOption {
 // OwnLink offers a loader a user's link.
 func OwnLink(link Link) LoadOption { return func(l *loader) { l.links = append(l.links, link) } }
 
-// OwnState offers a loader a type of [State]. A model of its kind gets a new
-// state of that type, so like may be empty, and does not change.
+// OwnState lets a loader read models whose [State] has the type of like. A saved model
+// of that state's kind is given a new value of the type. So like serves only as an
+// example: it may be empty, and is not modified.
 func OwnState(like State) LoadOption {
 	return func(l *loader) {
 		if like != nil {

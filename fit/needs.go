@@ -3,8 +3,8 @@ package fit
 // Needer is a type of model that says what it reads from a [Frame], so that
 // [NewFrame] can refuse whatever it would ignore.
 //
-// A model that is no Needer has a response of one column and no settings. It is
-// handed non-matrix terms of every role, and must refuse those that it ignores.
+// A model that does not implement Needer has a response of one column and no settings.
+// It is handed non-matrix terms of every role, and must refuse those that it ignores.
 type Needer interface {
 	Needs() Needs
 }
@@ -17,11 +17,12 @@ type Needs struct {
 	// has trials, the response may also be successes + failures.
 	Family Family
 
-	// Roles are those of the non-matrix terms that the model reads, such as
+	// Roles lists the roles of the non-matrix terms that the model reads, such as
 	// [term.OffsetRole] and [WeightsRole]. A term of another role is an error.
 	Roles []string
 
-	// Settings are those that the model reads. An option for another is an error.
+	// Settings lists the settings that the model reads. An option that gives any other
+	// setting is an error.
 	Settings []AnySetting
 }
 
@@ -33,9 +34,10 @@ const (
 	// OneColumn is a number for each row. A Boolean or two-level response is
 	// the indicator of its last level.
 	OneColumn ResponseKind = iota
-	// Columns is any number of columns, as of y1 + y2 or of a function with several.
-	// They come in the order in which they are written.
+	// Columns is a response of any number of columns, such as y1 + y2 or a function with
+	// several columns. They come in the order in which they are written.
 	Columns
-	// Classes is one factor of at least two levels, whatever the kind of its values.
+	// Classes is a categorical response: one factor of at least two levels, whatever the
+	// kind of its values.
 	Classes
 )

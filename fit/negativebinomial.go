@@ -14,13 +14,13 @@ type NegativeBinomial struct {
 // Name returns "negative-binomial".
 func (NegativeBinomial) Name() string { return "negative-binomial" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (NegativeBinomial) IsBuiltin(v any) bool { return isType[NegativeBinomial](v) }
 
 // Parameter returns Theta.
 func (f NegativeBinomial) Parameter() float64 { return f.Theta }
 
-// HasCounts returns true.
+// HasCounts returns true: the likelihood is one of whole numbers.
 func (NegativeBinomial) HasCounts() bool { return true }
 
 // DefaultLink returns [Log].

@@ -56,8 +56,8 @@ func NewRowWeights(t term.Term) PredictOption { return func(s *predictSettings) 
 // StdErrs asks for the standard error of each predicted mean, by the delta method.
 func StdErrs() PredictOption { return func(s *predictSettings) { s.stdErrs = true } }
 
-// OnLinkScale predicts the linear predictor, with offsets and any [Effects], in
-// place of the mean. Standard errors and limits are then of that too.
+// OnLinkScale predicts the linear predictor, with offsets and any [Effects], in place
+// of the mean. Standard errors and limits are then on that scale too.
 func OnLinkScale() PredictOption { return func(s *predictSettings) { s.linkScale = true } }
 
 // UnseenAsMissing predicts NaN for a level that the model has not seen, or for

@@ -10,7 +10,7 @@ type QuasiPoisson struct{}
 // Name returns "quasi-poisson".
 func (QuasiPoisson) Name() string { return "quasi-poisson" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (QuasiPoisson) IsBuiltin(v any) bool { return isType[QuasiPoisson](v) }
 
 // DefaultLink returns [Log].
@@ -41,10 +41,10 @@ type QuasiBinomial struct{}
 // Name returns "quasi-binomial".
 func (QuasiBinomial) Name() string { return "quasi-binomial" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (QuasiBinomial) IsBuiltin(v any) bool { return isType[QuasiBinomial](v) }
 
-// HasTrials returns true.
+// HasTrials returns true: the response is a proportion, or successes + failures.
 func (QuasiBinomial) HasTrials() bool { return true }
 
 // DefaultLink returns [Logit].

@@ -6,8 +6,9 @@ import (
 	"slices"
 )
 
-// Setting names an [Option] that directs a fit, and not its frame. T is the
-// type of its value. A model lists those that it reads in [Needs].
+// Setting names an [Option] that is meant for the model, such as its tolerance, rather
+// than for the [Frame]. T is the type of its value. A model lists those that it reads
+// in [Needs].
 //
 // A package gives its own model an option by declaring a setting:
 //
@@ -15,8 +16,8 @@ import (
 //
 //	func Penalty(p float64) fit.Option { return penalty.Option(p) }
 //
-// The name is how an error speaks of the option to those who give it to a
-// model that does not read it.
+// If the option is given to a model that does not read it, the error calls it by this
+// name.
 type Setting[T any] string
 
 // The settings of this package's options.
@@ -33,7 +34,8 @@ type AnySetting interface{ name() string }
 
 func (s Setting[T]) name() string { return string(s) }
 
-// Option returns the option that gives the setting a value. The last one counts.
+// Option returns the option that gives the setting a value. If several options give it
+// one, the last counts.
 func (s Setting[T]) Option(value T) Option {
 	return func(all *settings) { all.values[s.name()] = value }
 }

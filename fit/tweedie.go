@@ -14,7 +14,7 @@ type Tweedie struct {
 // Name returns "tweedie".
 func (Tweedie) Name() string { return "tweedie" }
 
-// IsBuiltin reports whether v is of this very type; see [Family].
+// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
 func (Tweedie) IsBuiltin(v any) bool { return isType[Tweedie](v) }
 
 // Parameter returns Power.

@@ -52,7 +52,7 @@ func ReadOptionsOf(src Source) ReadOptions {
 	return nil
 }
 
-// Steady is a [Source] that can see to it that its passes agree. The stages
+// Steady is a [Source] that can promise the same rows on every pass. The stages
 // compare the values of any other source from pass to pass, which takes time.
 //
 // A wrapper might alter the rows, so Unwrap does not pass this promise on.

@@ -170,10 +170,10 @@ func pickAll(t Table) (*Frame, error) {
 	return newFrame(t.Len(), columns)
 }
 
-// As returns src as a T, which is an optional interface such as [Indexed].
-// Where src is not one but has the method Unwrap() Source, As tries the source
-// that it wraps, and so on. A wrapper needs only that method to pass on every
-// optional interface.
+// As returns src as a T, which is an optional interface such as [Indexed], and
+// whether it could. Where src is not a T but has the method Unwrap() Source, As
+// tries the source that it wraps, and so on. A wrapper needs only that method to
+// pass on an optional interface, though the stages never take [Steady] in this way.
 func As[T any](src Source) (found T, ok bool) {
 	for {
 		found, ok = src.(T)

@@ -26,7 +26,8 @@ type Variable struct {
 	// order, and include any that the formula lists and no row has.
 	Levels []frame.Value
 
-	// Summary describes a number that is used as one. Otherwise it is all NaN.
+	// Summary describes a numeric variable that the formula uses as a number. Otherwise it
+	// is all NaN.
 	Summary term.Summary
 }
 
@@ -35,10 +36,10 @@ var ErrNeedsData = errors.New("the design was saved or made without a summary of
 
 // Variables describes each of design.Variables(), in that order.
 //
-// A design keeps all that this takes, so data may be nil. The exceptions are a
-// design of saved format version 1, and one made from a schema that saw no data.
-// For those, data is read, and should be the table that the design learned
-// from, response included. Without it the error wraps [ErrNeedsData].
+// A design keeps all that is needed, so data may be nil. The exceptions are a design
+// of saved format version 1, and one made from a schema that saw no data. For those,
+// data is read, and should be the table that the design learned from, response
+// included. Without it the error wraps [ErrNeedsData].
 func Variables(design *apply.Design, data frame.Source) ([]Variable, error) {
 	if err := checkDesign(design); err != nil {
 		return nil, err

@@ -104,10 +104,10 @@ func (e *Encoder) Encode(dst []float64, row []frame.Value) (Encoded, error) {
 	return e.encoded(b), nil
 }
 
-// EncodeSparse is [Encoder.Encode] at a cost that follows the cells which are
-// not zero. Unless there is an error, it calls use with the output of one row and
-// with its own result. The output has the groups and parts of the encoder's
-// non-matrix terms too, and is valid until use returns.
+// EncodeSparse is [Encoder.Encode] at a cost in proportion to the cells that are not
+// zero. Unless there is an error, it calls use with the row as a sparse block, and
+// with the [Encoded] that it will return. The output has the groups and parts of the
+// encoder's non-matrix terms too, and is valid until use returns.
 func (e *Encoder) EncodeSparse(row []frame.Value, use func(*Output[*SparseBlock], Encoded)) (Encoded, error) {
 	s := e.scratch.Get().(*rowScratch)
 	defer e.scratch.Put(s)

@@ -37,8 +37,8 @@ func Fold[A Accumulator[A]](design *apply.Design, data frame.Source, start func(
 	return f.run(design, data, opts)
 }
 
-// FoldSparse is [Fold] with the predictors and parts as a [SparseBlock]. Its
-// cost follows the cells that are not zero, however many columns there are.
+// FoldSparse is [Fold] with the predictors and parts as a [SparseBlock]. Its cost is
+// in proportion to the cells that are not zero, however many columns there are.
 func FoldSparse[A SparseAccumulator[A]](design *apply.Design, data frame.Source, start func() A, opts ...Option) (A, error) {
 	f := folding[A, *SparseBlock]{start: start, add: A.AddSparse, merge: A.Merge, blockRows: (*plan).sparseBlockRows, newBuilder: newSparseBuilder}
 	return f.run(design, data, opts)

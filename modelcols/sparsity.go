@@ -5,7 +5,8 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// Sparsity says how many cells a complete row of a matrix can have that are not zero.
+// Sparsity says how many non-zero cells there can be in a row of a matrix, if the row
+// has no missing value.
 type Sparsity struct {
 	// Dense lists the columns that involve no categorical factor, in order.
 	// Any row may have a value in each.

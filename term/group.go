@@ -83,8 +83,8 @@ func asGroup(t Term) (GroupTerm, bool) {
 
 var errGroupMisplaced = errors.New("a group makes no columns, so it can only be an operand of a non-matrix term")
 
-// GroupedTerm is the concrete form of a [GroupTerm]: it knows the groups. Their
-// codes count from 0, and it takes a value per group and factor.
+// GroupedTerm is the concrete form of a [GroupTerm]: it knows the groups. Their codes
+// count from 0. It holds one label for each group and factor.
 type GroupedTerm struct{ known *knownGroups }
 
 type knownGroups struct {

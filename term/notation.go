@@ -39,8 +39,8 @@ var placeholder = regexp.MustCompile(`\{\{|\{\d+(\.\d+)?\}`)
 // Notation returns what t was given by [Notated].
 func (t AuxiliaryTerm) Notation() string { return t.notation }
 
-// Spell writes t in its notation, with each variable, function or view in it
-// written by factor. Interactions and groups have colons, as in a formula string.
+// Spell writes t in its notation. It calls factor for the text of each variable,
+// function or view in t. Interactions and groups have colons, as in a formula string.
 func (t AuxiliaryTerm) Spell(factor func(Term) string) string {
 	if t.notation == "" {
 		return t.spellPlainly(factor)

@@ -113,9 +113,9 @@ func Expand(t Term, columns []string) Term {
 	})
 }
 
-// Unexpanded takes apart a term that waits for [Expand]. The operator is that
-// of its combinator: "+", "-", "&", "*", "/" or "^". It is not ok for any other
-// term, nor for [Others] itself.
+// Unexpanded takes apart a term that waits for [Expand]. The operator is that of its
+// combinator: "+", "-", "&", "*", "/" or "^". The last result is false for any other
+// term, and for [Others] itself.
 func Unexpanded(t Term) (operator string, operands []Term, ok bool) {
 	deferred, ok := t.(deferredTerm)
 	return deferred.operator, deferred.Operands(), ok

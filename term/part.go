@@ -23,10 +23,11 @@ type PartTraits struct {
 	// Promotion is Reduced for none, Full for full rank just where the part
 	// needs it to span its terms, and PerLevel for an indicator per level everywhere.
 	Promotion Rank
-	// Beside codes the terms as if they followed the formula's predictors,
-	// so that the two matrices have full rank side by side. The intercept is
-	// left to the predictors. Those that an earlier part of the same term lists do
-	// not count, unless that part is Beside too: instruments stand in for them.
+	// Beside codes the terms as if they followed the formula's predictors, so that the two
+	// matrices have full rank side by side. The intercept is left to the predictors.
+	// Predictors that an earlier part of the same non-matrix term lists are left out of
+	// the reckoning, as instruments replace the endogenous terms. That does not apply if
+	// the earlier part is Beside too.
 	Beside bool
 }
 

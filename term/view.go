@@ -57,8 +57,8 @@ func (c *viewCoding) sameAs(other *viewCoding) bool {
 // are different terms.
 func Named(name string, t Term) Term { return rename(t, fixed, name) }
 
-// Spelled is [Named] for a name that only spells t, as the text of a formula
-// string does. When [Rewrite] replaces a variable, the text follows, so that
+// Spelled is [Named] for a name that is only the way t was written, such as its text
+// in a formula string. When [Rewrite] replaces a variable, the text follows, so that
 // np.log(x) becomes np.log(z). After any other change the text is dropped.
 func Spelled(text string, t Term) Term { return rename(t, spelled, text) }
 
@@ -195,8 +195,8 @@ func (t ViewTerm) Categorical() (coding contrasts.Coding, levels []frame.Value, 
 // First returns the level that [Relevel] puts first. For any other view it is missing.
 func (t ViewTerm) First() frame.Value { return t.first }
 
-// IsNamed reports whether t has its name from [Named], so that it keeps it
-// whatever becomes of its operand.
+// IsNamed reports whether t has its name from [Named], in which case the name stays
+// when its operand is rewritten.
 func (t ViewTerm) IsNamed() bool { return t.naming == fixed }
 
 // String shows the view as a function of its variables: "(k)->C(k)".

@@ -14,7 +14,7 @@ import (
 // Diagnostics describes each row that a model was fitted to. A row that was dropped
 // at a boundary is fitted exactly. One of weight zero whose group has no effect is NaN.
 type Diagnostics struct {
-	Rows      []int     // the table's number for each, counted from 0
+	Rows      []int     // each row's position in the table, counted from 0
 	Fitted    []float64 // the means, with the effects
 	Residuals []float64 // the responses less those means
 	// Pearson has the residuals over the standard deviation of a response with that mean

@@ -33,7 +33,7 @@ type Effects struct {
 // Grouping is the effects of all the terms that have the same groups.
 type Grouping struct {
 	Name    string           // as in "g" or "g:h"
-	Groups  term.GroupedTerm // which has their number and their labels
+	Groups  term.GroupedTerm // the number of groups, and their labels
 	Columns []string         // "Intercept" if there is one, and then the names of the slopes
 
 	// Values has a row for each group. The intercept of a group that was dropped

@@ -10,8 +10,8 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// MaxSweeps bounds the iterations of each solution for the effects, otherwise 10,000.
-// One sweep visits every row's groups. Most data needs a few tens.
+// MaxSweeps bounds the iterations of each solution for the effects. The default is
+// 10,000. One sweep visits every row's groups. Most data needs a few tens.
 func MaxSweeps(n int) fit.Option { return absorbfit.SweepsSetting.Option(n) }
 
 // OLS fits by least squares, or in two stages if the formula has instruments.

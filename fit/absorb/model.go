@@ -68,7 +68,8 @@ func (m *Model) Converged() bool { return m.state.Converged }
 // Iterations returns the number of steps that a GLM took, or 0 for least squares.
 func (m *Model) Iterations() int { return m.state.Iterations }
 
-// Observations returns the number of fitted rows with a weight, each times its count.
+// Observations returns the number of fitted rows whose weight is not zero, each times
+// its count.
 func (m *Model) Observations() float64 { return m.state.Observations }
 
 // Dropped returns the number of rows that were left out for a missing value.
@@ -155,6 +156,6 @@ func (m *Model) AdjustedR2() float64 {
 	return 1 - (1-m.R2())*total/m.ResidualDOF()
 }
 
-// WithinR2 returns the share that the columns explain of the variation that the
-// effects leave. It is NaN for a GLM, and without effects.
+// WithinR2 returns R² after the effects are removed: the share of the remaining
+// variation that the columns explain. It is NaN for a GLM, and without effects.
 func (m *Model) WithinR2() float64 { return float64(m.state.WithinR2) }

@@ -34,7 +34,8 @@ func (m *Model) Summary(level float64) string {
 	return b.String()
 }
 
-// Describe is [fit.Model.Describe], with no 0 for an intercept that the groups' own replace.
+// Describe is [fit.Model.Describe], but where the groups' intercepts replace the
+// overall one, it does not write a 0 for that.
 func (m *Model) Describe() string {
 	if !m.state.Structure.HasIntercepts() {
 		return m.Model.Describe()

@@ -17,10 +17,11 @@ type Adjustment string
 const (
 	// Tukey uses the studentized range, and is only for [Pairs].
 	Tukey Adjustment = "tukey"
-	// Holm is the step-down form of Bonferroni's, and has Bonferroni's intervals.
+	// Holm is the step-down form of [Bonferroni]. Its intervals are Bonferroni's.
 	Holm Adjustment = "holm"
 	// Bonferroni multiplies each p-value by the number of tests.
-	Bonferroni   Adjustment = "bonferroni"
+	Bonferroni Adjustment = "bonferroni"
+	// NoAdjustment leaves each p-value and interval as that of a single test.
 	NoAdjustment Adjustment = "none"
 )
 

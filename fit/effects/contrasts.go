@@ -51,8 +51,9 @@ func Pairs() ContrastSet {
 	}}
 }
 
-// Control is each other mean less the one with the given label. That is a level, or
-// the levels of several variables joined by colons. Its default adjustment is [Holm].
+// Control compares each mean with a control, by subtracting the mean with the given
+// label. The label is a level, or the levels of several variables joined by colons.
+// Its default adjustment is [Holm].
 func Control(label string) ContrastSet {
 	return ContrastSet{adjustment: Holm, list: func(means []string) (all []combination, err error) {
 		control := slices.Index(means, label)
@@ -74,7 +75,8 @@ type Contrast struct {
 	Weights []float64 // one for each mean, in the order that [Means] gives them
 }
 
-// Own is the caller's contrasts. Its default is [NoAdjustment].
+// Own is a set of contrasts that the caller defines. Its default adjustment is
+// [NoAdjustment].
 func Own(contrasts ...Contrast) ContrastSet {
 	return ContrastSet{adjustment: NoAdjustment, byPosition: true, list: func(means []string) (all []combination, err error) {
 		for _, c := range contrasts {

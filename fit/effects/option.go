@@ -8,7 +8,7 @@ import (
 	"github.com/termwise/termwise/inspect"
 )
 
-// Option adjusts what is estimated.
+// Option adjusts what [Means], [Curve], [Contrasts] or [Slopes] estimates.
 type Option func(*settings)
 
 type settings struct {

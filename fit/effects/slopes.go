@@ -142,6 +142,7 @@ func (a *averager) average(data frame.Source) (averages, error) {
 		return a.changes(sources, 1)
 	case a.outputs != nil:
 		// A model's own outputs have no known derivative, so take a central difference.
+		// The loop only checks that the columns have a slope in every row.
 		for _, err := range inspect.Slopes(a.design, data, name) {
 			if err != nil {
 				return nil, err
@@ -154,11 +155,14 @@ func (a *averager) average(data frame.Source) (averages, error) {
 	return averages{meansOf(cells)}, err
 }
 
+// meansOf returns the means by group and by output. A group of no weight has none.
 func meansOf(cells []cell) [][]quantity {
 	means := make([][]quantity, len(cells))
 	for group, c := range cells {
-		for output := 0; c.weight > 0 && output < len(c.sums); output++ {
-			means[group] = append(means[group], c.mean(output))
+		if c.weight > 0 {
+			for output := range c.sums {
+				means[group] = append(means[group], c.mean(output))
+			}
 		}
 	}
 	return means
@@ -195,10 +199,13 @@ func (a *averager) changes(sources []frame.Source, scale float64) (all averages,
 
 // tabulate lays out the effects for each combination of the held values.
 func (a *averager) tabulate(all []averages) (*Table, error) {
-	name, response := a.variable.Name, a.response(a.link)
-	title, labels := fmt.Sprintf("Average slope of %s in %s", response, name), []string{}
+	name := a.variable.Name
+	response := a.response(a.link)
+	title := fmt.Sprintf("Average slope of %s in %s", response, name)
+	labels := []string{}
 	if a.levels != nil {
-		title, labels = "Average change in "+response, []string{name}
+		title = "Average change in " + response
+		labels = []string{name}
 	}
 	t := a.newTable(title, slices.Concat(labels, a.settings.by, variablesOf(a.held)), a.settings)
 	groups := a.sortedGroups()

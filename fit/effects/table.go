@@ -11,7 +11,7 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// Table is a set of estimates. It prints, and goes out as CSV or JSON.
+// Table is a set of estimates. It can be printed, or written as CSV or JSON.
 type Table struct {
 	Title  string   // what is estimated, as in "Mean of y"
 	Labels []string // what tells the rows apart: variables, "contrast" or "output"
@@ -26,7 +26,7 @@ type Table struct {
 
 // Row is one estimate. If the design cannot estimate it, all its numbers are NaN.
 type Row struct {
-	Labels           []frame.Value // one for each of the table's
+	Labels           []frame.Value // a value for each of the table's Labels
 	Estimate, StdErr float64
 	DOF              float64 // infinite for a z statistic
 	Statistic        float64 // t or z

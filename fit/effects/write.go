@@ -78,9 +78,10 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(records)
 }
 
-// MarshalJSON gives an object with a list for each of the numbers of [Table.WriteCSV],
-// where one that is not finite is null. It also has the title, level, notes and
-// warnings, and as labels a list of objects, each with a name and its values.
+// MarshalJSON gives an object with a list for each numeric column of [Table.WriteCSV].
+// A number that is not finite is null. The object also has the title, level, notes,
+// warnings and labels. The labels are a list of objects, each with a name and its
+// values.
 func (t Table) MarshalJSON() ([]byte, error) {
 	type label struct {
 		Name   string        `json:"name"`

@@ -15,7 +15,7 @@ import (
 // Grouping is the random effects of all the terms that have the same groups.
 type Grouping struct {
 	Name    string           // as in "g" or "g:h"
-	Groups  term.GroupedTerm // which has their number and their labels
+	Groups  term.GroupedTerm // the number of groups, and their labels
 	Columns []string         // the names of the columns that have an effect for each group
 
 	// StdDev has the standard deviation of each column's effects, and NaN for an aliased column.
@@ -24,8 +24,8 @@ type Grouping struct {
 	// otherwise NaN where a standard deviation is not positive.
 	Correlation *mat.SymDense
 
-	// Modes has a row for each group: its most likely effects, given the data and
-	// the estimates. ModeStdDev has their standard deviations, given the same.
+	// Modes has a row for each group: its most likely effects, given the data and the
+	// estimates. ModeStdDev has the conditional standard deviations of those effects.
 	Modes, ModeStdDev *mat.Dense
 }
 

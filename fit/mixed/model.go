@@ -78,14 +78,15 @@ func (m *Model) IsSingular() bool {
 // for a generalized model.
 func (m *Model) Sigma() float64 { return m.state.Sigma }
 
-// Observations returns the number of rows with a weight, each times its count.
+// Observations returns the number of fitted rows whose weight is not zero, each times
+// its count.
 func (m *Model) Observations() float64 { return m.state.Observations }
 
 // Dropped returns the number of rows that were left out for a missing value.
 func (m *Model) Dropped() int { return m.state.Dropped }
 
-// LogLikelihood returns the maximum: of the restricted log-likelihood for REML,
-// and of Laplace's approximation for a generalized model.
+// LogLikelihood returns the log-likelihood at the estimates. It is the restricted one
+// for REML, and Laplace's approximation for a generalized model.
 func (m *Model) LogLikelihood() float64 { return m.state.LogLikelihood }
 
 // Parameters counts the coefficients that are not aliased, the variances and
@@ -103,8 +104,8 @@ func (m *Model) Parameters() int {
 	return count
 }
 
-// AIC returns Akaike's criterion. Those of REML fits can be compared only if
-// the fixed effects are the same.
+// AIC returns Akaike's information criterion. Those of REML fits can be compared only
+// if the fixed effects are the same.
 func (m *Model) AIC() float64 { return 2*float64(m.Parameters()) - 2*m.LogLikelihood() }
 
 // BIC returns the Bayesian information criterion, with the same caveat as AIC.

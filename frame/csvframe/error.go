@@ -13,8 +13,8 @@ type Error struct {
 	Column string // name of the column
 	Err    error  // the cause and its remedies
 
-	// Cause and Remedies are Err in parts, for a program that words its own
-	// advice. The likeliest remedy is first.
+	// Cause and Remedies split Err into what went wrong and what to do about it, for a
+	// program that words its own advice. The likeliest remedy is first.
 	Cause    error
 	Remedies []Remedy
 

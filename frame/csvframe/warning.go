@@ -10,13 +10,14 @@ import (
 	"github.com/termwise/termwise/frame"
 )
 
-// Doubt is a guess that might be wrong and would not show.
+// Doubt is a guess about a file's format that would cause no error if it were wrong.
 type Doubt struct {
 	Guess    string   // what was taken for what
 	Remedies []Remedy // the options that settle the matter
 }
 
-// Doubts returns the warnings in parts, for a program that words its own advice.
+// Doubts returns the warnings, each split into its guess and its remedies, for a
+// program that words its own advice.
 func (s *Source) Doubts() []Doubt { return s.doubts.all() }
 
 // Warnings returns the guesses so far that might be wrong and would not show.

@@ -12,9 +12,9 @@ import (
 
 var errNilData = errors.New("the data is nil")
 
-// Matching returns the sum of the columns of data whose names have a match of
-// a regular expression, such as `^q\d+$`. It is an error if there is none. A
-// response is a column like any other, so take it out with [term.Remove].
+// Matching returns the sum of the columns of data whose names contain a match of a
+// regular expression, such as `^q\d+$`. It is an error if there is none. A response is
+// a column like any other, so take it out with [term.Remove].
 func Matching(data frame.Source, pattern string) term.Term {
 	if data == nil {
 		return term.Invalid(errNilData)

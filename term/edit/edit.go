@@ -16,7 +16,8 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// Add returns f with more predictors. A formula stands for its predictors.
+// Add returns f with more predictors. An argument that is a formula stands for its
+// predictors.
 //
 // A 0 or a 1 counts only as an argument of its own. So adding the parsed
 // formula "z", which is 1 + z, does not give f an intercept.
@@ -25,8 +26,8 @@ func Add(f term.FormulaTerm, terms ...term.Term) term.FormulaTerm {
 	return Update(f.WithWarnings(warnings...), term.Sum(term.Others(), term.Sum(meant...)))
 }
 
-// Remove returns f without some of its predictors, and with a warning for an
-// argument that removes nothing. A formula stands for its predictors.
+// Remove returns f without some of its predictors, and with a warning for an argument
+// that removes nothing. An argument that is a formula stands for its predictors.
 //
 // A 0 or a 1 counts only as an argument of its own. So removing the parsed
 // formula "z", which is 1 + z, leaves the intercept of f.

@@ -15,8 +15,8 @@ import (
 var errUnexpanded = errors.New(`the terms behind "." are not known; supply the columns with term.Expand`)
 
 // Droppable returns the predictors of f that are marginal to no other, as R's
-// drop.scope does. Neither the intercept nor a non-matrix term is among them.
-// A variable is one factor however it is coded, so a:x keeps C(a, Sum).
+// drop.scope does. Neither the intercept nor a non-matrix term is among them. A
+// variable is one factor however it is coded, so C(a, Sum) is marginal to a:x.
 func Droppable(f term.FormulaTerm) ([]term.Term, error) {
 	terms, err := matrixTerms(f)
 	if err != nil {

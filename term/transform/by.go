@@ -15,9 +15,9 @@ import (
 	"github.com/termwise/termwise/term/internal/kit"
 )
 
-// By returns t learned apart for each group of rows, where a group is a
-// combination of the values of groups. t is a call of [Center], [Standardize]
-// or a reduction such as [Mean]:
+// By returns t learned separately for each group of rows, where a group is a
+// combination of the values of groups. t is a call of [Center], [Standardize] or a
+// reduction such as [Mean]:
 //
 //	transform.By(transform.Center(x), id) // center(x, by=id)
 //

@@ -26,16 +26,18 @@ import (
 // is an error if the column does not settle it.
 func Date(x term.Term, format string) term.Term { return newDatePart("date", x, format) }
 
-// Year is [Date] for the year, in UTC.
+// Year reads x as [Date] does, and returns the year, in UTC.
 func Year(x term.Term, format string) term.Term { return newDatePart("year", x, format) }
 
-// Month is [Date] for the month, from 1 to 12, in UTC.
+// Month reads x as [Date] does, and returns the month, from 1 to 12, in UTC.
 func Month(x term.Term, format string) term.Term { return newDatePart("month", x, format) }
 
-// Weekday is [Date] for the day of the week in UTC, from 1 for Monday to 7 for Sunday.
+// Weekday reads x as [Date] does, and returns the day of the week in UTC, from 1 for
+// Monday to 7 for Sunday.
 func Weekday(x term.Term, format string) term.Term { return newDatePart("weekday", x, format) }
 
-// Hour is [Date] for the hour, from 0 to 23, in UTC. It also reads a time of day alone.
+// Hour reads x as [Date] does, and returns the hour, from 0 to 23, in UTC. It also
+// reads a time of day alone.
 func Hour(x term.Term, format string) term.Term { return newDatePart("hour", x, format) }
 
 // partsOfTime gives the value of each function, by its name.

@@ -21,11 +21,11 @@ import (
 // AsNumeric returns x as a number, as R's as.numeric does. A Boolean is 0 or 1.
 // Text is the number that it spells, and an error if it spells none.
 //
-// A factor gives the position of its level, counted from 1. That is a term made
-// by [term.C] or [term.Relevel], or a factor column or a [Cut] whose levels are
-// words. The positions are learned once, and kept for new data. Unlike in R, a
-// factor column whose levels are numerals gives the numbers that they spell.
-// Like any function's argument, x does not follow a schema's hints.
+// A factor gives the position of its level, counted from 1. A factor here is a term
+// made by [term.C] or [term.Relevel], or a factor column or a [Cut] whose levels are
+// words. The positions are learned once, and kept for new data. Unlike in R, a factor
+// column whose levels are numerals gives the numbers that they spell. Like any
+// function's argument, x does not follow a schema's hints.
 func AsNumeric(x term.Term) term.Term {
 	view := lookThrough(x)
 	t := converting{categorical: view.categorical, listed: view.levels, firsts: view.firsts}
@@ -151,11 +151,13 @@ type foundLevels struct {
 }
 
 func (l *positionLearner) Learn(args []term.Block) error {
-	found, declared := &l.State, args[0].Levels
+	found := &l.State
+	declared := args[0].Levels
 	switch {
 	case len(declared) == 0:
 		found.Order.Merge(levelorder.Order{Conflict: true})
 	case l.declared != &declared[0] || len(declared) > len(found.Order.Levels):
+		// Blocks usually share one list of levels, so merge it only if it is new or has grown.
 		l.declared = &declared[0]
 		found.Order.Merge(levelorder.Order{Levels: declared})
 	}
@@ -194,8 +196,9 @@ func (l *positionLearner) Finish() (term.Function, error) {
 	levels := frame.Values(declared...)
 	switch {
 	case !l.transform.categorical && (declared == nil || slices.ContainsFunc(declared, isNumeral)):
-		return converted{}, nil
+		return converted{}, nil // the values are read as numbers
 	case !l.transform.categorical:
+		// A factor column of words keeps all the levels that it declares.
 	case declared != nil: // as in R, making a factor anew drops the levels that do not occur
 		levels = slices.DeleteFunc(levels, func(level frame.Value) bool { return !l.State.Keys[string(appendKey(nil, level))] })
 	default:
@@ -226,7 +229,8 @@ func (f converted) Result(args []term.Type) (term.Type, error) {
 }
 
 func (f converted) Eval(dst term.Block, args []term.Block) error {
-	x, values := &args[0], dst.Numbers[0]
+	x := &args[0]
+	values := dst.Numbers[0]
 	if f.givesPositions() {
 		for i := range values {
 			values[i] = math.NaN()

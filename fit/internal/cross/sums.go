@@ -72,7 +72,9 @@ func (s *sums) useBorder(wholeColumns []int) {
 // addSparse adds the products of scaled rows. scale may be nil.
 func (s *sums) addSparse(x Sparse, scale []float64, work *scratch) {
 	cells := x.Starts[x.Len]
-	x.Starts, x.Columns, x.Values = x.Starts[:x.Len+1], x.Columns[:cells], x.Values[:cells]
+	x.Starts = x.Starts[:x.Len+1]
+	x.Columns = x.Columns[:cells]
+	x.Values = x.Values[:cells]
 	if scale != nil {
 		x = scaled(x, scale, work)
 	}
@@ -148,6 +150,7 @@ func (s *sums) addCells(x Sparse) {
 	// A product costs about a sixth as much in a register, zeros and all.
 	fewestLong := max(16, s.order()/6)
 	for i := 0; ; {
+		// The kernel stops at a row that is long, or that needs an empty row of Lower.
 		i += doubled.AddOuterProducts(s.Squares, s.Lower, x.Starts[i:], x.Columns, x.Values, fewestLong)
 		if i == x.Len {
 			break

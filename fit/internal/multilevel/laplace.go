@@ -33,12 +33,13 @@ type laplace struct {
 	// anchor is η at the last mode that was found. The next search for one starts there.
 	anchor []float64
 
-	// Of the last evaluation.
-	fixed     []float64 // the offset plus Xβ
-	linear    []float64 // η
-	spherical dense.Matrix
+	// The results of the last evaluation.
+	fixed     []float64    // the offset plus Xβ
+	linear    []float64    // η
+	spherical dense.Matrix // u
 	deviance  float64
 
+	// Scratch space: vectors with a value for each row, and stacks of the shape of u.
 	rowwork   [3][]float64
 	stackwork [4]dense.Matrix
 }
@@ -115,6 +116,8 @@ func (l *laplace) project(dst dense.Matrix, v []float64) {
 	l.system.timesTransposedFactor(dst, l.stackwork[0])
 }
 
+// evaluate returns the criterion and its gradient at a point, and whether they
+// could be found. Its c and r are those of the formulas at [laplace].
 func (l *laplace) evaluate(at point) (evaluation, bool) {
 	dense.MulVec(l.fixed, l.x, at.coef)
 	vec.AddScaled(l.fixed, 1, l.offset)
@@ -123,12 +126,13 @@ func (l *laplace) evaluate(at point) (evaluation, bool) {
 	}
 	copy(l.anchor, l.linear)
 
-	s, y := l.system, l.response
+	s := l.system
+	y := l.response
 	if !y.model.IsCanonical() && !l.factor(at.factors, y.Expected) {
 		return evaluation{}, false
 	}
 	logDet := s.matrix.LogDet()
-	result := evaluation{value: l.deviance + vec.Dot(l.spherical.Data, l.spherical.Data) + logDet}
+	result := evaluation{value: l.penalized() + logDet}
 	result.noise = roundingError * (y.size + result.value)
 	s.matrix.Invert()
 	result.gradient.factors = s.logDetGradient()
@@ -211,7 +215,8 @@ func (l *laplace) findMode(factors []dense.Matrix) bool {
 	if !l.startFromAnchor(factors) {
 		return false
 	}
-	y, u := l.response, l.spherical
+	y := l.response
+	u := l.spherical
 	gradient, step := l.stackwork[1], l.stackwork[2]
 	previous := math.Inf(1)
 	for range mostSteps {
@@ -254,6 +259,7 @@ func (l *laplace) startFromAnchor(factors []dense.Matrix) bool {
 	return l.stepBelow(math.MaxFloat64, step)
 }
 
+// penalized returns the penalized deviance, deviance(η) + |u|².
 func (l *laplace) penalized() float64 {
 	return l.deviance + vec.Dot(l.spherical.Data, l.spherical.Data)
 }
