@@ -36,8 +36,8 @@ type SparseAccumulator[A any] interface {
 	Merge(other A) error
 }
 
-// FoldSparse is [Fold] at a cost that follows the cells which are not zero, as
-// that of [modelcols.FoldSparse] does.
+// FoldSparse is [Fold] over sparse blocks. As with [modelcols.FoldSparse], its cost is
+// in proportion to the cells that are not zero.
 func FoldSparse[A SparseAccumulator[A]](mf *Frame, start func() A) (A, error) {
 	return fold(mf, start, modelcols.FoldSparse[*checking[A, *modelcols.SparseBlock]], A.AddSparse)
 }
