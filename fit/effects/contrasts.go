@@ -187,7 +187,7 @@ func (r *reading) combinations(set ContrastSet, axes []inspect.Axis) ([]combinat
 	}
 	for _, c := range all {
 		if len(r.absorbed) > 0 && math.Abs(floats.Sum(c.weights)) > 1e-9*floats.Norm(c.weights, 1) {
-			return nil, fmt.Errorf("the contrast %q: %w, since its weights do not sum to zero", c.name, ErrAbsorbed)
+			return nil, fmt.Errorf("the contrast %q: %w; its weights do not sum to zero", c.name, ErrAbsorbed)
 		}
 	}
 	return all, nil
@@ -215,6 +215,6 @@ func (r *reading) refuseIfAllAbsorbed(t *Table, variables ...string) (*Table, er
 	if len(r.absorbed) == 0 || slices.ContainsFunc(t.Rows, func(row Row) bool { return !math.IsNaN(row.Estimate) }) {
 		return t, nil
 	}
-	return nil, fmt.Errorf("the effect of %q: %w, since it needs a column that they or other columns determine",
+	return nil, fmt.Errorf("the effect of %q: %w; it needs a column that they or other columns determine",
 		strings.Join(variables, ":"), ErrAbsorbed)
 }

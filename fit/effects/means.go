@@ -72,7 +72,7 @@ func Curve(m *fit.Model, data frame.Source, variable string, opts ...Option) (*T
 
 func (r *reading) means(data frame.Source, variables []string, s settings) (*Table, error) {
 	if len(r.absorbed) > 0 {
-		return nil, fmt.Errorf("a marginal mean: %w, since its level depends on the group in %s; ask for contrasts or slopes",
+		return nil, fmt.Errorf("a marginal mean: %w; its level depends on the group in %s; ask for contrasts or slopes",
 			ErrAbsorbed, term.Name(r.absorbed[0]))
 	}
 	g, err := r.newGrid(slices.Concat(variables, s.by), data, s)

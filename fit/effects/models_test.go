@@ -57,7 +57,7 @@ func TestWhatAbsorbedEffectsLeaveUnidentifiedIsRefused(t *testing.T) {
 		"fe(g)":                errorOf(effects.Contrasts(counts, nil, []string{"g"}, effects.Pairs())),
 		"determine":            errorOf(effects.Slopes(constant, firms, "size")),
 		"sum to zero":          errorOf(effects.Contrasts(linear, nil, a, effects.Own(effects.Contrast{Weights: []float64{1, 0, 0}}))),
-		"link's scale":         errorOf(effects.Slopes(counts, trial, "x")),
+		"groups as a factor":   errorOf(effects.Slopes(counts, trial, "x")),
 	} {
 		if !errors.Is(err, effects.ErrAbsorbed) || !strings.Contains(err.Error(), reason) {
 			t.Errorf("got %v, want ErrAbsorbed with %q", err, reason)

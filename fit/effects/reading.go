@@ -17,7 +17,7 @@ import (
 
 // ErrAbsorbed is wrapped by the error for a result that depends on a model's absorbed
 // effects. They have no covariance, and take the place of an intercept.
-var ErrAbsorbed = errors.New("the absorbed effects leave it unidentified")
+var ErrAbsorbed = errors.New("it depends on the absorbed effects, which have no covariance")
 
 // reading is how a model goes from the variables to its prediction.
 type reading struct {
@@ -157,7 +157,7 @@ func (r *reading) lags() (views []term.Term) {
 func (r *reading) refuseAbsorbed(variable string) error {
 	for _, t := range r.absorbed {
 		if uses(t, variable) {
-			return fmt.Errorf("the effect of %q: %w, since it acts through %s", variable, ErrAbsorbed, term.Name(t))
+			return fmt.Errorf("the effect of %q: %w; it acts through %s", variable, ErrAbsorbed, term.Name(t))
 		}
 	}
 	return nil

@@ -85,7 +85,7 @@ func newAverager(m *fit.Model, data frame.Source, variable string, opts []Option
 func (a *averager) checkIdentified() error {
 	name := a.variable.Name
 	if len(a.absorbed) > 0 && !glm.IsIdentity(a.link) {
-		return fmt.Errorf("the effect of %q on the response's scale: %w, since it depends on the group in %s; ask for the link's scale",
+		return fmt.Errorf("the effect of %q on the response's scale: %w; it varies with the group in %s; ask for the link's scale, or fit the groups as a factor",
 			name, ErrAbsorbed, term.Name(a.absorbed[0]))
 	}
 	for _, lag := range a.lags() {
