@@ -1,6 +1,7 @@
 package beamfit
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -8,6 +9,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/fit/mixed"
 	"github.com/termwise/termwise/inspect"
+	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/patsycompat"
 	"github.com/termwise/termwise/schema"
 )
@@ -15,7 +17,7 @@ import (
 func TestLearn(t *testing.T) {
 	for _, formula := range []string{
 		"1",
-		"C(G, Sum) + H:C(Times) + bs(Count, df=5) + cr(X, df=4, constraints='center') + poly(Weight, 3)",
+		"C(G, Sum) + H:C(Times) + bs(Count, df=5) + cr(X, df=4, constraints='center')",
 		"standardize(X, by=Town) + median(Weight, by=[G, Times]) + center(center(Y, by=H), by=Street)",
 		"date(Day) + C(month(Day)) + hour(At) + center(date(At), by=year(At))",
 		"cut(X, 3) + as.numeric(factor(G)) + relevel(factor(Times), '2') + log(center(Z))",
@@ -28,6 +30,21 @@ func TestLearn(t *testing.T) {
 			checkSameDesign(t, out.design(t), must(patsycompat.IncrDBuilder(formula, tableOfVisits(shards...))))
 		})
 	}
+}
+
+// poly saves its state relative to the first value that it met, so only its columns can be compared.
+func TestLearnPolynomials(t *testing.T) {
+	const formula = "poly(Weight, 3)"
+	shards := visits()
+	table := tableOfVisits(shards...)
+	slices.Reverse(shards)
+	p := newPipeline()
+	out := p.keepApart(must(learningJob(formula, nil)), create(p, shards...))
+	p.run(t)
+
+	got := must(modelcols.Build(out.design(t), table)).Predictors
+	want := must(modelcols.Build(must(patsycompat.IncrDBuilder(formula, table)), table)).Predictors
+	rounding.check(t, "columns", got.RawMatrix().Data, want.RawMatrix().Data)
 }
 
 func TestLearnSummarizesVariables(t *testing.T) {
