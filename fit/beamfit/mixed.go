@@ -24,7 +24,7 @@ type mixedEstimator struct{ *fitting }
 func (mixedEstimator) parse(env patsycompat.Env, formula string, columns []string) (term.FormulaTerm, traits.Model, error) {
 	env.Model = mixed.Syntax{}
 	f, err := env.Parse(formula)
-	if err == nil && !mixed.HasTerm(apply.Expand(f, columns, env.Model)) {
+	if err == nil && !mixed.HasRandom(apply.Expand(f, columns, env.Model)) {
 		err = errors.New("the formula has no random term, such as (1 | g); without one, use OLS")
 	}
 	return f, traits.Statistical{}, err
