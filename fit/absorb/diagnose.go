@@ -1,6 +1,7 @@
 package absorb
 
 import (
+	"errors"
 	"math"
 
 	"github.com/termwise/termwise/fit"
@@ -25,6 +26,9 @@ type Diagnostics struct {
 // Diagnose returns the fitted values and residuals of the training rows. Other
 // data is an error; for that, use [fit.Model.Predict].
 func (m *Model) Diagnose(data frame.Source) (*Diagnostics, error) {
+	if m.Model == nil {
+		return nil, errors.New("the model is nil or empty")
+	}
 	mf, err := fit.FrameOf(m.Design(), data, absorbfit.Type{Family: m.Family()})
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/termwise/termwise/fit"
+	"github.com/termwise/termwise/fit/absorb"
 	"github.com/termwise/termwise/fit/mixed"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/testkit/check"
@@ -13,7 +14,7 @@ import (
 
 // A field that is missing from a JSON document leaves such a model.
 func TestMethodsOfAZeroModelReturnAnError(t *testing.T) {
-	for _, model := range []any{new(fit.Model), new(fit.Regression), new(mixed.Model)} {
+	for _, model := range []any{new(fit.Model), new(fit.Regression), new(mixed.Model), new(absorb.Model)} {
 		for method, call := range reflect.ValueOf(model).Methods() {
 			results := method.Type.NumOut()
 			returnsError := results > 0 && method.Type.Out(results-1) == reflect.TypeFor[error]()
