@@ -141,6 +141,10 @@ func dictionaryMessage(m message) (*ipc.Message, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(b.viewCounts) == 0 {
+		// If the entries are views, Arrow's reader takes a count from here even when there is none.
+		b.viewCounts = []int64{0}
+	}
 	body, err := b.load(m.body)
 	if err != nil {
 		return nil, err
