@@ -83,7 +83,7 @@ func scanToken(rest string) (token, error) {
 		return token{kind: numberToken, text: text, value: value}, err
 	}
 	if strings.HasPrefix(rest, "%/%") {
-		return token{text: "%/%"}, errors.New("R's %/% is written //")
+		return token{text: "%/%"}, errors.New("the %/% of R is written //")
 	}
 	if text := symbolPattern.FindString(rest); text != "" {
 		return token{kind: symbolToken, text: text}, nil

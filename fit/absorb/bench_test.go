@@ -33,7 +33,7 @@ func workersAndFirms(rows, firms int) *frame.Frame {
 	))
 }
 
-// Run it alone under /usr/bin/time -v, for the peak memory of 500,000 workers and 50,000 firms.
+// Run it alone under GNU time, for the peak memory of 500,000 workers and 50,000 firms.
 // The table takes 640 MB of that.
 func BenchmarkTenMillionRows(b *testing.B) {
 	data := workersAndFirms(10_000_000, 50_000)

@@ -12,6 +12,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/dist"
 	"github.com/termwise/termwise/fit/internal/glm"
 	"github.com/termwise/termwise/fit/internal/mixedfit"
+	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 )
 
@@ -190,7 +191,7 @@ func digestOf(m Candidate, data frame.Source) (uint64, error) {
 	case regression != nil:
 		_, err = regression.Diagnose(data)
 	case !mixed.hasDigest(tally.Digest):
-		err = errOtherRows
+		err = solve.ErrOtherRows
 	}
 	return tally.Digest, err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/internal/mixedfit"
 	"github.com/termwise/termwise/fit/internal/multilevel"
+	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 )
 
@@ -43,7 +44,7 @@ func (m *Model) Diagnose(data frame.Source) (*Diagnostics, error) {
 		return nil, err
 	}
 	if !m.hasDigest(all.digest) {
-		return nil, errOtherRows
+		return nil, solve.ErrOtherRows
 	}
 	return &all.Diagnostics, nil
 }
@@ -53,10 +54,7 @@ func (m *Model) frame(data frame.Source, opts ...fit.Option) (*fit.Frame, error)
 	return fit.FrameOf(m.Design(), data, mixedfit.Type{Family: m.Family()}, opts...)
 }
 
-var (
-	errEmptyModel = errors.New("the model is nil or empty: it was neither fitted nor loaded")
-	errOtherRows  = errors.New("this is not the data that the model was fitted to")
-)
+var errEmptyModel = errors.New("the model is nil or empty: it was neither fitted nor loaded")
 
 // hasDigest reports whether the model was fitted to the rows with a digest, as far
 // as is known: the rows of a distributed fit have no order, and so no digest.
@@ -82,7 +80,7 @@ func (d *diagnosis) Add(block *fit.Matrices) error {
 	}
 	rows := d.reader.Read(block)
 	if rows.HasUnseenGroup() {
-		return errOtherRows
+		return solve.ErrOtherRows
 	}
 	m := d.model
 	d.Rows = append(d.Rows, block.Rows()...)
