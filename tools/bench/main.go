@@ -44,6 +44,8 @@ func compare(chosen []job, python, r peer) error {
 	defer os.RemoveAll(folder)
 
 	var results []result
+	// What was timed is printed even if a later job fails.
+	defer func() { printResults(results) }()
 	for _, j := range chosen {
 		if j.table.data() == nil {
 			log.Printf("leaving out %v, whose data need R and lme4", j)
@@ -56,7 +58,6 @@ func compare(chosen []job, python, r peer) error {
 		}
 		results = append(results, timed)
 	}
-	printResults(results)
 	return nil
 }
 

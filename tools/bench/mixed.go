@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/termwise/termwise/fit"
@@ -84,6 +87,23 @@ func fromLme4(name string) *table {
 		if err != nil {
 			return nil
 		}
-		return data
+		return withFactors(data)
 	})}
+}
+
+// withFactors returns a table of fromLme4 with its text as factors, which R has too.
+func withFactors(data *frame.Frame) *frame.Frame {
+	columns := data.Columns()
+	for j, column := range columns {
+		if !column.Kind().IsText() {
+			continue
+		}
+		codes := make([]int32, column.Len())
+		for i := range codes {
+			level, _ := strconv.Atoi(strings.TrimPrefix(column.At(i).String(), "L"))
+			codes[i] = int32(level - 1)
+		}
+		columns[j] = frame.Factor(column.Name(), codes, levelNames(column.Name(), slices.Max(codes)+1))
+	}
+	return newFrame(columns...)
 }

@@ -23,9 +23,9 @@ def read_column(path):
 
 
 def best_seconds(job, calls=1):
-    """The fastest of 3 to 7 runs."""
+    """The fastest of up to 7 runs, begun within 3 seconds."""
     times = []
-    while len(times) < 3 or len(times) < 7 and sum(times) < 6:
+    while len(times) < 7 and sum(times) < 3:
         gc.collect()
         start = time.perf_counter()
         for _ in range(calls):
