@@ -58,11 +58,12 @@ func Mentions(t testing.TB, err error, words ...string) {
 }
 
 // NoAllocations fails if f allocates once it is warm. The race detector makes
-// pools forget, so under it this checks nothing.
+// pools forget, so under it this only calls f.
 func NoAllocations(t *testing.T, f func()) {
 	t.Helper()
 	race := debug.BuildSetting{Key: "-race", Value: "true"}
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, race) {
+		f()
 		return
 	}
 	if n := testing.AllocsPerRun(100, f); n != 0 {
