@@ -218,3 +218,17 @@ func TestRescalingAPredictorDoesNotChangeTheFit(t *testing.T) {
 		check.CloseRatio(t, what+"standard errors", stdErr, before.StdErr(), 1e-4)
 	}
 }
+
+// Here the best optimum has a huge variance of slopes, and the way to it passes
+// points whose modes are far apart. lme4 finds it only when started beside it:
+//
+//	d$x <- 7400 * d$x
+//	glmer(..., start = list(theta = c(1, 0.38, 0.07, 0.15), fixef = c(-74, 0.15)))
+func TestSearchReachesAFarOptimum(t *testing.T) {
+	m := check.Must(newProblem(188).fit())
+	if !m.Converged() {
+		t.Error("the search did not converge")
+	}
+	check.Close(t, "criterion", []float64{-2 * m.LogLikelihood()}, []float64{1465.63596449}, 1e-9)
+	check.Close(t, "coefficients", m.Coef(), []float64{-74.3411719, 0.1495721}, 1e-5)
+}

@@ -30,8 +30,8 @@ type laplace struct {
 	system   *system
 	blocks   [][]int32 // by crossing, the block of each row
 
-	// anchor is η at the last mode that was found. The next search for one starts there.
-	anchor []float64
+	// lastMode is η at the last mode that was found. The next search for one starts there.
+	lastMode []float64
 
 	// The results of the last evaluation.
 	fixed     []float64    // the offset plus Xβ
@@ -51,7 +51,7 @@ func newLaplace(y *response, x dense.Matrix, offset []float64, random []RandomRo
 		x:        x,
 		offset:   offset,
 		random:   random,
-		anchor:   start,
+		lastMode: start,
 		fixed:    make([]float64, n),
 		linear:   make([]float64, n),
 	}
@@ -121,10 +121,11 @@ func (l *laplace) project(dst dense.Matrix, v []float64) {
 func (l *laplace) evaluate(at point) (evaluation, bool) {
 	dense.MulVec(l.fixed, l.x, at.coef)
 	vec.AddScaled(l.fixed, 1, l.offset)
-	if !l.findMode(at.factors) {
+	// The last mode may be that of a far-off trial, which is no guide to this one.
+	if !l.findMode(at.factors, l.lastMode) && !l.findMode(at.factors, l.response.startingLinear()) {
 		return evaluation{}, false
 	}
-	copy(l.anchor, l.linear)
+	copy(l.lastMode, l.linear)
 
 	s := l.system
 	y := l.response
@@ -204,15 +205,15 @@ func (l *laplace) timesLeverage(values []float64) {
 }
 
 // findMode minimizes the penalized deviance over u, by Newton's method with step
-// halving. It leaves the response's derivatives, and the factor, at the mode.
-func (l *laplace) findMode(factors []dense.Matrix) bool {
+// halving, from a guess at η. It leaves the response's derivatives, and the factor, at the mode.
+func (l *laplace) findMode(factors []dense.Matrix, guess []float64) bool {
 	const (
 		mostSteps = 200
 		// Newton's method squares the decrement, so a step from below this is the last.
 		nearMode = 1e-10
 		atMode   = nearMode * nearMode
 	)
-	if !l.startFromAnchor(factors) {
+	if !l.startFrom(factors, guess) {
 		return false
 	}
 	y := l.response
@@ -240,17 +241,16 @@ func (l *laplace) findMode(factors []dense.Matrix) bool {
 	return false
 }
 
-// startFromAnchor sets u by the quadratic model of the deviance at the anchor,
+// startFrom sets u by the quadratic model of the deviance at a guess at η,
 // which needs no earlier u: that would not suit another Λ.
-func (l *laplace) startFromAnchor(factors []dense.Matrix) bool {
+func (l *laplace) startFrom(factors []dense.Matrix, guess []float64) bool {
 	y := l.response
-	y.evaluate(l.anchor)
-	if !l.factor(factors, y.Observed) {
+	if !isFinite(y.evaluate(guess)) || !l.factor(factors, y.Observed) {
 		return false
 	}
 	working := l.rowwork[0]
 	for i := range working {
-		working[i] = y.Score[i] + y.Observed[i]*(l.anchor[i]-l.fixed[i])
+		working[i] = y.Score[i] + y.Observed[i]*(guess[i]-l.fixed[i])
 	}
 	step := l.stackwork[2]
 	l.project(step, working)

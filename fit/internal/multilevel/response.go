@@ -49,6 +49,14 @@ func (r *response) evaluate(linear []float64) float64 {
 	return deviance
 }
 
+// startingLinear returns the linear predictors of means that are near the responses.
+func (r *response) startingLinear() []float64 {
+	linear := make([]float64, len(r.y))
+	r.model.StartingMeans(linear, r.y, r.trials)
+	r.model.Linear(linear, linear)
+	return linear
+}
+
 // weightSlopes sets dst to the derivative of each expected weight in its linear
 // predictor. Central differences serve every link, and are right to ten digits.
 func (r *response) weightSlopes(dst, linear []float64) bool {
