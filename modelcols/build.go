@@ -6,6 +6,7 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/machine/hugepage"
+	"github.com/termwise/termwise/internal/machine/parallel"
 	"github.com/termwise/termwise/internal/stage/eval"
 )
 
@@ -90,7 +91,7 @@ func buildDense[T float64 | float32, M any](p *plan, rows eval.Rows, dst []T, em
 		outputs[i], all[i] = newOutput(&p.designs[i], in, denseForm)
 	}
 
-	kept, err := p.fill(all, rows, denseSegmentRows(p.width()), p.width())
+	kept, err := p.fill(all, rows, denseSegmentRows(rows.Len(), p.width()), p.buildBlockRows(rows.Len()))
 	if err != nil {
 		return nil, err
 	}
@@ -118,13 +119,26 @@ func (p *plan) checkDense(rows int, buffered bool, capacity int) error {
 	return nil
 }
 
-// denseSegmentRows makes segments of a few huge pages, so that cores seldom
-// wait on one page, and a short, wide matrix is still shared among them.
-func denseSegmentRows(width int) int {
+// buildBlockRows is the size of a block in building the given number of dense rows.
+func (p *plan) buildBlockRows(rows int) int {
+	const longTable = 1 << 18
+	if rows < longTable {
+		return p.blockRows(p.width())
+	}
+	return eval.LongBlockRows(max(p.width(), p.vectors()))
+}
+
+// denseSegmentRows gives each core the same few segments. They are long, because two
+// cores that meet in a fresh huge page both clear it. No cell depends on the segments.
+func denseSegmentRows(rows, width int) int {
 	const (
-		cells  = 1 << 20
-		fewest = 16
-		most   = 4 * eval.SegmentRows
+		cells       = 1 << 20 // that are worth a segment
+		fewestRows  = 16
+		mostPerCore = 8
 	)
-	return min(max(cells/max(width, 1), fewest), most)
+	worthwhile := max(cells/max(width, 1), fewestRows)
+	cores := parallel.Workers(rows)
+	perCore := min(max(rows/worthwhile/cores, 1), mostPerCore)
+	// Narrow rows may be slow to evaluate, so they are shared out sooner.
+	return max(rows/(cores*perCore)+1, min(worthwhile, eval.SegmentRows))
 }

@@ -4,6 +4,9 @@ import "math"
 
 // fillDense sets every cell of dst, which is row-major, to the block's rows of m.
 func fillDense[T float64 | float32](dst []T, b *block, m *matrixPlan) {
+	if full, ok := any(dst).([]float64); ok && fillByStripes(full, b, m) {
+		return
+	}
 	if len(m.patterns) > 0 { // otherwise each column has a write that covers every row
 		clear(dst)
 	}

@@ -10,6 +10,7 @@ type filler struct {
 	products [][]float64
 	every    cells // the pattern of no factors
 	patterns []cells
+	numbered [][]int32 // by combination of the stripes
 	scratch  []float64
 }
 
@@ -20,9 +21,36 @@ type cells struct {
 	unit          bool      // every value is 1
 }
 
+// everyRow returns the pattern of no factors: a 1 in the first column of each row.
+func everyRow(rows int) cells {
+	c := cells{rows: make([]int32, rows), columns: make([]int32, rows), unit: true}
+	for row := range c.rows {
+		c.rows[row] = int32(row)
+	}
+	return c
+}
+
+func (c *cells) value(i int) float64 {
+	if c.unit {
+		return 1
+	}
+	return c.values[i]
+}
+
 // prepare computes what the writes of m need for the rows now in b, less the
 // patterns that have slots in skip.
 func (b *block) prepare(m *matrixPlan, skip [][]slot) *filler {
+	f := b.prepareProducts(m)
+	for i := range m.patterns {
+		if skip == nil || skip[i] == nil {
+			f.listCells(i)
+		}
+	}
+	return f
+}
+
+// prepareProducts is prepare without the patterns.
+func (b *block) prepareProducts(m *matrixPlan) *filler {
 	if b.fillers[m.number] == nil {
 		b.fillers[m.number] = newFiller(m, b)
 	}
@@ -31,11 +59,6 @@ func (b *block) prepare(m *matrixPlan, skip [][]slot) *filler {
 	f.every.rows = f.every.rows[:b.rows]
 	f.every.columns = f.every.columns[:b.rows]
 	f.multiplyNumbers()
-	for i := range m.patterns {
-		if skip == nil || skip[i] == nil {
-			f.listCells(i)
-		}
-	}
 	return f
 }
 
@@ -45,11 +68,8 @@ func newFiller(m *matrixPlan, b *block) *filler {
 		block:    b,
 		ones:     slices.Repeat([]float64{1}, b.room),
 		products: make([][]float64, len(m.products)),
-		every:    cells{rows: make([]int32, b.room), columns: make([]int32, b.room), unit: true},
+		every:    everyRow(b.room),
 		patterns: make([]cells, len(m.patterns)),
-	}
-	for row := range f.every.rows {
-		f.every.rows[row] = int32(row)
 	}
 	for i, p := range m.products {
 		if p.earlier != none {
@@ -114,10 +134,7 @@ func (c *cells) multiply(earlier *cells, codes []int32, m *contrast, stride int3
 	for i, row := range earlier.rows {
 		level := codes[row] + codeShift
 		column := earlier.columns[i]
-		v := 1.0
-		if !earlier.unit {
-			v = earlier.values[i]
-		}
+		v := earlier.value(i)
 		if m.indicator != nil {
 			if j := m.indicator[level]; j >= 0 {
 				rows = append(rows, row)

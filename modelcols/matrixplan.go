@@ -2,6 +2,7 @@ package modelcols
 
 import (
 	"math"
+	"sync"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/contrasts"
@@ -22,7 +23,8 @@ type matrixPlan struct {
 	width    int
 	products []product
 	patterns []pattern
-	direct   [][]slot // by pattern and level, where dense output can write straight from the codes
+	direct   [][]slot         // by pattern and level, where dense output can write straight from the codes
+	striping func() *striping // made when it is first needed
 	selection
 }
 
@@ -61,6 +63,8 @@ type subterm struct {
 // contrast is a contrast matrix, indexed by a level's code plus codeShift so
 // that the codes for missing and unseen values have empty rows.
 type contrast struct {
+	levels, width int
+
 	// If no row has more than a single 1, indicator has its column, or -1.
 	indicator []int32
 
@@ -77,8 +81,8 @@ type contrast struct {
 const codeShift = 2 // the codes start at distinct.Unseen, which is -2
 
 func compileContrast(m *contrasts.Matrix) *contrast {
-	levels, _ := m.Dims()
-	c := &contrast{starts: make([]int32, codeShift+1, codeShift+levels+1)}
+	levels, width := m.Dims()
+	c := &contrast{levels: levels, width: width, starts: make([]int32, codeShift+1, codeShift+levels+1)}
 	allOnes := true
 	add := func(_, j int, v float64) {
 		c.columns = append(c.columns, int32(j))
@@ -106,7 +110,7 @@ func (c *contrast) asIndicator() *contrast {
 			indicator[row] = c.columns[c.starts[row]]
 		}
 	}
-	return &contrast{indicator: indicator, mostCells: c.mostCells, meanCells: c.meanCells}
+	return &contrast{levels: c.levels, width: c.width, indicator: indicator, mostCells: c.mostCells, meanCells: c.meanCells}
 }
 
 type matrixCompiler struct {
@@ -132,8 +136,10 @@ func compileMatrix(design *apply.Design, layout *apply.Layout, factorIndex map[s
 			}
 		}
 	}
-	c.findDirect()
-	return c.matrixPlan
+	m := c.matrixPlan
+	m.findDirect()
+	m.striping = sync.OnceValue(func() *striping { return newStriping(m) })
+	return m
 }
 
 // addSubterm plans the next columns. The leftmost factor varies fastest, so

@@ -206,12 +206,15 @@ func checkOffset(t term.AuxiliaryTerm) error {
 
 // blockRows returns how many rows to work on at once, if each also takes the
 // given number of cells of output.
-func (p *plan) blockRows(cells int) int {
+func (p *plan) blockRows(cells int) int { return eval.BlockRows(max(cells, p.vectors())) }
+
+// vectors returns how many values the evaluation keeps for each row of a block.
+func (p *plan) vectors() int {
 	vectors := p.program.Width() + len(p.factors)
 	for _, m := range p.matrices {
 		vectors += len(m.products) + len(m.patterns)
 	}
-	return eval.BlockRows(max(cells, vectors))
+	return vectors
 }
 
 // width returns the number of columns in all the plan's matrices.

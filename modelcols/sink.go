@@ -98,10 +98,10 @@ type filledSegment struct {
 	dropped []int
 }
 
-// fill evaluates rows into a sink, on all cores. cells is how many a row takes in it.
-func (p *plan) fill(out sink, rows eval.Rows, segmentRows, cells int) (rowSet, error) {
+// fill evaluates rows into a sink, on all cores.
+func (p *plan) fill(out sink, rows eval.Rows, segmentRows, blockRows int) (rowSet, error) {
 	kept := rowSet{start: rows.First(), end: rows.First() + rows.Len()}
-	room := min(p.blockRows(cells), rows.Len())
+	room := min(blockRows, rows.Len())
 	driver := eval.Driver[*block, *filledSegment]{
 		SegmentRows: segmentRows,
 		BlockRows:   room,

@@ -47,7 +47,7 @@ func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, 
 
 	segmentRows := rows.Len()/build.segments + 1
 	cells := build.fullestRow()
-	if out.rows, err = p.fill(all, rows, segmentRows, cells); err != nil {
+	if out.rows, err = p.fill(all, rows, segmentRows, p.blockRows(cells)); err != nil {
 		return nil, err
 	}
 	var again sinks
@@ -55,7 +55,7 @@ func buildSparse[M any](design *apply.Design, data frame.Source, opts []Option, 
 		s.allocate(in.advice)
 		again = append(again, s)
 	}
-	_, err = p.fill(again, rows, segmentRows, cells)
+	_, err = p.fill(again, rows, segmentRows, p.blockRows(cells))
 	// Cells beyond those counted overrun the output, so the check explains that error too.
 	if err := errors.Join(build.check(), err); err != nil {
 		return nil, err

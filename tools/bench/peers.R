@@ -31,11 +31,12 @@ if (startsWith(kind, "absorb")) {
 }
 center <- function(x) x - mean(x)
 
-# The fastest of up to 7 runs, begun within 3 seconds, or NaN if R lacks the package that the job needs.
+# The fastest of 3 runs, and of up to 4 more that begin within 3 seconds.
+# It is NaN if R lacks the package that the job needs.
 best_seconds <- function(job, package = "base") {
   if (!requireNamespace(package, quietly = TRUE)) return(NaN)
   times <- c()
-  while (length(times) < 7 && sum(times) < 3) {
+  while (length(times) < 3 || length(times) < 7 && sum(times) < 3) {
     gc()
     start <- Sys.time()
     job()

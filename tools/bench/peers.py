@@ -1,6 +1,8 @@
 """Times patsy and statsmodels on one job. See peer.go for the arguments and the output."""
+import ctypes
 import gc
 import pathlib
+import platform
 import sys
 import time
 
@@ -22,11 +24,18 @@ def read_column(path):
     return pd.Categorical.from_codes(codes, [f"{path.stem}{i:04}" for i in range(codes.max() + 1)])
 
 
+def return_memory():
+    """Gives free memory back to the system. glibc would keep arrays of up to 32 MB."""
+    gc.collect()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def best_seconds(job, calls=1):
-    """The fastest of up to 7 runs, begun within 3 seconds."""
+    """The fastest of 3 runs, and of up to 4 more that begin within 3 seconds."""
     times = []
-    while len(times) < 7 and sum(times) < 3:
-        gc.collect()
+    while len(times) < 3 or len(times) < 7 and sum(times) < 3:
+        return_memory()
         start = time.perf_counter()
         for _ in range(calls):
             job()

@@ -2,7 +2,7 @@
 
 package dense
 
-import "github.com/termwise/termwise/fit/internal/simd"
+import "github.com/termwise/termwise/internal/machine/simd"
 
 // The assembly checks no bounds, so each function here first slices its
 // arguments to the extent that the assembly will touch.

@@ -2,7 +2,7 @@
 
 package doubled
 
-import "github.com/termwise/termwise/fit/internal/simd"
+import "github.com/termwise/termwise/internal/machine/simd"
 
 func addScaled(hi, lo []float64, a Number, xHi, xLo []float64) {
 	if simd.AVX2 {

@@ -5,7 +5,7 @@ package doubled
 import (
 	"testing"
 
-	"github.com/termwise/termwise/fit/internal/simd"
+	"github.com/termwise/termwise/internal/machine/simd"
 )
 
 func TestWithoutAVX2(t *testing.T) {

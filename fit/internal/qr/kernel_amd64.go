@@ -2,7 +2,7 @@
 
 package qr
 
-import "github.com/termwise/termwise/fit/internal/simd"
+import "github.com/termwise/termwise/internal/machine/simd"
 
 func transpose(dst, x, scale []float64, p int) {
 	if simd.AVX2 {

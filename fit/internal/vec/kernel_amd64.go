@@ -5,7 +5,7 @@ package vec
 import (
 	"math"
 
-	"github.com/termwise/termwise/fit/internal/simd"
+	"github.com/termwise/termwise/internal/machine/simd"
 )
 
 func dot(x, y []float64) float64 {

@@ -2,7 +2,7 @@
 
 package within
 
-import "github.com/termwise/termwise/fit/internal/simd"
+import "github.com/termwise/termwise/internal/machine/simd"
 
 // A Quad is one AVX register. The assembly reads a vector of ones as a single 1 with
 // a step of zero. It checks the codes, and every other bound is checked here.

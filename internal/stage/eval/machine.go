@@ -9,11 +9,15 @@ import (
 
 // BlockRows returns how many rows of the given width to work on at once, so
 // that they stay in the processor's cache.
-func BlockRows(width int) int {
+func BlockRows(width int) int { return min(LongBlockRows(width), 1024) }
+
+// LongBlockRows is [BlockRows] for work so light that starting a block is much of it.
+// Only a long table repays the larger scratch space.
+func LongBlockRows(width int) int {
 	const (
 		cells  = 1 << 15
 		fewest = 16
-		most   = 1024
+		most   = 4096
 	)
 	return min(max(cells/max(width, 1), fewest), most)
 }

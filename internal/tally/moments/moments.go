@@ -39,12 +39,29 @@ func (m *Moments) Add(values []float64) {
 // their number times what is left.
 func summarize(values []float64) Moments {
 	origin := values[0]
+	d := sumDeviations(values, origin)
+	count := float64(len(values))
+	return Moments{
+		Count:   count,
+		Mean:    origin + d.sum/count,
+		Squares: max(0, d.squares-d.sum/count*d.sum),
+		Min:     d.low,
+		Max:     d.high,
+	}
+}
+
+// deviations describes some values about an origin. The range includes the origin.
+type deviations struct{ sum, squares, low, high float64 }
+
+func sumDeviationsGo(values []float64, origin float64) deviations {
 	low, high := origin, origin
-	// Two sums of each kind let the processor overlap the additions. If the
-	// count is odd, the value left out is the origin, whose deviation is 0.
+	// Two sums of each kind let the processor overlap the additions.
 	var sum0, sum1, squares0, squares1 float64
-	for i := len(values) % 2; i+1 < len(values); i += 2 {
-		a, b := values[i], values[i+1]
+	for i := 0; i < len(values); i += 2 {
+		a, b := values[i], origin
+		if i+1 < len(values) {
+			b = values[i+1]
+		}
 		if a < low || a > high || b < low || b > high {
 			low = min(low, a, b)
 			high = max(high, a, b)
@@ -56,15 +73,7 @@ func summarize(values []float64) Moments {
 		squares0 += a * a
 		squares1 += b * b
 	}
-	count := float64(len(values))
-	sum := sum0 + sum1
-	return Moments{
-		Count:   count,
-		Mean:    origin + sum/count,
-		Squares: max(0, squares0+squares1-sum/count*sum),
-		Min:     low,
-		Max:     high,
-	}
+	return deviations{sum: sum0 + sum1, squares: squares0 + squares1, low: low, high: high}
 }
 
 // Merge takes in the numbers that other summarizes, by the pairwise update of
