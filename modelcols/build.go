@@ -2,6 +2,7 @@ package modelcols
 
 import (
 	"fmt"
+	"unsafe"
 
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
@@ -91,7 +92,8 @@ func buildDense[T float64 | float32, M any](p *plan, rows eval.Rows, dst []T, em
 		outputs[i], all[i] = newOutput(&p.designs[i], in, denseForm)
 	}
 
-	kept, err := p.fill(all, rows, denseSegmentRows(rows.Len(), p.width()), p.buildBlockRows(rows.Len()))
+	rowBytes := p.designs[0].predictors.width * int(unsafe.Sizeof(T(0)))
+	kept, err := p.fill(all, rows, denseSegmentRows(rows.Len(), rowBytes), p.buildBlockRows(rows.Len()))
 	if err != nil {
 		return nil, err
 	}
@@ -128,17 +130,19 @@ func (p *plan) buildBlockRows(rows int) int {
 	return eval.LongBlockRows(max(p.width(), p.vectors()))
 }
 
-// denseSegmentRows gives each core the same few segments. They are long, because two
-// cores that meet in a fresh huge page both clear it. No cell depends on the segments.
-func denseSegmentRows(rows, width int) int {
+// denseSegmentRows returns the size of a segment in building rows of the given size.
+// No cell depends on it.
+func denseSegmentRows(rows, rowBytes int) int {
 	const (
-		cells       = 1 << 20 // that are worth a segment
-		fewestRows  = 16
-		mostPerCore = 8
+		fewestRows      = 16
+		segmentsPerCore = 16
 	)
-	worthwhile := max(cells/max(width, 1), fewestRows)
 	cores := parallel.Workers(rows)
-	perCore := min(max(rows/worthwhile/cores, 1), mostPerCore)
-	// Narrow rows may be slow to evaluate, so they are shared out sooner.
-	return max(rows/(cores*perCore)+1, min(worthwhile, eval.SegmentRows))
+	pages := int64(rows) * int64(rowBytes) / hugepage.Size
+	if pages < int64(2*cores) {
+		return max(min(hugepage.Size/max(rowBytes, 1), eval.SegmentRows), fewestRows)
+	}
+	// Segments are whole huge pages, since two cores that meet in a fresh one both clear it.
+	pagesEach := pages/int64(cores*segmentsPerCore) + 1
+	return max(int(pagesEach*hugepage.Size/int64(rowBytes)), fewestRows)
 }

@@ -7,7 +7,8 @@ import (
 	"unsafe"
 )
 
-const pageSize = 2 << 20
+// Size is that of a huge page, in bytes.
+const Size = 2 << 20
 
 // Advice is a request for huge pages, which lasts while some slices are filled.
 // The zero value asks for none yet.
@@ -33,19 +34,19 @@ func (a *Advice) Withdraw() {
 // used before, it clears them all, on one core and before huge pages can be asked for.
 func Uncleared[T float64 | float32 | int | int32](a *Advice, n int) []T {
 	size := n * int(unsafe.Sizeof(T(0)))
-	if a == nil || size < pageSize*3/2 {
+	if a == nil || size < Size*3/2 {
 		return make([]T, n)
 	}
 	// A few megabytes of small pages at the ends would cost as much as all the
 	// rest, so the slice starts on a huge page. The slack is never touched.
-	pages := (size + pageSize - 1) / pageSize
-	room := allocate((pages + 1) * pageSize)
-	toBoundary := -uintptr(unsafe.Pointer(&room[0])) % pageSize
+	pages := (size + Size - 1) / Size
+	room := allocate((pages + 1) * Size)
+	toBoundary := -uintptr(unsafe.Pointer(&room[0])) % Size
 	room = room[toBoundary:]
-	if pages*pageSize-size > size/16 { // a last huge page would waste too much
+	if pages*Size-size > size/16 { // a last huge page would waste too much
 		pages--
 	}
-	if advised := room[:pages*pageSize]; advise(advised) {
+	if advised := room[:pages*Size]; advise(advised) {
 		a.ranges = append(a.ranges, advised)
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&room[0])), n)
