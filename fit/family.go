@@ -18,8 +18,7 @@ import (
 //
 // A type that embeds a built-in family may replace any of its methods, and is
 // fitted through them. The built-in families themselves are computed on
-// vectors, and stably in the far tails. Their method IsBuiltin is how a fit
-// tells the two apart; do not write it for your own.
+// vectors, and stably in the far tails.
 type Family interface {
 	// Name identifies the family, in a saved model too.
 	Name() string
@@ -55,9 +54,6 @@ type Gaussian struct{}
 
 // Name returns "gaussian".
 func (Gaussian) Name() string { return "gaussian" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Gaussian) IsBuiltin(v any) bool { return isType[Gaussian](v) }
 
 // DefaultLink returns [Identity].
 func (Gaussian) DefaultLink() Link { return Identity{} }
@@ -96,9 +92,6 @@ func (Binomial) HasTrials() bool { return true }
 
 // Name returns "binomial".
 func (Binomial) Name() string { return "binomial" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Binomial) IsBuiltin(v any) bool { return isType[Binomial](v) }
 
 // DefaultLink returns [Logit].
 func (Binomial) DefaultLink() Link { return Logit{} }
@@ -149,9 +142,6 @@ type Poisson struct{}
 // Name returns "poisson".
 func (Poisson) Name() string { return "poisson" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Poisson) IsBuiltin(v any) bool { return isType[Poisson](v) }
-
 // DefaultLink returns [Log].
 func (Poisson) DefaultLink() Link { return Log{} }
 
@@ -189,9 +179,6 @@ type Gamma struct{}
 // Name returns "gamma".
 func (Gamma) Name() string { return "gamma" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Gamma) IsBuiltin(v any) bool { return isType[Gamma](v) }
-
 // DefaultLink returns [Inverse].
 func (Gamma) DefaultLink() Link { return Inverse{} }
 
@@ -225,9 +212,6 @@ type InverseGaussian struct{}
 
 // Name returns "inverse-gaussian".
 func (InverseGaussian) Name() string { return "inverse-gaussian" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (InverseGaussian) IsBuiltin(v any) bool { return isType[InverseGaussian](v) }
 
 // DefaultLink returns [InverseSquare].
 func (InverseGaussian) DefaultLink() Link { return InverseSquare{} }

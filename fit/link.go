@@ -10,8 +10,6 @@ import (
 //
 // A link that holds for only some linear predictors, though Mean is defined
 // for others, should also have the method InRange(linear float64) bool.
-//
-// The built-in links have the method IsBuiltin, for the reason given at [Family].
 type Link interface {
 	// Name identifies the link in a saved model.
 	Name() string
@@ -32,9 +30,6 @@ type Identity struct{}
 // Name returns "identity".
 func (Identity) Name() string { return "identity" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Identity) IsBuiltin(v any) bool { return isType[Identity](v) }
-
 // Linear implements [Link].
 func (Identity) Linear(mean float64) float64 { return mean }
 
@@ -46,9 +41,6 @@ type Log struct{}
 
 // Name returns "log".
 func (Log) Name() string { return "log" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Log) IsBuiltin(v any) bool { return isType[Log](v) }
 
 // Linear implements [Link].
 func (Log) Linear(mean float64) float64 { return math.Log(mean) }
@@ -73,9 +65,6 @@ type Logit struct{}
 // Name returns "logit".
 func (Logit) Name() string { return "logit" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Logit) IsBuiltin(v any) bool { return isType[Logit](v) }
-
 // Linear implements [Link].
 func (Logit) Linear(mean float64) float64 { return math.Log(mean / (1 - mean)) }
 
@@ -91,9 +80,6 @@ type Probit struct{}
 
 // Name returns "probit".
 func (Probit) Name() string { return "probit" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Probit) IsBuiltin(v any) bool { return isType[Probit](v) }
 
 // Linear implements [Link].
 func (Probit) Linear(mean float64) float64 {
@@ -114,9 +100,6 @@ type CLogLog struct{}
 // Name returns "cloglog".
 func (CLogLog) Name() string { return "cloglog" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (CLogLog) IsBuiltin(v any) bool { return isType[CLogLog](v) }
-
 // Linear implements [Link].
 func (CLogLog) Linear(mean float64) float64 { return math.Log(-math.Log1p(-mean)) }
 
@@ -132,9 +115,6 @@ type Inverse struct{}
 // Name returns "inverse".
 func (Inverse) Name() string { return "inverse" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Inverse) IsBuiltin(v any) bool { return isType[Inverse](v) }
-
 // Linear implements [Link].
 func (Inverse) Linear(mean float64) float64 { return 1 / mean }
 
@@ -146,9 +126,6 @@ type Sqrt struct{}
 
 // Name returns "sqrt".
 func (Sqrt) Name() string { return "sqrt" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Sqrt) IsBuiltin(v any) bool { return isType[Sqrt](v) }
 
 // Linear implements [Link].
 func (Sqrt) Linear(mean float64) float64 { return math.Sqrt(mean) }
@@ -164,9 +141,6 @@ type InverseSquare struct{}
 
 // Name returns "inverse-square".
 func (InverseSquare) Name() string { return "inverse-square" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (InverseSquare) IsBuiltin(v any) bool { return isType[InverseSquare](v) }
 
 // Linear implements [Link].
 func (InverseSquare) Linear(mean float64) float64 { return 1 / (mean * mean) }

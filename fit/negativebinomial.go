@@ -14,9 +14,6 @@ type NegativeBinomial struct {
 // Name returns "negative-binomial".
 func (NegativeBinomial) Name() string { return "negative-binomial" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (NegativeBinomial) IsBuiltin(v any) bool { return isType[NegativeBinomial](v) }
-
 // Parameter returns Theta.
 func (f NegativeBinomial) Parameter() float64 { return f.Theta }
 

@@ -10,9 +10,6 @@ type QuasiPoisson struct{}
 // Name returns "quasi-poisson".
 func (QuasiPoisson) Name() string { return "quasi-poisson" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (QuasiPoisson) IsBuiltin(v any) bool { return isType[QuasiPoisson](v) }
-
 // DefaultLink returns [Log].
 func (QuasiPoisson) DefaultLink() Link { return Log{} }
 
@@ -40,9 +37,6 @@ type QuasiBinomial struct{}
 
 // Name returns "quasi-binomial".
 func (QuasiBinomial) Name() string { return "quasi-binomial" }
-
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (QuasiBinomial) IsBuiltin(v any) bool { return isType[QuasiBinomial](v) }
 
 // HasTrials returns true: the response is a proportion, or successes + failures.
 func (QuasiBinomial) HasTrials() bool { return true }

@@ -14,9 +14,6 @@ type Tweedie struct {
 // Name returns "tweedie".
 func (Tweedie) Name() string { return "tweedie" }
 
-// IsBuiltin tells this type from one that embeds it. Only a fit calls it; see [Family].
-func (Tweedie) IsBuiltin(v any) bool { return isType[Tweedie](v) }
-
 // Parameter returns Power.
 func (f Tweedie) Parameter() float64 { return f.Power }
 

@@ -3,6 +3,8 @@ package glm
 import (
 	"fmt"
 	"math"
+	"reflect"
+	"strings"
 )
 
 // Family is the part of fit.Family that fitting needs.
@@ -30,9 +32,16 @@ type Named interface{ Name() string }
 // pointer to one. Only then does its name say what its methods compute: a type
 // that embeds a built-in one may replace any of them.
 func IsBuiltin(v Named) bool {
-	b, ok := v.(interface{ IsBuiltin(v any) bool })
-	return ok && b.IsBuiltin(v)
+	t := reflect.TypeOf(v)
+	if t != nil && t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t != nil && t.PkgPath() == fitPackage
 }
+
+// fitPackage is the path of package fit, which imports this one. It is found from
+// this package's own, so that it holds in a module that has been renamed.
+var fitPackage = strings.TrimSuffix(reflect.TypeFor[Model]().PkgPath(), "/internal/glm")
 
 // builtinName returns the name of a built-in family or link, and "" for any other.
 func builtinName(v Named) string {
