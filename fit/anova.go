@@ -132,7 +132,7 @@ func (r *Regression) fitSubmodel(columns []int, data frame.Source) (submodel, er
 // analyze tests each term by gain, which gives what added columns explain beyond given ones.
 func (r *Regression) analyze(kind ANOVAType, gain func(given, added []int) (fall float64, dof int, err error)) (*ANOVA, error) {
 	if r.result.Covariance != fitted.Classical {
-		return nil, errors.New("an ANOVA assumes classical errors; with robust ones, use a Wald test, or WaldANOVA from Go")
+		return nil, errors.New("an ANOVA assumes classical errors; with robust ones, use WaldANOVA")
 	}
 	a, questions, err := r.planANOVA(kind, r.IsLeastSquares())
 	if err != nil {

@@ -102,7 +102,7 @@ func LoadRegression(r io.Reader, opts ...LoadOption) (*Regression, error) {
 		return nil, err
 	}
 	if kind := kindOf(&saved.Fit); kind != RegressionKind {
-		return nil, fmt.Errorf("the model, of kind %.40q, is from another estimator than OLS or GLM; use LoadModel", kind)
+		return nil, fmt.Errorf("the model, of kind %.40q, is from another estimator than OLS or GLM; use the Load of the package that fitted it, or LoadModel", kind)
 	}
 	l := newLoader(opts)
 	m, err := l.model(saved)

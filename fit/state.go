@@ -88,9 +88,12 @@ type Row struct {
 	Linear float64
 }
 
-// Caveat is the error with which a [State] lets a prediction stand, but warns of
-// it. [Model.Predict] turns the first of each message into a warning, and a
-// [Predictor] returns it with the value. Make each one once, not for every row.
+// Caveat is a warning about one prediction. A [State] returns it as an error, but
+// the prediction stands.
+//
+// [Model.Predict] gives one warning for each distinct message. A [Predictor] returns
+// the caveat beside the value. Make each caveat once and reuse it, so that
+// predicting a row allocates nothing.
 type Caveat diag.Warning
 
 // Error returns the message.

@@ -17,9 +17,9 @@ import (
 // For least squares with classical errors, its tests are those of
 // [Regression.ANOVA]. It has no sums of squares, and leaves out aliased columns.
 //
-// A test that is not adjusted for some terms is of the term's coefficients as
-// they would be with those terms' held at zero: of what is left of them after
-// their regression on the others, under the covariance.
+// Types I and II test a term without adjusting for some others. The coefficients of
+// those others are then taken to be zero, and the covariance says how that would
+// move the term's own.
 func (m *Model) WaldANOVA(kind ANOVAType) (*ANOVA, error) {
 	if m.isEmpty() {
 		return nil, errEmptyModel

@@ -70,3 +70,24 @@ func ExampleInstruments() {
 	// Sargan: χ²(1) = 6.62037, p 0.0101
 	// Wu-Hausman: F(1, 44) = 6.10766, p 0.0174
 }
+
+// With clustered errors, a Poisson fit suits any response that is not negative.
+// Its coefficients of logarithms are elasticities.
+func ExampleGLM() {
+	data, err := csvframe.ReadFile("testdata/Grunfeld.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	f, err := absorb.Parse("inv ~ log(value) + log(capital) + fe(firm) + fe(year)")
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := absorb.GLM(f, data, fit.Poisson{}, fit.Cluster(term.Var("firm")))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.5f\n%.5f\n", m.Coef(), m.StdErr())
+	// Output:
+	// [0.56349 0.08269]
+	// [0.21827 0.02849]
+}

@@ -80,3 +80,19 @@ func ExampleSlopes() {
 	//    Estimate   Std. error      z        p    Lower 95%    Upper 95%
 	// 0.000742915  1.48247e-05  50.11  <1e-300  0.000713859  0.000771971
 }
+
+func ExampleCurve() {
+	data, m := penguins("sex ~ species + body_mass_g", fit.Binomial{})
+	gentoo := effects.At("species", frame.Text("Gentoo"))
+	curve, err := effects.Curve(m.Model, data, "body_mass_g", gentoo, effects.Points(3))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, row := range curve.Rows {
+		fmt.Printf("%.0f g: %.4f\n", row.Labels[0].Float(), row.Estimate)
+	}
+	// Output:
+	// 2700 g: 0.0000
+	// 4500 g: 0.0158
+	// 6300 g: 0.9999
+}

@@ -60,3 +60,9 @@ func TestWhatFixedEffectsRefuse(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnseenGroupNamesItsRemedy(t *testing.T) {
+	model := filepath.Join(t.TempDir(), "model.json")
+	on(t, points, "fit", "y ~ x + fe(g)", "-", "--save", model)
+	mentions(t, on(t, "x,g\n1,new\n", "predict", model, "-").stderr, "row 1", `"g"`, "--unseen missing")
+}

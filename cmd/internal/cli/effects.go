@@ -32,7 +32,7 @@ type effectsCommand struct {
 	At       []string `placeholder:"VARIABLE=VALUES" sep:"none" help:"Choose a variable's values, as in dose=1,2,4. It may be repeated."`
 	By       []string `placeholder:"VARIABLE" sep:"none" help:"Give results for each level of a variable. It may be repeated."`
 	Observed bool     `help:"Average over other factors as often as DATA has their levels, not equally."`
-	Scale    string   `enum:"response,link" default:"response" help:"The scale of means and slopes: response or link. Contrasts are on the link's."`
+	Scale    *string  `enum:"response,link" placeholder:"SCALE" help:"The scale of means and slopes: response, by default, or link. Contrasts are on the link's."`
 	Points   int      `placeholder:"N" help:"The points of a curve; 25 by default."`
 	levelFlag
 	Plot string `placeholder:"FILE" help:"Draw the estimates with their intervals, in a .svg or .png file."`
@@ -131,8 +131,12 @@ func (e *effectsCommand) options(model *fit.Model) ([]effects.Option, error) {
 	if e.Observed {
 		opts = append(opts, effects.ObservedWeights())
 	}
-	if e.Scale == "link" {
+	switch {
+	case e.Scale == nil:
+	case *e.Scale == "link":
 		opts = append(opts, effects.OnLinkScale())
+	case e.hasContrasts() && model.Link() != (fit.Identity{}):
+		return nil, errors.New("contrasts are on the link's scale; for differences on the response's, give --slopes with the factor")
 	}
 	for _, choice := range e.At {
 		at, err := parseAt(choice, model.Design().Variables())

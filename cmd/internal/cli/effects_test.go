@@ -8,9 +8,10 @@ import (
 	"github.com/termwise/termwise/internal/testkit/check"
 )
 
+const penguins = "../../../examples/penguins.csv"
+
 // The figures are those of emmeans, or follow from them.
 func TestEffects(t *testing.T) {
-	const penguins = "../../../examples/penguins.csv"
 	folder := t.TempDir()
 	model, plot := filepath.Join(folder, "model.json"), filepath.Join(folder, "plot.svg")
 	on(t, "", "fit", "body_mass_g ~ species*sex + flipper_length_mm", penguins, "--save", model)
@@ -47,5 +48,15 @@ func TestEffects(t *testing.T) {
 		if o.status == success {
 			t.Errorf("%v succeeded", flags)
 		}
+	}
+}
+
+func TestContrastsRefuseTheResponsesScale(t *testing.T) {
+	model := filepath.Join(t.TempDir(), "model.json")
+	on(t, "", "fit", "--family", "binomial", "sex ~ species + body_mass_g", penguins, "--save", model)
+	o := on(t, "", "effects", model, "--means", "species", "--pairs", "--scale", "response")
+	mentions(t, o.stderr, "link's scale", "--slopes")
+	if o.status == success {
+		t.Error("log odds ratios passed for differences of probabilities")
 	}
 }

@@ -120,6 +120,9 @@ func clusters(ways []string, data frame.Source) fit.Option {
 func (f *fitCommand) analyze(model *fit.Regression, data frame.Source) (r regressionReport, err error) {
 	r = regressionReport{model: model, level: f.Level}
 	anova := func(kind fit.ANOVAType) (*fit.ANOVA, error) { return model.ANOVA(kind, data) }
+	if f.Cov != "" || clusters(f.Cluster, data) != nil {
+		anova = model.WaldANOVA
+	}
 	if r.answers, err = f.answer(model.Model, anova); err != nil {
 		return r, err
 	}

@@ -86,3 +86,13 @@ func TestWarningsOfTestsAreShown(t *testing.T) {
 func TestAListOfClustersPointsToTheFlag(t *testing.T) {
 	mentions(t, on(t, points, "fit", "y ~ x", "-", "--cluster", "g,x").stderr, "repeat --cluster")
 }
+
+// The figures are from car: Anova(lm(...), white.adjust = "hc3").
+func TestANOVAWithRobustErrors(t *testing.T) {
+	o := on(t, "", "fit", "--format", "json", "--anova", "2", "--cov", "HC3", "body_mass_g ~ species*sex", penguins)
+	tests := decoded[struct {
+		ANOVA map[string]struct{ F float64 }
+	}](t, o).ANOVA
+	got := []float64{tests["species"].F, tests["sex"].F, tests["species:sex"].F}
+	check.CloseRatio(t, "F", got, []float64{761.82185, 394.15569, 8.17361}, 1e-6)
+}

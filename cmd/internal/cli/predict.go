@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 
@@ -19,7 +20,7 @@ type predictCommand struct {
 	Weights    string `placeholder:"COLUMN" help:"The precision weight of each new observation, for --interval prediction. It is otherwise 1."`
 	StdErr     bool   `name:"stderr" help:"Add the standard error of each predicted mean."`
 	Population bool   `help:"Leave out a mixed model's random effects, and predict for a typical group."`
-	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level that the model has not seen does: raise, or count as missing."`
+	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level or a group that the model has not seen does: raise, or count as missing."`
 	outputFlags
 	inputFlags
 }
@@ -53,6 +54,9 @@ func (p *predictCommand) Run(c *console) error {
 		for part, err := range model.PredictStream(data, p.options()...) {
 			if err == nil {
 				c.warn(part.Warnings)
+			}
+			if errors.Is(err, fit.ErrUnseenGroup) {
+				err = fmt.Errorf("%w (--unseen missing)", err)
 			}
 			if !yield(part, err) {
 				return
