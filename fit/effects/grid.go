@@ -19,6 +19,8 @@ type grid struct {
 	shown, others []inspect.Axis
 	// factors are the indexes of the other axes that are a variable's levels.
 	factors []int
+	// atMean are the numbers that have only their mean, for want of chosen values.
+	atMean []string
 }
 
 // newGrid gives every variable its chosen values, or else its levels or its mean.
@@ -42,7 +44,7 @@ func (r *reading) newGrid(shown []string, data frame.Source, s settings) (*grid,
 			return nil, fmt.Errorf("%q is named twice", name)
 		}
 		if slices.Contains(s.by, name) && v.Levels == nil && s.chosen(name) == nil {
-			return nil, fmt.Errorf("the model takes %q as a number, which has no levels to give results by; choose its values, as in %s=0,1", name, name)
+			return nil, fmt.Errorf("the model takes %q as a number, which has no levels to give results by; choose its values too, with At or --at %s=0,1", name, name)
 		}
 		g.shown = append(g.shown, axisOf(v, s))
 	}
@@ -52,6 +54,9 @@ func (r *reading) newGrid(shown []string, data frame.Source, s settings) (*grid,
 				g.factors = append(g.factors, len(g.others))
 			}
 			g.others = append(g.others, axisOf(v, s))
+		}
+		if v.Levels == nil && s.chosen(v.Name) == nil {
+			g.atMean = append(g.atMean, v.Name)
 		}
 	}
 	return g, nil

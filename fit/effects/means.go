@@ -85,7 +85,8 @@ func (r *reading) means(data frame.Source, variables []string, s settings) (*Tab
 	}
 	link := r.linkFor(s)
 	t := r.newTable("Mean of "+r.response(link), variablesOf(g.shown), s)
-	t.Notes = g.notes(s)
+	t.Notes = append(g.notes(s), t.Notes...)
+	r.warnOfHeldSteps(t, g)
 	for output := range cells[0].sums {
 		for i, c := range cells {
 			if err := t.add(r, valuesAt(g.shown, i), output, c.mean(output)); err != nil {

@@ -25,6 +25,8 @@ type reading struct {
 	// design makes the columns that the coefficients multiply, and the offsets.
 	design *apply.Design
 	coef   []float64 // zero where aliased
+	// hasRandom reports random effects, which model leaves out.
+	hasRandom bool
 
 	// absorbed are the other non-matrix terms that a prediction reads. design does not have them.
 	absorbed []term.AuxiliaryTerm
@@ -52,6 +54,9 @@ func newReading(m *fit.Model, s settings) (r *reading, err error) {
 	hasAbsorbed := err != nil
 	if !hasAbsorbed {
 		r.model = population
+	}
+	if effects, ok := m.State().(fit.Effects); ok {
+		r.hasRandom = effects.Random()
 	}
 
 	if outputs, ok := m.State().(fit.Outputs); ok && !hasAbsorbed && !s.linkScale {

@@ -207,7 +207,14 @@ func (a *averager) tabulate(all []averages) (*Table, error) {
 		title = "Average change in " + response
 		labels = []string{name}
 	}
-	t := a.newTable(title, slices.Concat(labels, a.settings.by, variablesOf(a.held)), a.settings)
+	labels = append(labels, a.settings.by...)
+	for _, held := range variablesOf(a.held) {
+		if slices.Contains(labels, held) {
+			held = "at " + held
+		}
+		labels = append(labels, held)
+	}
+	t := a.newTable(title, labels, a.settings)
 	groups := a.sortedGroups()
 	for output := range a.newCells().outputs {
 		for i, found := range all {

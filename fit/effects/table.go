@@ -39,6 +39,9 @@ func (r *reading) newTable(title string, labels []string, s settings) *Table {
 	if r.outputs != nil {
 		t.Labels = append(slices.Clip(labels), "output")
 	}
+	if r.hasRandom {
+		t.Notes = append(t.Notes, "For a typical group, whose random effects are zero.")
+	}
 	doubts := []diag.WarningKind{diag.NotConverged, diag.Separation, diag.ExactFit, diag.FewClusters, diag.Repaired, diag.DoubtfulVariance, diag.WeakInstruments}
 	t.Warnings = slices.DeleteFunc(r.model.Warnings(), func(w diag.Warning) bool { return !slices.Contains(doubts, w.Kind) })
 	return t

@@ -15,7 +15,7 @@ import (
 )
 
 // String lays the table out for a terminal, with its notes.
-func (t *Table) String() string {
+func (t Table) String() string {
 	hasDOF := slices.ContainsFunc(t.Rows, func(row Row) bool { return isFinite(row.DOF) })
 	tests := []string{"z", "p"}
 	if hasDOF {
@@ -55,7 +55,7 @@ func (row Row) numbers() []float64 {
 
 // WriteCSV writes the labels, and then the columns estimate, stderr, dof, statistic,
 // pvalue, lower and upper. Text that a spreadsheet would run is kept as text.
-func (t *Table) WriteCSV(w io.Writer) error {
+func (t Table) WriteCSV(w io.Writer) error {
 	var header []string
 	for _, name := range slices.Concat(t.Labels, numberNames) {
 		header = append(header, csvtext.Guard(name))

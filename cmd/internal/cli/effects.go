@@ -76,7 +76,7 @@ func (e *effectsCommand) Run(c *console) error {
 	c.warn(table.Warnings)
 	return c.emit(e.Output, func(w io.Writer) error {
 		if e.Plot != "" {
-			if err := e.draw(table).Save(e.Plot); err != nil {
+			if err := e.draw(table).WithNotes(table.Notes).Save(e.Plot); err != nil {
 				return err
 			}
 		}

@@ -68,8 +68,11 @@ func thinned(n int) iter.Seq[int] {
 }
 
 // label makes a user's text inert and short enough to draw.
-func label(text string) string {
-	const most, end = 60, 28
+func label(text string) string { return shortened(text, 60) }
+
+// shortened is label for text of up to so many letters.
+func shortened(text string, most int) string {
+	end := most/2 - 2
 	runes := []rune(display.Safe(strings.Map(xmlRune, text)))
 	if len(runes) > most {
 		return string(runes[:end]) + "..." + string(runes[len(runes)-end:])

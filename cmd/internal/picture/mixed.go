@@ -52,9 +52,11 @@ func modePlot(g mixed.Grouping, column int, level float64) *plot.Plot {
 		mostLabels = 30
 		mostGroups = 200
 	)
-	groups := make([]int, g.Groups.Len())
-	for i := range groups {
-		groups[i] = i
+	var groups []int
+	for i := range g.Groups.Len() {
+		if _, isEmpty := slices.BinarySearch(g.Empty, i); !isEmpty {
+			groups = append(groups, i)
+		}
 	}
 	slices.SortStableFunc(groups, func(a, b int) int { return cmp.Compare(g.Modes.At(a, column), g.Modes.At(b, column)) })
 

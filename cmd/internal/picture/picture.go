@@ -22,6 +22,7 @@ const (
 	width       = 10 * vg.Inch
 	rowHeight   = 4.25 * vg.Inch
 	margin      = vg.Inch / 5
+	noteHeight  = vg.Inch / 5
 	dotsPerInch = 120
 )
 
@@ -29,6 +30,13 @@ const (
 type Picture struct {
 	rows   [][]*plot.Plot
 	legend *plot.Legend // or nil; it goes to the right of the plots
+	notes  []string     // each a line below the plots
+}
+
+// WithNotes returns the picture with some lines of text at its foot.
+func (p Picture) WithNotes(notes []string) Picture {
+	p.notes = notes
+	return p
 }
 
 // CheckName fails unless the name of a file says which format to draw in.
@@ -46,7 +54,7 @@ func (p Picture) Save(path string) error {
 	if err := CheckName(path); err != nil {
 		return err
 	}
-	canvas := newCanvas(endingOf(path), vg.Length(len(p.rows))*rowHeight)
+	canvas := newCanvas(endingOf(path), vg.Length(len(p.rows))*rowHeight+p.notesHeight())
 	p.draw(draw.New(canvas))
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := canvas.WriteTo(w)
@@ -61,10 +69,19 @@ func newCanvas(ending string, height vg.Length) vg.CanvasWriterTo {
 	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 }
 
+func (p Picture) notesHeight() vg.Length { return vg.Length(len(p.notes)) * noteHeight }
+
 func (p Picture) draw(page draw.Canvas) {
 	corners := []vg.Point{page.Min, {X: page.Max.X}, page.Max, {Y: page.Max.Y}}
 	page.FillPolygon(color.White, corners)
 	inner := draw.Crop(page, margin, -margin, margin, -margin)
+	inner = draw.Crop(inner, 0, 0, p.notesHeight(), 0)
+	style := plot.New().X.Tick.Label
+	style.XAlign = draw.XLeft
+	for i, note := range p.notes {
+		const longest = 150
+		page.FillText(style, vg.Point{X: inner.Min.X, Y: inner.Min.Y - (vg.Length(i)+0.5)*noteHeight}, shortened(note, longest))
+	}
 	if p.legend != nil {
 		room := min(p.legend.Rectangle(inner).Size().X, width/3)
 		p.legend.Draw(draw.Crop(inner, inner.Size().X-room, 0, 0, -2*margin))
