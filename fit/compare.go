@@ -35,12 +35,12 @@ type ComparedModel struct {
 // CompareOption adjusts a comparison.
 type CompareOption func(*compareSettings)
 
-type compareSettings struct{ tolerance float64 }
+type compareSettings struct{ Tolerance float64 } // package mixed reads it too
 
 // LikelihoodTolerance sets how far a larger model's log-likelihood may fall
 // short of a smaller's, beyond rounding, before that is an error. The default is 0.
 func LikelihoodTolerance(shortfall float64) CompareOption {
-	return func(s *compareSettings) { s.tolerance = shortfall }
+	return func(s *compareSettings) { s.Tolerance = shortfall }
 }
 
 // Compare runs likelihood-ratio and F tests on models that go from smaller to
@@ -82,7 +82,7 @@ func Compare(models []*Regression, data frame.Source, opts ...CompareOption) (*C
 			if !growing {
 				small, large = large, small
 			}
-			if err := row.test(data, s.tolerance, small, large, largest); err != nil {
+			if err := row.test(data, s.Tolerance, small, large, largest); err != nil {
 				return nil, fmt.Errorf("models %d and %d: %w", i, i+1, err)
 			}
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/termwise/termwise/fit/internal/mixedfit"
 	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
+	"github.com/termwise/termwise/internal/idiom/options"
 )
 
 // Candidate is a model that [Compare] can test: a [*Model], or a [*fit.Regression]
@@ -38,7 +39,8 @@ type Comparison struct {
 
 // Compare runs likelihood-ratio tests on models that go from smaller to larger, or
 // from larger to smaller. They must have one family and link, and have been fitted
-// to the same rows of data. That each is nested in its neighbour is checked on the numbers.
+// to the same rows of data. That each is nested in its neighbour is checked on the numbers,
+// so (1 | g/a) is nested in (0 + a | g).
 //
 // Restricted likelihoods can be compared only between models with the same fixed
 // effects. Otherwise each REML model is fitted again by maximum likelihood, and a
@@ -46,7 +48,7 @@ type Comparison struct {
 //
 // A variance cannot be negative, so the test that one is zero is conservative: its
 // p-value is about twice too large.
-func Compare(models []Candidate, data frame.Source) (*Comparison, error) {
+func Compare(models []Candidate, data frame.Source, opts ...fit.CompareOption) (*Comparison, error) {
 	if len(models) < 2 {
 		return nil, errors.New("a comparison needs at least two models")
 	}
@@ -88,7 +90,8 @@ func Compare(models []Candidate, data frame.Source) (*Comparison, error) {
 		test := fit.Test{Statistic: math.NaN(), PValue: math.NaN()}
 		if i > 0 {
 			var err error
-			if test, err = likelihoodRatio(neighbours(i)); err != nil {
+			small, large := neighbours(i)
+			if test, err = likelihoodRatio(small, large, options.Of(opts).Tolerance); err != nil {
 				return nil, fmt.Errorf("models %d and %d: %w", i, i+1, err)
 			}
 		}
@@ -133,9 +136,9 @@ func refitByML(models []Candidate, data frame.Source) ([]Candidate, error) {
 	return models, nil
 }
 
-func likelihoodRatio(small, large Candidate) (fit.Test, error) {
+func likelihoodRatio(small, large Candidate, tolerance float64) (fit.Test, error) {
 	gain := large.LogLikelihood() - small.LogLikelihood()
-	if gain < -1e-6*(1+1e-3*math.Abs(small.LogLikelihood())) {
+	if gain < -tolerance-1e-6*(1+1e-3*math.Abs(small.LogLikelihood())) {
 		return fit.Test{}, fmt.Errorf("the larger has a log-likelihood lower by %v, so its search has missed the maximum", -gain)
 	}
 	test := fit.Test{Statistic: 2 * max(gain, 0), DOF: large.Parameters() - small.Parameters(), DenominatorDOF: math.Inf(1)}

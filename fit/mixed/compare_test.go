@@ -64,6 +64,9 @@ func TestCompareRefusesModelsThatAreNotNested(t *testing.T) {
 		{"y ~ t + (1 | g)", "y ~ a + (1 | g)", `the column "t"`},
 		{"y ~ x + (1 | h)", "y ~ x + (x | g)", "holds (1 | h)"},
 		{"y ~ x + (x | g)", "y ~ a + x + (x + t || g)", "holds (1 + x | g)"},
+		{"y ~ x + (1 | g:a)", "y ~ x + (x + t | g)", "holds (1 | g:a)"},
+		{"y ~ x + (1 | g:a)", "y ~ x + (0 + a | h)", "holds (1 | g:a)"},
+		{"y ~ x + (1 | g)", "y ~ x + (x | g:a)", "holds (1 | g)"},
 		{"y ~ x + (1 | g)", "y ~ t + (1 | g)", "each has 4 parameters"},
 		{"y ~ x + (1 | g)", "y ~ x + offset(t) + (x | g)", "offsets"},
 		{"y ~ x + (1 | g)", "k ~ x + (x | g)", "same rows"},
@@ -74,5 +77,20 @@ func TestCompareRefusesModelsThatAreNotNested(t *testing.T) {
 	}
 	if _, err := compare(data, "y ~ x + (1 | g)", "y ~ x + (0 + a | g)"); err != nil {
 		t.Errorf("an effect for each level spans the intercept, but: %v", err)
+	}
+}
+
+func TestCompareFindsNestingInTheNumbers(t *testing.T) {
+	data := read("trial.csv")
+	// Compound symmetry against a free covariance. The figure is lme4's.
+	c := check.Must(compare(data, "y ~ x + (1 | g/a)", "y ~ x + (0 + a | g)"))
+	check.CloseRatio(t, "compound symmetry", statistics(c), []float64{3.02838}, 1e-5)
+
+	renamed := check.Must(compare(data, "y ~ x + (1 | I(g + a))", "y ~ x + (1 | g/a)"))
+	plain := check.Must(compare(data, "y ~ x + (1 | g:a)", "y ~ x + (1 | g/a)"))
+	check.CloseRatio(t, "the same groups by another name", statistics(renamed), statistics(plain), 1e-7)
+
+	if _, err := compare(data, "y ~ x + (1 | g:a)", "y ~ x + (0 + a || g)"); err != nil {
+		t.Errorf("equal variances are a case of separate ones, but: %v", err)
 	}
 }

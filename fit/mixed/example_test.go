@@ -1,11 +1,13 @@
 package mixed_test
 
 import (
+	"errors"
 	"fmt"
 	"log"
 
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/mixed"
+	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/frame/csvframe"
 	"github.com/termwise/termwise/term"
 )
@@ -70,4 +72,36 @@ func ExampleRandom() {
 	f := term.Formula(y, term.Sum(x, mixed.Random(x, term.Nest(school, class))))
 	fmt.Println(term.Name(f))
 	// Output: y ~ x + (1 + x | school) + (1 + x | school:class)
+}
+
+// A person who was not in the study gets the prediction for a typical one.
+func Example_unseenGroup() {
+	data, err := csvframe.ReadFile("testdata/sleepstudy.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	f, err := mixed.Parse("Reaction ~ Days + (Days | Subject)")
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := mixed.Linear(f, data)
+	if err != nil {
+		log.Fatal(err)
+	}
+	predictor, err := m.NewPredictor()
+	if err != nil {
+		log.Fatal(err)
+	}
+	value, err := predictor.Predict([]frame.Value{frame.Float(5), frame.Int(999)})
+	if caveat, ok := errors.AsType[*fit.Caveat](err); ok {
+		fmt.Println(caveat.Kind)
+		err = nil // the value stands
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f\n", value)
+	// Output:
+	// unseen-group
+	// 303.7
 }

@@ -15,8 +15,12 @@ import (
 // Grouping is the random effects of all the terms that have the same groups.
 type Grouping struct {
 	Name    string           // as in "g" or "g:h"
-	Groups  term.GroupedTerm // the number of groups, and their labels
+	Groups  term.GroupedTerm // the labels of the groups
 	Columns []string         // the names of the columns that have an effect for each group
+
+	// Empty lists in order the groups whose rows all have a weight or count of zero.
+	// The fit has learned nothing of them, and predicts them as unseen.
+	Empty []int
 
 	// StdDev has the standard deviation of each column's effects, and NaN for an aliased column.
 	StdDev []float64
@@ -28,6 +32,9 @@ type Grouping struct {
 	// estimates. ModeStdDev has the conditional standard deviations of those effects.
 	Modes, ModeStdDev *mat.Dense
 }
+
+// Observed returns the number of groups that are not empty.
+func (g Grouping) Observed() int { return g.Groups.Len() - len(g.Empty) }
 
 // Label returns the values that make the group in a row of Modes, as in "A:2".
 func (g Grouping) Label(row int) string {
@@ -68,5 +75,12 @@ func describe(g mixedfit.Grouping, found multilevel.Grouping) Grouping {
 			}
 		}
 	}
-	return Grouping{Name: g.Name(), Groups: g.Groups, Columns: slices.Clone(g.Columns), StdDev: stdDev, Correlation: correlation}
+	return Grouping{
+		Name:        g.Name(),
+		Groups:      g.Groups,
+		Columns:     slices.Clone(g.Columns),
+		Empty:       slices.Clone(found.Empty),
+		StdDev:      stdDev,
+		Correlation: correlation,
+	}
 }

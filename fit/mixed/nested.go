@@ -16,10 +16,9 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-// One model is nested in another if the other's fixed columns span its own, and
-// if each block of its correlated random columns lies in the span of one block of
-// the other's, for the same groups. One QR factorization of all the columns of
-// both, side by side, answers each such question.
+// One model is nested in another if the other's fixed columns span its own, and if
+// the other can imitate each block of its correlated random columns (see [imitation]).
+// One QR factorization of all the columns, side by side, answers each question of spans.
 
 // checkNested fails unless small is strictly nested in large. It also reports
 // whether their fixed columns are the very same numbers.
@@ -34,7 +33,7 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 	}
 	outer := placeColumns(large, 0)
 	inner := placeColumns(small, outer.end)
-	gap := inner.end // the column of the difference between the offsets
+	imitations, gap := listImitations(inner, outer) // gap is the column of the difference between the offsets
 
 	triangle := qr.New(gap + 1)
 	sameFixed = true
@@ -45,6 +44,9 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 		all := dense.New(both[0].Len(), gap+1)
 		outer.copyTo(all, both[0])
 		inner.copyTo(all, both[1])
+		for _, im := range imitations {
+			im.add(all, both[1], both[0])
+		}
 		setOffsetGaps(all, both[0].Offset(), both[1].Offset())
 		clearInfiniteRows(all)
 		triangle.Add(all.Data, make([]float64, all.Rows), nil)
@@ -62,12 +64,11 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 	if firstOutside([]int{gap}, outer.fixed) >= 0 {
 		return false, errors.New("they are not nested: their offsets differ")
 	}
+	spans := func(others, columns []int) bool { return firstOutside(columns, others) < 0 }
 	for _, block := range inner.blocks {
-		holds := func(other placedBlock) bool {
-			return term.Equal(other.groups.Source(), block.groups.Source()) && firstOutside(block.columns, other.columns) < 0
-		}
-		if !slices.ContainsFunc(outer.blocks, holds) {
-			return false, fmt.Errorf("they do not seem to be nested: no term of the larger, for the same groups, holds %s", term.Name(block.term))
+		holds := func(im *imitation) bool { return im.block == block && im.holds(spans) }
+		if !slices.ContainsFunc(imitations, holds) {
+			return false, fmt.Errorf("they do not seem to be nested: no term of the larger holds %s", term.Name(block.term))
 		}
 	}
 	return sameFixed, nil
@@ -75,14 +76,15 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 
 // placement says where a model's columns are, among those of two models.
 type placement struct {
-	fixed  []int
-	blocks []placedBlock
-	starts []int // of the fixed columns, and then of each random term
-	end    int
+	fixed     []int
+	groupings [][]*placedBlock
+	blocks    []*placedBlock // of all the groupings
+	starts    []int          // of the fixed columns, and then of each random term
+	end       int
 }
 
 type placedBlock struct {
-	term    term.Term
+	term    term.AuxiliaryTerm
 	groups  term.GroupedTerm
 	columns []int
 }
@@ -98,9 +100,12 @@ func placeColumns(m Candidate, start int) placement {
 	var firsts []int // of each grouping
 	for _, g := range structure.Groupings {
 		firsts = append(firsts, p.end)
+		var blocks []*placedBlock
 		for _, b := range g.Blocks {
-			p.blocks = append(p.blocks, placedBlock{term: b.Term, groups: g.Groups, columns: indexes(p.end+b.Start, p.end+b.End)})
+			blocks = append(blocks, &placedBlock{term: b.Term, groups: g.Groups, columns: indexes(p.end+b.Start, p.end+b.End)})
 		}
+		p.groupings = append(p.groupings, blocks)
+		p.blocks = append(p.blocks, blocks...)
 		p.end += len(g.Columns)
 	}
 	for _, t := range structure.Terms {

@@ -219,6 +219,14 @@ func TestRescalingAPredictorDoesNotChangeTheFit(t *testing.T) {
 	}
 }
 
+// Here the best optimum has huge intercepts and slopes that cancel, so that the
+// criterion has much more rounding error than its size suggests.
+func TestSearchSettlesAmidRoundingError(t *testing.T) {
+	if !check.Must(newProblem(390).fit()).Converged() {
+		t.Error("the search did not converge")
+	}
+}
+
 // Here the best optimum has a huge variance of slopes, and the way to it passes
 // points whose modes are far apart. lme4 finds it only when started beside it:
 //

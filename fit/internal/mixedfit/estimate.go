@@ -62,8 +62,10 @@ func newEstimate(design *apply.Design, s Structure, r multilevel.Result, tally T
 	switch {
 	case r.Imprecise:
 		warn(diag.NotConverged, "the random effects fit the response almost exactly, so the residual variance is lost in rounding error and the fit has not converged")
+	case r.Unbounded:
+		warn(diag.NotConverged, "the likelihood has no maximum, so the search has not converged")
 	case !r.Converged:
-		warn(diag.NotConverged, "the search has not converged to a maximum of the likelihood; allow more iterations, or simplify the model")
+		warn(diag.NotConverged, "the search has not converged to a maximum of the likelihood; simplify the model, or allow more iterations if it has used them all")
 	}
 	return e
 }

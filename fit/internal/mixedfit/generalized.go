@@ -65,7 +65,8 @@ func FitGeneralized(mf *fit.Frame, family fit.Family) (e fit.Estimate, err error
 	// Random effects mend neither of these.
 	inherited := slices.DeleteFunc(plain.Warnings, func(w diag.Warning) bool { return w.Kind != diag.Separation && w.Kind != diag.NotWhole })
 	if slices.ContainsFunc(inherited, func(w diag.Warning) bool { return w.Kind == diag.Separation }) {
-		result.Converged = false // there is no maximum
+		result.Converged = false
+		result.Unbounded = true
 	}
 	e = newEstimate(mf.Design(), structure, result, tallyOf(matrices), false)
 	e.Family = family

@@ -28,7 +28,7 @@ func (r *Reader) Read(m *fit.Matrices) multilevel.Rows {
 	terms := r.Structure.Terms
 	for i, values := range m.Auxiliary {
 		if IsRandom(values.Term) {
-			r.place(terms[0], View(m.Parts(i)[0]), values.Factors[groupOperand].Codes)
+			r.place(terms[0], View(m.Parts(i)[0]), Codes(values))
 			terms = terms[1:]
 		}
 	}
@@ -43,6 +43,9 @@ func (r *Reader) Read(m *fit.Matrices) multilevel.Rows {
 		Trials:  m.Trials,
 	}
 }
+
+// Codes returns the group of each row, given the values of a random term.
+func Codes(values modelcols.Auxiliary) []int32 { return values.Factors[groupOperand].Codes }
 
 // place puts the columns of a term among those of its grouping.
 func (r *Reader) place(t RandomTerm, z dense.Matrix, codes []int32) {

@@ -61,6 +61,7 @@ func (s *State) Check(m *fit.Model) (err error) {
 		if len(found.Covariance) != width*width ||
 			len(found.Modes) != cells || len(found.ModeStdDevs) != cells ||
 			len(found.Widths) != len(g.Blocks) || len(found.Ranks) != len(g.Blocks) ||
+			len(found.Empty) > g.Groups.Len() || !slices.IsSorted(found.Empty) ||
 			slices.ContainsFunc(found.Kept, func(j int) bool { return j < 0 || j >= width }) {
 			return errMismatch
 		}
@@ -89,8 +90,9 @@ func (s *State) Effect(row fit.Row) (effect float64, caveat error) {
 		}
 		t := &terms[0]
 		terms = terms[1:]
-		code := values.Factors[groupOperand].Codes[row.Index]
-		if code == modelcols.UnseenGroup {
+		code := Codes(values)[row.Index]
+		_, isEmpty := slices.BinarySearch(s.Groupings[t.Grouping].Empty, int(code))
+		if code == modelcols.UnseenGroup || isEmpty {
 			caveat = s.unseen[t.Grouping]
 			continue
 		}

@@ -70,7 +70,7 @@ func StructureOf(design *apply.Design) (s Structure, err error) {
 		s.add(t, groups[0], parts[0].Names())
 	}
 	if len(s.Terms) == 0 {
-		return s, errors.New("the formula has no random term, such as (1 | g); without one, fit it by least squares or as a GLM")
+		return s, errors.New("the formula has no random term, such as (1 | g) as mixed.Parse reads it; without one, fit it by least squares or as a GLM")
 	}
 	return s, nil
 }

@@ -24,13 +24,16 @@ func errTooLarge() error {
 	return &limits.Error{
 		What:   "cells in the Cholesky factor of the random effects",
 		Limit:  limits.CholeskyCells,
-		Remedy: "use fewer crossed groups or fewer columns, or absorb a grouping with fe()",
+		Remedy: "use fewer crossed groups or fewer columns, or fit the groups as fixed effects, with fe() and package absorb",
 	}
 }
 
-// check refuses a grouping with no column left, and groups too many to hold.
+// check refuses a grouping with one group or no column left, and groups too many to hold.
 func (w whitening) check() error {
 	for k, shape := range w.Shapes {
+		if w.observedGroups(k) < 2 {
+			return &GroupingError{Place: Place{Grouping: k}, Err: errOneObservedGroup}
+		}
 		if shape.Width() == 0 {
 			return &GroupingError{Place: Place{Grouping: k}, Err: errors.New("its columns are zero in every row")}
 		}

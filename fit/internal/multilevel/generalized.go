@@ -134,12 +134,34 @@ func (o optimum) coefRoot(fixed basis) ([][]float64, bool) {
 		}
 		addOuter(information.Data, -1, shared, shared)
 	}
-	if !dense.Cholesky(information) {
+	information, isDefinite := factorWithRidge(information)
+	if information.Data == nil && rank > 0 {
 		return nil, false
 	}
 	root := dense.New(rank, fixed.Matrix.Rows)
 	root.CopyFrom(fixed.Matrix.T())
 	dense.Solve(information, root)
 	vec.Scale(root.Data, o.chart.coefScale)
-	return rowsOf(root), true
+	return rowsOf(root), isDefinite
+}
+
+// factorWithRidge returns the Cholesky factor of an information matrix, and whether that
+// is positive definite. Along a direction that separates the data it is zero but for
+// rounding. A slight ridge then gives that direction a huge variance, and spares the
+// others. The factor is empty if that fails too.
+func factorWithRidge(information dense.Matrix) (factor dense.Matrix, isDefinite bool) {
+	largest := 0.0
+	for j := range information.Rows {
+		largest = max(largest, information.At(j, j))
+	}
+	for _, ridge := range []float64{0, 1e-9, 1e-7} {
+		factor = information.Clone()
+		for j := range factor.Rows {
+			factor.Row(j)[j] += ridge * largest
+		}
+		if dense.Cholesky(factor) {
+			return factor, ridge == 0
+		}
+	}
+	return dense.Matrix{}, false
 }

@@ -143,7 +143,7 @@ func (l *laplace) evaluate(at point) (evaluation, bool) {
 		return evaluation{}, false
 	}
 	l.timesLeverage(c)
-	if !l.factor(at.factors, y.Observed) {
+	if !l.factorObserved(at.factors) {
 		return evaluation{}, false
 	}
 	adjoint := l.stackwork[1]
@@ -170,6 +170,19 @@ func (l *laplace) evaluate(at point) (evaluation, bool) {
 func (l *laplace) factor(factors []dense.Matrix, weights []float64) bool {
 	l.weigh(weights)
 	return l.system.factor(factors)
+}
+
+// factorObserved factors M with the observed weights. A likelihood that is not concave
+// has negative ones, and if those leave M indefinite, they are set to zero.
+func (l *laplace) factorObserved(factors []dense.Matrix) bool {
+	weights := l.response.Observed
+	if l.factor(factors, weights) {
+		return true
+	}
+	for i, weight := range weights {
+		weights[i] = max(weight, 0)
+	}
+	return l.factor(factors, weights)
 }
 
 // timesLeverage multiplies each row's value by its zᵀΛM⁻¹Λᵀz, once the matrix is inverted.
@@ -221,7 +234,7 @@ func (l *laplace) findMode(factors []dense.Matrix, guess []float64) bool {
 	gradient, step := l.stackwork[1], l.stackwork[2]
 	previous := math.Inf(1)
 	for range mostSteps {
-		if !l.factor(factors, y.Observed) {
+		if !l.factorObserved(factors) {
 			return false
 		}
 		l.project(gradient, y.Score)
@@ -245,7 +258,7 @@ func (l *laplace) findMode(factors []dense.Matrix, guess []float64) bool {
 // which needs no earlier u: that would not suit another Λ.
 func (l *laplace) startFrom(factors []dense.Matrix, guess []float64) bool {
 	y := l.response
-	if !isFinite(y.evaluate(guess)) || !l.factor(factors, y.Observed) {
+	if !isFinite(y.evaluate(guess)) || !l.factorObserved(factors) {
 		return false
 	}
 	working := l.rowwork[0]

@@ -141,9 +141,10 @@ func (p *surveyPass) finish() error {
 		return err
 	}
 	for k, shape := range w.Shapes {
+		groups := w.observedGroups(k)
 		for block, width := range shape.Blocks {
-			if effects := shape.Groups * width; float64(effects) >= p.Observations {
-				err := fmt.Errorf("its %d levels have %d random effects for %v rows, so their variance cannot be told from the residuals'", shape.Groups, effects, p.Observations)
+			if effects := groups * width; float64(effects) >= p.Observations {
+				err := fmt.Errorf("its %d levels have %d random effects for %v rows, so their variance cannot be told from the residuals'", groups, effects, p.Observations)
 				return &GroupingError{Place: Place{k, block}, Err: err}
 			}
 		}
@@ -199,7 +200,7 @@ func (p *residualPass) finish() error {
 	rss := p.RSS + s.Penalty
 	dof := p.fit.dof()
 	r := &s.Result
-	r.Imprecise = math.Abs(rss-s.RSS) > 1e-4*rss
+	r.Imprecise = r.Imprecise || math.Abs(rss-s.RSS) > 1e-4*rss
 	r.rescale(math.Sqrt(rss / s.RSS))
 	r.LogLikelihood = -(s.Determinant - s.LogWeights + dof*(1+math.Log(2*math.Pi)+2*math.Log(r.Sigma))) / 2
 	return nil

@@ -158,5 +158,8 @@ func (l *Linear) conclude(criterion *profile, best optimum) error {
 	r.Satterthwaite = newSatterthwaite(best, factor, rowsOf(root.Clone()), criterion.dof)
 	r.Undetermined = best.undetermined()
 	r.Converged = best.converged
+	// Beyond this, the degrees of freedom can be off by more than a hundredth.
+	const mostNoise = 3e-3
+	r.Imprecise = best.relativeNoise() > mostNoise
 	return nil
 }

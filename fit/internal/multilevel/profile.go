@@ -96,9 +96,11 @@ func (p *profile) evaluate(at point) (evaluation, bool) {
 
 	result := evaluation{
 		value:    p.logDet + p.dof*math.Log(p.rss/total),
-		noise:    roundingError * (p.dof*total/p.rss + math.Abs(p.logDet)),
 		gradient: point{factors: p.gradient(inverse)},
 	}
+	// The residual is a difference of sums this large.
+	largest := max(total, s.separateSquares(p.modes()))
+	result.noise = roundingError * (p.dof*largest/p.rss + math.Abs(p.logDet))
 	vec.Scale(inverse.Data, p.rss/p.dof)
 	result.covariance = inverse
 	p.factors = at.factors

@@ -39,14 +39,7 @@ func newResponse(rows Rows, family glm.Family, link glm.Link) *response {
 
 // evaluate returns the deviance, which is NaN if a mean is out of range.
 func (r *response) evaluate(linear []float64) float64 {
-	deviance := r.model.Evaluate(&r.Rows, r.y, linear, r.prior)
-	if !r.model.IsCanonical() {
-		// Only a likelihood that is not concave has negative weights, which could not be factored.
-		for i, weight := range r.Observed {
-			r.Observed[i] = max(weight, 0)
-		}
-	}
-	return deviance
+	return r.model.Evaluate(&r.Rows, r.y, linear, r.prior)
 }
 
 // startingLinear returns the linear predictors of means that are near the responses.

@@ -31,6 +31,8 @@ type Result struct {
 	Distorted []Place
 
 	Converged bool
+	// Unbounded reports a likelihood with no maximum, which the caller has found.
+	Unbounded bool
 	// Imprecise reports residuals so small, beside the random effects, that
 	// rounding error reaches the leading digits of the variances.
 	Imprecise bool
@@ -52,6 +54,8 @@ type Grouping struct {
 	// conditional standard deviations.
 	Modes       []float64 `json:"modes"`
 	ModeStdDevs []float64 `json:"mode_sd"`
+	// Empty lists in order the groups whose rows all have no weight.
+	Empty []int `json:"empty,omitempty"`
 }
 
 // groupings describes the random effects at an optimum. The system must have been
@@ -66,6 +70,7 @@ func (w whitening) groupings(s *system, modes dense.Matrix, sigma float64) []Gro
 		g := Grouping{
 			Covariance:  product(given, given, factor, factor.T()).Data,
 			Kept:        b.Kept,
+			Empty:       w.Empty[k],
 			Widths:      shape.Blocks,
 			Ranks:       ranks(shape, s.factors[k]),
 			Modes:       make([]float64, shape.Groups*given),

@@ -72,8 +72,10 @@ func (s search) minimize(start point) (optimum, bool) {
 	settled := false
 	for made := 0; ; made++ {
 		// An evaluation that is this cheap is worth making twice, for three more digits.
-		const cheap = 3e5
-		round, ok := s.differentiate(newChart(s.blocks, at), settled && s.work < cheap)
+		// So is one that is this noisy, or the Hessian would have fewer than three.
+		const cheap, noisy = 3e5, 1e-6
+		central := settled && (s.work < cheap || best.relativeNoise() > noisy)
+		round, ok := s.differentiate(newChart(s.blocks, at), central, best.relativeNoise())
 		if !ok {
 			// The search has come to the edge of where the criterion can be computed.
 			return best, best.hessian != nil
@@ -103,14 +105,28 @@ func (o optimum) model() (*quadratic, bool) {
 	return newQuadratic(o.chart.gradient(o.evaluation.gradient), o.hessian)
 }
 
+// relativeNoise returns the rounding error of the criterion over its greatest
+// curvature, or 0 before the first round.
+func (o optimum) relativeNoise() float64 {
+	curvature := 1.0
+	for i := range o.chart.size() {
+		curvature = max(curvature, o.hessian.At(i, i))
+	}
+	return o.evaluation.noise / curvature
+}
+
 // differentiate evaluates the criterion at the origin of a chart, and takes forward
 // or central differences there. The origin is the last point that it evaluates.
-func (s search) differentiate(c chart, central bool) (optimum, bool) {
+//
+// Where the relative noise is large, the step balances it against the error of the formula.
+func (s search) differentiate(c chart, central bool, noise float64) (optimum, bool) {
+	const longestStep = 0.05
 	n := c.size()
-	step, sides := 1e-5, []float64{1}
+	step, sides := max(1e-5, math.Sqrt(noise)), []float64{1}
 	if central {
-		step, sides = 1e-4, []float64{1, -1}
+		step, sides = max(1e-4, math.Cbrt(noise)), []float64{1, -1}
 	}
+	step = min(step, longestStep)
 	around := make([][]evaluation, n)
 	for i := range n {
 		for _, side := range sides {

@@ -59,7 +59,8 @@ func (s search) minimizeFrom(start point) (optimum, error) {
 		best, ok = s.minimize(start)
 	}
 	if !ok {
-		return best, errors.New("the likelihood of the mixed model cannot be computed at any starting value")
+		return best, errors.New("the likelihood of the mixed model cannot be computed at any starting value; " +
+			"in a generalized model, try a link that keeps every mean in range")
 	}
 
 	try := func(start point) {

@@ -179,6 +179,22 @@ func (s *system) addGroupProducts(sums []dense.Matrix, a, b dense.Matrix) {
 	}
 }
 
+// separateSquares adds up the sum of squares of each random column times its effect,
+// for the stack u. It is far above that of ZΛu where large effects cancel.
+func (s *system) separateSquares(u dense.Matrix) (sum float64) {
+	for k, factor := range s.factors {
+		width := factor.Rows
+		own := s.crossings[diagonal(k)]
+		for group, at := range s.positions[k] {
+			for j := range width {
+				effect := dot(factor.Row(j), rowsAt(u, at, width))
+				sum += own.block(group)[j*width+j] * effect * effect
+			}
+		}
+	}
+	return sum
+}
+
 // inverseBlock returns the cells of M⁻¹ in one block of a crossing, once the
 // matrix is inverted. The result is scratch space.
 func (s *system) inverseBlock(crossing, block int) []float64 {

@@ -11,14 +11,16 @@ import (
 // survey is the QR factorization of the weighted columns of X, and of each
 // grouping's columns taken over all of its groups together.
 type survey struct {
-	Fixed  *qr.Triangle
-	Random []*qr.Triangle
+	Fixed   *qr.Triangle
+	Random  []*qr.Triangle
+	Present presence
 
-	roots []float64 // workspace
+	shapes []Shape
+	roots  []float64 // workspace
 }
 
 func newSurvey(p Problem) survey {
-	s := survey{Fixed: qr.New(p.Columns)}
+	s := survey{Fixed: qr.New(p.Columns), shapes: p.Groupings}
 	for _, shape := range p.Groupings {
 		s.Random = append(s.Random, qr.New(shape.Width()))
 	}
@@ -30,6 +32,7 @@ func (s *survey) add(rows Rows, y, weights []float64) {
 	for _, weight := range weights {
 		s.roots = append(s.roots, math.Sqrt(weight))
 	}
+	s.Present.add(rows, s.shapes)
 	s.Fixed.Add(rows.X.Data, y, s.roots)
 	for k, random := range rows.Random {
 		s.Random[k].Add(random.Z.Data, y, s.roots)
@@ -37,6 +40,7 @@ func (s *survey) add(rows Rows, y, weights []float64) {
 }
 
 func (s *survey) merge(other survey) {
+	s.Present.merge(other.Present)
 	s.Fixed.Merge(other.Fixed)
 	for k, triangle := range other.Random {
 		s.Random[k].Merge(triangle)
@@ -84,6 +88,8 @@ type whitening struct {
 	Random []basis
 	// Shapes has the blocks' widths less their aliased columns. Some may be 0.
 	Shapes []Shape
+	// Empty lists the groups of each grouping whose rows all have no weight.
+	Empty [][]int
 }
 
 // whiten also returns the least squares solution for X.
@@ -103,6 +109,7 @@ func (s *survey) whiten(p Problem, observations float64) (whitening, *qr.Solutio
 		}
 		w.Random = append(w.Random, b)
 		w.Shapes = append(w.Shapes, reduced)
+		w.Empty = append(w.Empty, s.Present.empty(k))
 	}
 	return w, solution
 }

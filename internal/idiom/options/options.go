@@ -9,3 +9,11 @@ func Apply[Settings any, Option ~func(*Settings)](s *Settings, opts []Option) {
 		}
 	}
 }
+
+// Of returns the settings that some options make of the zero value. The caller
+// need not be able to name their type.
+func Of[S any, O ~func(*S)](opts []O) S {
+	var settings S
+	Apply(&settings, opts)
+	return settings
+}
