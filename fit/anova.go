@@ -202,6 +202,11 @@ func (a *ANOVA) String() string {
 		for _, t := range a.Terms {
 			rows = append(rows, []string{t.Name, fmt.Sprint(t.DOF), display.NumberOrNA(t.DenominatorDOF), display.NumberOrNA(t.Statistic), display.PValue(t.PValue)})
 		}
+		if statistic != "F" { // which alone has a denominator
+			for i, row := range rows {
+				rows[i] = slices.Delete(row, 2, 3)
+			}
+		}
 		return display.Table(rows, 1)
 	}
 	measure := "Sum of squares"

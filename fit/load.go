@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/internal/file/savefile"
 	"github.com/termwise/termwise/internal/idiom/options"
@@ -85,8 +86,20 @@ func kindOf(r *fitted.Result) string {
 	return EstimateKind
 }
 
-// LoadModel reads any saved model, with what it takes to predict and to test
-// coefficients. One that has a state needs [OwnState].
+// howToLoad names the loader for a kind of model.
+func howToLoad(kind string) string {
+	switch kind {
+	case EstimateKind:
+		return "use LoadModel"
+	case diag.MixedSyntax, diag.AbsorbSyntax: // the kind is the package's name
+		return "use " + kind + ".Load"
+	}
+	return "load it with the package that fitted it, or offer its state to LoadModel with fit.OwnState"
+}
+
+// LoadModel reads a saved model, with what it takes to predict and to test
+// coefficients. One that has a state needs [OwnState], or its own package's loader,
+// such as mixed.Load or absorb.Load. [SavedKind] tells which.
 func LoadModel(r io.Reader, opts ...LoadOption) (*Model, error) {
 	saved, err := savefile.Read[fitted.Saved](r, savefile.Model)
 	if err != nil {
@@ -102,7 +115,7 @@ func LoadRegression(r io.Reader, opts ...LoadOption) (*Regression, error) {
 		return nil, err
 	}
 	if kind := kindOf(&saved.Fit); kind != RegressionKind {
-		return nil, fmt.Errorf("the model, of kind %.40q, is from another estimator than OLS or GLM; use the Load of the package that fitted it, or LoadModel", kind)
+		return nil, fmt.Errorf("the model, of kind %.40q, is from another estimator than OLS or GLM; %s", kind, howToLoad(kind))
 	}
 	l := newLoader(opts)
 	m, err := l.model(saved)
@@ -178,7 +191,7 @@ func (l *loader) state(r *fitted.Result) (State, error) {
 	}
 	i := slices.IndexFunc(l.states, func(like State) bool { return like.Kind() == r.Kind })
 	if i < 0 {
-		return nil, fmt.Errorf("the model is of kind %.40q; load it with the package that fitted it, or offer its state with fit.OwnState", r.Kind)
+		return nil, fmt.Errorf("the model is of kind %.40q; %s", r.Kind, howToLoad(r.Kind))
 	}
 	state, err := decodeState(l.states[i], r.State)
 	if err != nil {

@@ -61,7 +61,8 @@ func StdErrs() PredictOption { return func(s *predictSettings) { s.stdErrs = tru
 func OnLinkScale() PredictOption { return func(s *predictSettings) { s.linkScale = true } }
 
 // UnseenAsMissing predicts NaN for a level that the model has not seen, or for
-// [ErrUnseenGroup]. Each is otherwise an error.
+// [ErrUnseenGroup]. Each is otherwise an error. It also predicts NaN for an unseen
+// group of a mixed model, which otherwise gets the population's value and a [Caveat].
 func UnseenAsMissing() PredictOption { return func(s *predictSettings) { s.unseenMissing = true } }
 
 // CheckRange makes a [Predictor] return a [*Caveat] with a mean that is outside the

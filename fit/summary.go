@@ -83,5 +83,12 @@ func (m *Model) Describe() string {
 	if names := m.design.Response().TermNames(); len(names) != len(response) || len(classesOf(m.design)) > 2 {
 		response = names
 	}
+	for i, name := range response {
+		// An argument of cbind has no I(...) around it.
+		isBareSum := !strings.HasSuffix(name, ")") && (strings.Contains(name, " - ") || strings.Contains(name, " + "))
+		if isBareSum && len(response) > 1 {
+			response[i] = "(" + name + ")"
+		}
+	}
 	return strings.Join(response, " + ") + " ~ " + strings.Join(terms, " + ")
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/frame"
@@ -38,13 +39,24 @@ func bind[T any](p *parser, call *expression, build func(*Args) T) T {
 			p.fail(arg.span, fmt.Errorf("%s is given %s twice", call.name, arg.keyword))
 		default:
 			keyword := span{arg.span.first - 2, arg.span.first - 1}
-			p.fail(keyword, a.withHint(arg, fmt.Errorf("%s: %w", call.name, diag.Unknown("keyword", arg.keyword, a.keywords))))
+			p.fail(keyword, a.withHint(arg, a.unknownKeyword(arg.keyword)))
 		}
 	}
 	if a.absent != "" {
 		p.fail(call.span, fmt.Errorf("%s needs the argument %s", call.name, a.absent))
 	}
 	return result
+}
+
+// unknownKeyword lists the function's keywords, unless one is nearly the same.
+func (a *Args) unknownKeyword(keyword string) error {
+	unknown := diag.Unknown("keyword", keyword, a.keywords)
+	known := slices.DeleteFunc(slices.Clone(a.keywords), func(known string) bool { return known == "" })
+	details, _ := errors.AsType[*diag.UnknownError](unknown)
+	if len(details.Nearest) > 0 || len(known) == 0 {
+		return fmt.Errorf("%s: %w", a.call.name, unknown)
+	}
+	return fmt.Errorf("%s: %w; its keywords are %s", a.call.name, unknown, strings.Join(known, ", "))
 }
 
 // withHint adds any remedy that is known to the error for an argument that was not read.

@@ -36,7 +36,7 @@ var foreignFunctions = map[string]string{
 	"as.Date":      "here it is written date(x, format='%d/%m/%Y')",
 	"ave":          "the mean in each group is mean(x, by=g)",
 	"diff":         "write I(x - lag(x))",
-	"s":            "a smooth needs a model that penalizes it; a regression spline is cr(x, df=5)",
+	"s":            "a smooth needs a model that penalizes it; a regression spline is cr(x, df=4, constraints='center')",
 	"Surv":         "it needs a survival model that claims this syntax",
 	"strata":       "it needs a survival model that claims this syntax",
 	"c":            "c(...) is a list of constants, and stands only where a function takes one; to bind columns, write cbind(a, b)",

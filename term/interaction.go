@@ -131,7 +131,7 @@ func interactable(t Term) Term {
 		return invalidAt(t, errors.New("the absence of an intercept cannot be in an interaction"))
 	}
 	if !IsMatrix(t) {
-		return invalidAt(t, errors.New("a non-matrix term cannot be in an interaction"))
+		return invalidAt(t, errors.New("a non-matrix term, such as an offset or a random term, cannot be in an interaction"))
 	}
 	return t
 }

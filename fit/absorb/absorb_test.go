@@ -352,3 +352,11 @@ func TestALargeFitSolvesItsEquationsOnAnyNumberOfCores(t *testing.T) {
 		check.Close(t, "the residuals of each firm", sums, make([]float64, len(sums)), 1e-7)
 	}
 }
+
+func TestPackageFitPointsHere(t *testing.T) {
+	data := check.Must(csvframe.ReadFile("testdata/Grunfeld.csv"))
+	for _, formula := range []string{"inv ~ value + fe(firm)", "inv ~ (value ~ capital)"} {
+		_, err := fit.OLS(check.Must(absorb.Parse(formula)), data)
+		check.Mentions(t, err, "absorb.OLS")
+	}
+}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -91,6 +92,9 @@ func (c *console) run(args []string) int {
 	defer c.close()
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if args[0] == "help" {
+		args = slices.Concat(args[1:], []string{"--help"})
 	}
 	answered := false // by --help or --version
 	parser := c.newParser(func(int) { answered = true })

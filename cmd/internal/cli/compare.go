@@ -96,7 +96,7 @@ func (cmd *compareCommand) compareMixed(c *console, texts []string, data frame.S
 	for _, m := range models {
 		candidates = append(candidates, m)
 	}
-	comparison, err := mixed.Compare(candidates, data)
+	comparison, err := mixed.Compare(candidates, data, fit.LikelihoodTolerance(cmd.Tolerance))
 	if err != nil {
 		return nil, suggestSameRows(err, models)
 	}

@@ -14,7 +14,7 @@ import (
 // fileFlags name the files that a fit writes beside its report.
 type fileFlags struct {
 	Save string `placeholder:"FILE" help:"Save the model, to predict with."`
-	Plot string `placeholder:"FILE" help:"Draw the residuals and the estimates, in a .svg or .png file."`
+	Plot string `placeholder:"FILE" help:"Draw the residuals and the estimates, or a mixed model's conditional modes, in a .svg or .png file."`
 }
 
 func (f fileFlags) check() error { return checkPlotName(f.Plot) }

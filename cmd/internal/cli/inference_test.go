@@ -96,3 +96,15 @@ func TestANOVAWithRobustErrors(t *testing.T) {
 	got := []float64{tests["species"].F, tests["sex"].F, tests["species:sex"].F}
 	check.CloseRatio(t, "F", got, []float64{761.82185, 394.15569, 8.17361}, 1e-6)
 }
+
+func TestFailuresAreOneTermOfTheHeading(t *testing.T) {
+	mentions(t, on(t, panel, "fit", "--family", "binomial", "cbind(y, 10 - y) ~ x", "-").stdout, "y + (10 - y) ~")
+}
+
+func TestHelpIsAlsoAWord(t *testing.T) {
+	mentions(t, on(t, "", "help", "mixed").stdout, "--modes")
+}
+
+func TestAnUnknownKeywordListsTheOthers(t *testing.T) {
+	mentions(t, on(t, panel, "fit", "y ~ bs(x, smoothness=2)", "-").stderr, "its keywords are", "df", "degree")
+}

@@ -57,3 +57,22 @@ func TestFitPointsToMixed(t *testing.T) {
 	}
 	mentions(t, on(t, points, "explain", "y ~ x + (1 | g)", "-").stdout, "(1 | g)", "Groups: 2 of g")
 }
+
+// The sleep study is balanced, so the test of Days has one degree of freedom less than the subjects.
+func TestMixedTestsShowTheirDenominators(t *testing.T) {
+	args := []string{"mixed", "Reaction ~ Days + (Days | Subject)", sleepStudy, "--anova", "2", "--test", "Days"}
+	test := decoded[struct {
+		Test struct {
+			DOF float64 `json:"dof_denominator"`
+		}
+	}](t, on(t, "", append(args, "--format", "json")...)).Test
+	check.Close(t, "denominator", []float64{test.DOF}, []float64{17}, 1e-5)
+	mentions(t, on(t, "", append(args, "--format", "csv")...).stdout, "term,dof,sum_sq,f,pvalue,dof_denominator\n", "test,dof,f,pvalue,dof_denominator\n")
+}
+
+func TestPredictingWithoutTheGroupsNamesItsRemedy(t *testing.T) {
+	model := filepath.Join(t.TempDir(), "model.json")
+	on(t, "", "mixed", "Reaction ~ Days + (1 | Subject)", sleepStudy, "--save", model)
+	mentions(t, on(t, "Days\n1\n", "predict", model, "-").stderr, `"Subject"`, "--population")
+	mentions(t, on(t, "Subject\n308\n", "predict", model, "-").stderr, `unknown column "Days"`)
+}

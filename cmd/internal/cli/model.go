@@ -13,14 +13,14 @@ import (
 
 // modelFlags say what model to fit.
 type modelFlags struct {
-	Family        string   `default:"gaussian" placeholder:"NAME" help:"gaussian (the default), binomial, poisson, gamma, inverse-gaussian, quasi-poisson, quasi-binomial, negative-binomial or tweedie."`
+	Family        string   `default:"gaussian" placeholder:"NAME" help:"gaussian (the default), binomial, poisson, gamma, inverse-gaussian, quasi-poisson, quasi-binomial, negative-binomial or tweedie. A mixed model takes only the first three and negative-binomial."`
 	Power         *float64 `placeholder:"P" help:"The power of the mean in a tweedie family's variance, such as 1.5."`
-	Theta         *float64 `placeholder:"T" help:"The theta of a negative-binomial family, which is otherwise estimated."`
+	Theta         *float64 `placeholder:"T" help:"The theta of a negative-binomial family, which is otherwise estimated, but not in a mixed model."`
 	Link          string   `placeholder:"NAME" help:"identity, log, logit, probit, cloglog, inverse, sqrt or inverse-square. Each family has its default."`
 	Weights       string   `placeholder:"COLUMN" help:"Precision weights; for binomial proportions, the trials."`
 	Counts        string   `placeholder:"COLUMN" help:"Frequency weights: how many observations each row stands for."`
 	NA            string   `name:"na" enum:"drop,raise" default:"drop" help:"What to do with a row that has a missing value: drop or raise."`
-	MaxIterations int      `default:"100" help:"The most steps that a GLM may take."`
+	MaxIterations int      `default:"100" help:"The most steps that a GLM or a mixed model may take."`
 }
 
 // choices returns the family, and the link or nil for the family's default.

@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
+	"github.com/termwise/termwise/diag"
 	"github.com/termwise/termwise/fit"
 	"github.com/termwise/termwise/fit/mixed"
+	"github.com/termwise/termwise/frame"
 )
 
 type predictCommand struct {
@@ -20,7 +23,7 @@ type predictCommand struct {
 	Weights    string `placeholder:"COLUMN" help:"The precision weight of each new observation, for --interval prediction. It is otherwise 1."`
 	StdErr     bool   `name:"stderr" help:"Add the standard error of each predicted mean."`
 	Population bool   `help:"Leave out a mixed model's random effects, and predict for a typical group."`
-	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level or a group that the model has not seen does: raise, or count as missing."`
+	Unseen     string `enum:"raise,missing" default:"raise" help:"What a level or a group that the model has not seen does: raise, or count as missing. A mixed model's group does not raise, but warns and gets the population's value."`
 	outputFlags
 	inputFlags
 }
@@ -55,10 +58,7 @@ func (p *predictCommand) Run(c *console) error {
 			if err == nil {
 				c.warn(part.Warnings)
 			}
-			if errors.Is(err, fit.ErrUnseenGroup) {
-				err = fmt.Errorf("%w (--unseen missing)", err)
-			}
-			if !yield(part, err) {
+			if !yield(part, withRemedy(err, model)) {
 				return
 			}
 		}
@@ -69,6 +69,26 @@ func (p *predictCommand) Run(c *console) error {
 		}
 		return writePredictionRows(w, p.Format, p.columns(), parts)
 	})
+}
+
+// withRemedy adds the flag that gets round an error of prediction, if there is one.
+func withRemedy(err error, model *fit.Model) error {
+	if errors.Is(err, fit.ErrUnseenGroup) {
+		return fmt.Errorf("%w (--unseen missing)", err)
+	}
+	unknown, ok := errors.AsType[*diag.UnknownError](err)
+	if !ok || unknown.What != "column" {
+		return err
+	}
+	population, refusal := model.Population()
+	if refusal != nil {
+		return err
+	}
+	design, refusal := population.PredictionDesign()
+	if refusal != nil || slices.ContainsFunc(design.Variables(), func(f frame.Field) bool { return f.Name == unknown.Name }) {
+		return err
+	}
+	return fmt.Errorf("the data has no column %q, which the random effects need; to predict without them, give --population", unknown.Name)
 }
 
 func (p *predictCommand) options() []fit.PredictOption {

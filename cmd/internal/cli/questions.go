@@ -29,10 +29,13 @@ type answers struct {
 	anova      *fit.ANOVA
 	hypothesis string
 	test       *fit.Test
+	// ownDOF says that each test has a denominator of its own, which CSV then shows.
+	ownDOF bool
 }
 
 // answer makes the tests. Each kind of model has its own way to test its terms.
 func (q questionFlags) answer(model *fit.Model, anova func(fit.ANOVAType) (*fit.ANOVA, error)) (a answers, err error) {
+	_, a.ownDOF = model.State().(fit.DOFApproximator)
 	if q.ANOVA != nil {
 		if a.anova, err = anova(fit.ANOVAType(*q.ANOVA)); err != nil {
 			return a, err
@@ -64,9 +67,9 @@ func (a answers) String() (text string) {
 
 func (a answers) forCSV() (tables []*csvTable) {
 	if a.anova != nil {
-		table := newCSVTable("term", "dof", "sum_sq", "f", "pvalue")
+		table := a.newTestTable("term", "dof", "sum_sq", "f", "pvalue")
 		for _, t := range a.anova.Terms {
-			table.add(t.Name, float64(t.DOF), t.SumSq, asF(t.Test), t.PValue)
+			table.add(t.Name, a.withDenominator(t.Test, float64(t.DOF), t.SumSq, asF(t.Test), t.PValue)...)
 		}
 		if !math.IsNaN(a.anova.ResidualDOF) {
 			table.add("Residual", a.anova.ResidualDOF, a.anova.ResidualSumSq, math.NaN(), math.NaN())
@@ -74,11 +77,25 @@ func (a answers) forCSV() (tables []*csvTable) {
 		tables = append(tables, table)
 	}
 	if a.test != nil {
-		table := newCSVTable("test", "dof", "f", "pvalue")
-		table.add(a.hypothesis, float64(a.test.DOF), asF(*a.test), a.test.PValue)
+		table := a.newTestTable("test", "dof", "f", "pvalue")
+		table.add(a.hypothesis, a.withDenominator(*a.test, float64(a.test.DOF), asF(*a.test), a.test.PValue)...)
 		tables = append(tables, table)
 	}
 	return tables
+}
+
+func (a answers) newTestTable(header ...string) *csvTable {
+	if a.ownDOF {
+		header = append(header, "dof_denominator")
+	}
+	return newCSVTable(header...)
+}
+
+func (a answers) withDenominator(test fit.Test, cells ...float64) []float64 {
+	if a.ownDOF {
+		cells = append(cells, test.DenominatorDOF)
+	}
+	return cells
 }
 
 type answersJSON struct {

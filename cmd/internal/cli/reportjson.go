@@ -69,10 +69,11 @@ type fitJSON struct {
 }
 
 type testJSON struct {
-	DOF    int     `json:"dof"`
-	SumSq  *number `json:"sum_sq,omitempty"`
-	F      number  `json:"f"`
-	PValue number  `json:"pvalue"`
+	DOF            int     `json:"dof"`
+	DenominatorDOF number  `json:"dof_denominator"`
+	SumSq          *number `json:"sum_sq,omitempty"`
+	F              number  `json:"f"`
+	PValue         number  `json:"pvalue"`
 }
 
 // asF returns the statistic of an F test, or that of a chi-squared test over its degrees of freedom.
@@ -84,7 +85,7 @@ func asF(t fit.Test) float64 {
 }
 
 func newTestJSON(t fit.Test) *testJSON {
-	return &testJSON{DOF: t.DOF, F: number(asF(t)), PValue: number(t.PValue)}
+	return &testJSON{DOF: t.DOF, DenominatorDOF: number(t.DenominatorDOF), F: number(asF(t)), PValue: number(t.PValue)}
 }
 
 // regression is what fits with and without fixed effects have in common.

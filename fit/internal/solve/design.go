@@ -116,11 +116,25 @@ func CodeResponse(response term.Term, sch *schema.Schema, most int) (*schema.Sch
 // which would otherwise be ignored in silence.
 func RefuseRoles(design *apply.Design, understood ...string) error {
 	for _, a := range design.Auxiliary() {
-		if a.Role() != CompleteRole && !slices.Contains(understood, a.Role()) {
-			return eval.Blame(a, a, fmt.Errorf("this model cannot use %s", a.Role()))
+		role := a.Role()
+		if role == CompleteRole || slices.Contains(understood, role) {
+			continue
 		}
+		refusal := eval.Blame(a, a, fmt.Errorf("this model cannot use %s%s", role, whoUses[role]))
+		if role == WeightsRole || role == CountsRole || role == ClusterRole {
+			refusal.Origin = diag.Origin{} // an option is not in the formula, though its variable may be
+		}
+		return refusal
 	}
 	return nil
+}
+
+// whoUses continues the refusal of a role that one of our other packages has.
+var whoUses = map[string]string{
+	"random":             " effects; mixed.Linear and mixed.GLM fit them",
+	"independent random": " effects; mixed.Linear and mixed.GLM fit them",
+	"fe":                 "; absorb.OLS and absorb.GLM fit fixed effects",
+	"iv":                 "; absorb.OLS fits instruments",
 }
 
 // WithoutClusters is [DropClusters] for a regression whose schema is not at hand.
