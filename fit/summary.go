@@ -85,10 +85,25 @@ func (m *Model) Describe() string {
 	}
 	for i, name := range response {
 		// An argument of cbind has no I(...) around it.
-		isBareSum := !strings.HasSuffix(name, ")") && (strings.Contains(name, " - ") || strings.Contains(name, " + "))
-		if isBareSum && len(response) > 1 {
+		if len(response) > 1 && isBareSum(name) {
 			response[i] = "(" + name + ")"
 		}
 	}
 	return strings.Join(response, " + ") + " ~ " + strings.Join(terms, " + ")
+}
+
+// isBareSum reports whether a name has a + or a - between spaces, outside all brackets.
+func isBareSum(name string) bool {
+	depth := 0
+	for i, letter := range name {
+		switch {
+		case letter == '(' || letter == '[':
+			depth++
+		case letter == ')' || letter == ']':
+			depth--
+		case depth == 0 && (strings.HasPrefix(name[i:], " + ") || strings.HasPrefix(name[i:], " - ")):
+			return true
+		}
+	}
+	return false
 }

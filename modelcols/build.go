@@ -142,7 +142,8 @@ func denseSegmentRows(rows, rowBytes int) int {
 	if pages < int64(2*cores) {
 		return max(min(hugepage.Size/max(rowBytes, 1), eval.SegmentRows), fewestRows)
 	}
-	// Segments are whole huge pages, since two cores that meet in a fresh one both clear it.
+	// Two cores that meet in a fresh huge page both clear it. So segments are whole
+	// pages of the predictors, as nearly as rows allow.
 	pagesEach := pages/int64(cores*segmentsPerCore) + 1
 	return max(int(pagesEach*hugepage.Size/int64(rowBytes)), fewestRows)
 }

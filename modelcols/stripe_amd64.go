@@ -10,37 +10,46 @@ import (
 
 // fillByStripes is fillDense, if stripes suit the block. It reports whether they do.
 func fillByStripes(dst []float64, b *block, m *matrixPlan) bool {
-	// A few rows would not repay making the tables, which have no row for a missing level.
-	const fewestRows = 16
-	if !simd.AVX2 || b.rows < fewestRows || b.incomplete || m.striping() == nil {
+	// A small block would not repay making the tables.
+	const fewestRows, fewestCells = 16, 1 << 11
+	if !simd.AVX2 || b.rows < fewestRows || len(dst) < fewestCells || b.incomplete {
 		return false
 	}
 	s := m.striping()
+	if s == nil || !s.hasRowsFor(b) {
+		return false
+	}
 	f := b.prepareProducts(m)
 	numbered := f.numberCombinations(s)
-	width := m.width
-	// A stripe of wide rows skips about, and would wait for each line of memory
-	// that is not in the cache. Clearing brings them in without reading them.
+	dst = dst[:b.rows*m.width]
+
+	// A stripe of wide rows jumps through memory, so the processor cannot fetch
+	// ahead of it. Clearing the rows first is the quickest way to get them into the cache.
 	const wide = 16
-	if width >= wide && len(s.stripes) > 1 {
+	if m.width >= wide && len(s.stripes) > 1 {
 		clear(dst)
 	}
 	for _, st := range s.stripes {
 		out := dst[st.column:]
-		ok := true
+		numbers := f.product(st.product)[:b.rows]
 		switch {
 		case st.combination == none:
-			writeColumn(out, width, f.product(st.product))
+			writeColumn(out, m.width, numbers)
 		case st.product == none:
-			ok = copyRows(out, width, st.table, st.width, numbered[st.combination])
+			copyRows(out, m.width, st.table, st.width, numbered[st.combination])
 		default:
-			ok = scaleRows(out, width, st.table, st.width, numbered[st.combination], f.product(st.product))
-		}
-		if !ok { // the caller has written a bad code into a factor, which plain Go will catch
-			return false
+			scaleRows(out, m.width, st.table, st.width, numbered[st.combination], numbers)
 		}
 	}
 	return true
+}
+
+// hasRowsFor reports whether every code of a block is a level's. The kernels do not
+// check, and a caller may have written into a factor's codes since it was made.
+func (s *striping) hasRowsFor(b *block) bool {
+	return !slices.ContainsFunc(s.combinations, func(c combination) bool {
+		return largestCode(b.values[c.factor].Codes[:b.rows]) >= uint32(c.levels)
+	})
 }
 
 // numberCombinations returns the number of each combination in each row of the block.
@@ -48,13 +57,14 @@ func (f *filler) numberCombinations(s *striping) [][]int32 {
 	if f.numbered == nil {
 		f.numbered = make([][]int32, len(s.combinations))
 	}
+	rows := f.block.rows
 	for i, c := range s.combinations {
-		codes := f.block.values[c.factor].Codes
+		codes := f.block.values[c.factor].Codes[:rows]
 		if c.earlier == none {
 			f.numbered[i] = codes
 			continue
 		}
-		f.numbered[i] = slices.Grow(f.numbered[i][:0], len(codes))[:len(codes)]
+		f.numbered[i] = slices.Grow(f.numbered[i][:0], rows)[:rows]
 		combineCodes(f.numbered[i], f.numbered[c.earlier], int32(c.levels), codes)
 	}
 	return f.numbered
@@ -62,18 +72,22 @@ func (f *filler) numberCombinations(s *striping) [][]int32 {
 
 // copyRows sets the first width cells of each row of out, whose rows are stride
 // apart. Row i gets row chosen[i] of the table. There must be at least one row.
-// It stops and reports false at a row that the table lacks.
 //
 //go:noescape
-func copyRows(out []float64, stride int, table []float64, width int, chosen []int32) (ok bool)
+func copyRows(out []float64, stride int, table []float64, width int, chosen []int32)
 
 // scaleRows is copyRows with row i times numbers[i]. A zero in the table stays
 // zero, even where the number is negative or infinite.
 //
 //go:noescape
-func scaleRows(out []float64, stride int, table []float64, width int, chosen []int32, numbers []float64) (ok bool)
+func scaleRows(out []float64, stride int, table []float64, width int, chosen []int32, numbers []float64)
 
 // combineCodes sets dst to earlier times levels, plus codes.
 //
 //go:noescape
 func combineCodes(dst, earlier []int32, levels int32, codes []int32)
+
+// largestCode takes a negative code for a huge one. There must be at least 8 codes.
+//
+//go:noescape
+func largestCode(codes []int32) uint32

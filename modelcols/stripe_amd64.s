@@ -9,12 +9,10 @@
 //	DX   the table                  R10  its width, in bytes
 //	BX   the end of chosen          CX   minus the rows that are left
 //	SI   the end of numbers         R11  where the last vector of a row starts
-//	R12  the byte of the row        R13  the size of the table, in bytes
+//	R12  the byte of the row at which a vector starts
 #define ROW \
 	MOVL  (BX)(CX*4), AX; \
 	IMULQ R10, AX; \
-	CMPQ  AX, R13; \
-	JAE   end; \
 	ADDQ  DX, AX; \
 	NUMBER
 
@@ -22,12 +20,12 @@
 	ADDQ R9, DI; \
 	INCQ CX; \
 	JNZ  row; \
-	JMP  end
+	VZEROUPPER; \
+	RET
 
 #define LOOKUP \
 	SHLQ $3, R9; \
 	SHLQ $3, R10; \
-	SHLQ $3, R13; \
 	LEAQ (BX)(CX*4), BX; \
 	NEGQ CX; \
 	XORQ R12, R12; \
@@ -65,28 +63,22 @@ vector: \
 	CMPQ R12, R11; \
 	JLT  vector; \
 	CELLS(VMOVUPD, R11, Y0, Y1, Y2, Y3); \
-	NEXT(many); \
-end: \
-	VZEROUPPER; \
-	TESTQ CX, CX
+	NEXT(many)
 
 #define NUMBER
 #define CELLS(move, at, number, zero, cells, mask) \
 	move (AX)(at*1), cells; \
 	move cells, (DI)(at*1)
 
-// func copyRows(out []float64, stride int, table []float64, width int, chosen []int32) (ok bool)
-TEXT ·copyRows(SB), NOSPLIT, $0-89
+// func copyRows(out []float64, stride int, table []float64, width int, chosen []int32)
+TEXT ·copyRows(SB), NOSPLIT, $0-88
 	MOVQ out_base+0(FP), DI
 	MOVQ stride+24(FP), R9
 	MOVQ table_base+32(FP), DX
-	MOVQ table_len+40(FP), R13
 	MOVQ width+56(FP), R10
 	MOVQ chosen_base+64(FP), BX
 	MOVQ chosen_len+72(FP), CX
 	LOOKUP
-	SETEQ ok+88(FP)
-	RET
 
 #undef NUMBER
 #undef CELLS
@@ -99,12 +91,11 @@ TEXT ·copyRows(SB), NOSPLIT, $0-89
 	VANDPD mask, cells, cells; \
 	move   cells, (DI)(at*1)
 
-// func scaleRows(out []float64, stride int, table []float64, width int, chosen []int32, numbers []float64) (ok bool)
-TEXT ·scaleRows(SB), NOSPLIT, $0-113
+// func scaleRows(out []float64, stride int, table []float64, width int, chosen []int32, numbers []float64)
+TEXT ·scaleRows(SB), NOSPLIT, $0-112
 	MOVQ   out_base+0(FP), DI
 	MOVQ   stride+24(FP), R9
 	MOVQ   table_base+32(FP), DX
-	MOVQ   table_len+40(FP), R13
 	MOVQ   width+56(FP), R10
 	MOVQ   chosen_base+64(FP), BX
 	MOVQ   chosen_len+72(FP), CX
@@ -112,8 +103,6 @@ TEXT ·scaleRows(SB), NOSPLIT, $0-113
 	LEAQ   (SI)(CX*8), SI
 	VXORPD Y1, Y1, Y1
 	LOOKUP
-	SETEQ ok+112(FP)
-	RET
 
 // func combineCodes(dst, earlier []int32, levels int32, codes []int32)
 TEXT ·combineCodes(SB), NOSPLIT, $0-80
@@ -150,5 +139,30 @@ one:
 testOne:
 	CMPQ R8, CX
 	JLT  one
+	VZEROUPPER
+	RET
+
+// The last eight codes may overlap those before.
+// func largestCode(codes []int32) uint32
+TEXT ·largestCode(SB), NOSPLIT, $0-28
+	MOVQ    codes_base+0(FP), SI
+	MOVQ    codes_len+8(FP), CX
+	LEAQ    -32(SI)(CX*4), DI
+	VMOVDQU (DI), Y0
+
+eight:
+	VPMAXUD (SI), Y0, Y0
+	ADDQ    $32, SI
+	CMPQ    SI, DI
+	JCS     eight
+
+	VEXTRACTI128 $1, Y0, X1
+	VPMAXUD      X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPMAXUD      X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPMAXUD      X1, X0, X0
+	VMOVD        X0, AX
+	MOVL         AX, ret+24(FP)
 	VZEROUPPER
 	RET

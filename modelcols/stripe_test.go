@@ -17,7 +17,7 @@ import (
 // stripedTable has a factor A of the given size, small factors B and C, and
 // numbers that a careless product with zero would turn into -0 or NaN.
 func stripedTable(levels int) *frame.Frame {
-	const rows = 203
+	const rows = 1203 // more than a block
 	rng := rand.New(rand.NewPCG(uint64(levels), 1))
 	factor := func(name string, levels int) frame.Column {
 		values := make([]string, rows)
@@ -57,6 +57,9 @@ func TestStripesHaveTheBitsOfSingleRows(t *testing.T) {
 			for _, design := range []*apply.Design{parsed, reordered} {
 				all := check.Must(modelcols.Build(design, data))
 				for i, row := range all.Rows() {
+					if 100 < i && i < 1000 {
+						continue // the ends of the blocks are what differs
+					}
 					want := check.Must(modelcols.Build(design, data.Slice(row, row+1))).Predictors.RawMatrix().Data
 					got := all.Predictors.RawMatrix().Data[i*len(want):][:len(want)]
 					if !slices.EqualFunc(got, want, sameBits) {
@@ -69,11 +72,16 @@ func TestStripesHaveTheBitsOfSingleRows(t *testing.T) {
 }
 
 func TestACodeSpoiltAfterwardsIsAnError(t *testing.T) {
-	codes := slices.Repeat([]int32{0, 1}, 5000)
-	data := check.Must(frame.New(frame.Factor("g", codes, []string{"a", "b"})))
-	design := learn("g", data)
-	codes[len(codes)-1] = 1 << 30
-	if _, err := modelcols.Build(design, data); err == nil {
-		t.Error("a code beyond the levels gave a matrix")
+	for _, spoilt := range []int32{2, 1 << 30, math.MinInt32} {
+		for _, row := range []int{4096, 4101, 5119} {
+			g, h := slices.Repeat([]int32{0, 1}, 3000), slices.Repeat([]int32{0, 0, 1}, 2000)
+			levels := []string{"a", "b"}
+			data := check.Must(frame.New(frame.Factor("g", g, levels), frame.Factor("h", h, levels)))
+			design := learn("0 + h:g", data)
+			g[row] = spoilt
+			if _, err := modelcols.Build(design, data); err == nil {
+				t.Errorf("the code %d in row %d gave a matrix", spoilt, row)
+			}
+		}
 	}
 }

@@ -158,6 +158,9 @@ func Contrasts(m *fit.Model, data frame.Source, variables []string, set Contrast
 	if set.byPosition {
 		t.Notes = append(t.Notes, "The weights are on "+strings.Join(namesOf(compared), ", ")+", in that order.")
 	}
+	for _, variable := range variables {
+		r.warnOfAbsorbedMargin(t, variable)
+	}
 	return r.refuseIfAllAbsorbed(t, variables...)
 }
 
@@ -212,11 +215,7 @@ func joinLabels(values []frame.Value) string {
 }
 
 // refuseIfAllAbsorbed returns a table, unless absorbed effects leave no row of it estimable.
-// It warns where they may hide part of a variable's effect.
 func (r *reading) refuseIfAllAbsorbed(t *Table, variables ...string) (*Table, error) {
-	for _, variable := range variables {
-		r.warnOfAbsorbedMargin(t, variable)
-	}
 	if len(r.absorbed) == 0 || slices.ContainsFunc(t.Rows, func(row Row) bool { return !math.IsNaN(row.Estimate) }) {
 		return t, nil
 	}

@@ -31,13 +31,20 @@ func (r *reading) warnOfHeldSteps(t *Table, g *grid, contrasted ...string) {
 }
 
 // warnOfAbsorbedMargin warns of a variable that a model with absorbed effects has only
-// in interactions. Its main effect is then most likely among them, where it is out of sight.
+// in products with other numbers. Its main effect is then most likely among the absorbed
+// ones, where it is out of sight. A product with categorical factors alone spans it.
 func (r *reading) warnOfAbsorbedMargin(t *Table, variable string) {
-	isOwnTerm := func(t term.Term) bool { return uses(t, variable) && len(term.Variables(t)) == 1 }
-	if len(r.absorbed) == 0 || slices.ContainsFunc(r.design.Predictors().Terms(), isOwnTerm) {
+	isOtherNumber := func(factor term.Term) bool {
+		_, isNumber := factor.(term.ContinuousTerm)
+		return isNumber && !uses(factor, variable)
+	}
+	spansMargin := func(t term.Term) bool {
+		return uses(t, variable) && !slices.ContainsFunc(term.Factors(t), isOtherNumber)
+	}
+	if len(r.absorbed) == 0 || slices.ContainsFunc(r.design.Predictors().Terms(), spansMargin) {
 		return
 	}
 	message := fmt.Sprintf("the model has %q only in interactions; if it is constant within groups, the absorbed effects hold its main effect, "+
-		"and this is only the change in its effect from where the other factors of those interactions are zero", variable)
+		"and this is only the change in its effect from where the other numbers in those interactions are zero", variable)
 	t.Warnings = append(t.Warnings, diag.Warning{Kind: diag.CodingMatters, Message: message})
 }

@@ -34,6 +34,7 @@ func TestWarningsOfResultsThatMislead(t *testing.T) {
 		{pairs(without), `"a" only in interactions`},
 		{slopes(without), `"a" only in interactions`},
 		{pairs(withMargin), ""},
+		{check.Must(effects.Slopes(without, trial, "x", effects.By("a"))), ""},
 		{pairs(ols("y ~ a:x", trial)), ""},
 	} {
 		got := fmt.Sprint(c.table.Warnings)

@@ -239,6 +239,7 @@ func (a *averager) tabulate(all []averages) (*Table, error) {
 		return nil, errNoUsableRows
 	}
 	t.infer(a.reading, NoAdjustment, len(t.Rows), 0)
+	a.warnOfAbsorbedMargin(t, name)
 	return a.refuseIfAllAbsorbed(t, name)
 }
 

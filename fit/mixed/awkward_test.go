@@ -37,7 +37,7 @@ func TestGroupsOfNoWeightAreNotCounted(t *testing.T) {
 	for _, option := range []fit.Option{fit.Weights(term.Var("w")), fit.Counts(term.Var("w"))} {
 		m := check.Must(mixed.Load(bytes.NewReader(saved(linear(formula, data, option)))))
 		check.CloseRatio(t, "criterion", []float64{m.LogLikelihood()}, []float64{want.LogLikelihood()}, 1e-10)
-		if got := m.Groupings()[0].Observed(); got != 8 {
+		if got := len(m.Groupings()[0].Observed); got != 8 {
 			t.Errorf("%d groups are observed", got)
 		}
 		if seen := check.Must(m.Predict(data.Slice(0, 32))); len(seen.Warnings) > 0 {
@@ -54,15 +54,13 @@ func TestGroupsOfNoWeightAreNotCounted(t *testing.T) {
 func TestDegreesOfFreedomAreRightOrWarnedOf(t *testing.T) {
 	for _, stdDev := range []float64{1e2, 1e4, 1e5, 3e5, 1e6, 3e6, 1e7} {
 		m := linear("y ~ (1 | g)", balanced(10, 10, stdDev))
-		if stdDev > 3e5 && !isQuiet(m) {
+		if stdDev > 3e5 && !m.Converged() {
 			warns(t, m.Warnings(), diag.NotConverged, "rounding error")
 			continue
 		}
 		check.CloseRatio(t, "degrees of freedom", []float64{m.CoefTable(0.95).Rows[0].DOF}, []float64{9}, 0.02)
 	}
 }
-
-func isQuiet(m *mixed.Model) bool { return len(m.Warnings()) == 0 }
 
 // In the limit, the rows that are predicted perfectly tell nothing of the other coefficients.
 func TestSeparationSparesTheOtherStandardErrors(t *testing.T) {

@@ -1,6 +1,7 @@
 package mixed_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/termwise/termwise/diag"
@@ -93,4 +94,13 @@ func TestCompareFindsNestingInTheNumbers(t *testing.T) {
 	if _, err := compare(data, "y ~ x + (1 | g:a)", "y ~ x + (0 + a || g)"); err != nil {
 		t.Errorf("equal variances are a case of separate ones, but: %v", err)
 	}
+}
+
+func TestCompareRefusesOtherGroups(t *testing.T) {
+	data := read("trial.csv")
+	models := []mixed.Candidate{linear("y ~ x + (1 | g)", data), linear("y ~ x + (x | g)", data)}
+	column := func(name string) frame.Column { return check.Must(data.Column(name)) }
+	other := check.Must(frame.New(column("y"), column("x"), frame.Strings("g", slices.Repeat([]string{"new"}, data.Len()))))
+	_, err := mixed.Compare(models, other)
+	check.Mentions(t, err, "fitted to")
 }

@@ -18,9 +18,9 @@ type Grouping struct {
 	Groups  term.GroupedTerm // the labels of the groups
 	Columns []string         // the names of the columns that have an effect for each group
 
-	// Empty lists in order the groups whose rows all have a weight or count of zero.
-	// The fit has learned nothing of them, and predicts them as unseen.
-	Empty []int
+	// Observed lists the groups that have an observation, as rows of Modes. The rows of
+	// any other all had a weight or count of zero, and it is predicted as unseen.
+	Observed []int
 
 	// StdDev has the standard deviation of each column's effects, and NaN for an aliased column.
 	StdDev []float64
@@ -32,9 +32,6 @@ type Grouping struct {
 	// estimates. ModeStdDev has the conditional standard deviations of those effects.
 	Modes, ModeStdDev *mat.Dense
 }
-
-// Observed returns the number of groups that are not empty.
-func (g Grouping) Observed() int { return g.Groups.Len() - len(g.Empty) }
 
 // Label returns the values that make the group in a row of Modes, as in "A:2".
 func (g Grouping) Label(row int) string {
@@ -53,12 +50,17 @@ func (m *Model) Groupings() []Grouping {
 		grouping := describe(g, found)
 		grouping.Modes = mat.NewDense(g.Groups.Len(), len(g.Columns), slices.Clone(found.Modes))
 		grouping.ModeStdDev = mat.NewDense(g.Groups.Len(), len(g.Columns), slices.Clone(found.ModeStdDevs))
+		for group := range g.Groups.Len() {
+			if !found.IsEmpty(group) {
+				grouping.Observed = append(grouping.Observed, group)
+			}
+		}
 		groupings = append(groupings, grouping)
 	}
 	return groupings
 }
 
-// describe returns a grouping without its modes.
+// describe returns a grouping without what it has for each group.
 func describe(g mixedfit.Grouping, found multilevel.Grouping) Grouping {
 	width := len(g.Columns)
 	stdDev := slices.Repeat([]float64{math.NaN()}, width)
@@ -79,7 +81,6 @@ func describe(g mixedfit.Grouping, found multilevel.Grouping) Grouping {
 		Name:        g.Name(),
 		Groups:      g.Groups,
 		Columns:     slices.Clone(g.Columns),
-		Empty:       slices.Clone(found.Empty),
 		StdDev:      stdDev,
 		Correlation: correlation,
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/termwise/termwise/fit/internal/dense"
 	"github.com/termwise/termwise/fit/internal/mixedfit"
+	"github.com/termwise/termwise/fit/internal/solve"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/modelcols"
 	"github.com/termwise/termwise/term"
@@ -59,6 +60,7 @@ func listImitations(inner, outer placement) (all []*imitation, end int) {
 // splitGroups numbers the fine groups by their labels in the factors that the coarse ones lack.
 func splitGroups(fine, coarse term.GroupedTerm) (splitOf []int, splits int) {
 	splitOf = make([]int, fine.Len())
+	// Every group has rows. So groups that lie within as many others are the same ones.
 	if fine.Len() <= coarse.Len() {
 		return splitOf, 1
 	}
@@ -83,9 +85,12 @@ func splitGroups(fine, coarse term.GroupedTerm) (splitOf []int, splits int) {
 }
 
 // add takes in some rows of both models, and fills the columns of the splits.
-func (im *imitation) add(all dense.Matrix, small, large *modelcols.Columns) {
+func (im *imitation) add(all dense.Matrix, small, large *modelcols.Columns) error {
 	coarse := im.grouping[0].codes(large)
 	for i, group := range im.block.codes(small) {
+		if group < 0 || coarse[i] < 0 {
+			return solve.ErrOtherRows
+		}
 		if im.within[group] == unmet {
 			im.within[group] = coarse[i]
 		}
@@ -94,6 +99,7 @@ func (im *imitation) add(all dense.Matrix, small, large *modelcols.Columns) {
 			all.Set(i, column, all.At(i, im.block.columns[k]))
 		}
 	}
+	return nil
 }
 
 // holds answers the question, once every row has been added.

@@ -45,7 +45,9 @@ func checkNested(small, large Candidate, data frame.Source) (sameFixed bool, err
 		outer.copyTo(all, both[0])
 		inner.copyTo(all, both[1])
 		for _, im := range imitations {
-			im.add(all, both[1], both[0])
+			if err := im.add(all, both[1], both[0]); err != nil {
+				return false, err
+			}
 		}
 		setOffsetGaps(all, both[0].Offset(), both[1].Offset())
 		clearInfiniteRows(all)

@@ -59,7 +59,7 @@ func (m *Model) randomTable() string {
 				row := []string{"", g.Columns[i], "", display.NumberOrNA(grouping.StdDev[i])}
 				if i == 0 {
 					row[0] = grouping.Name
-					row[2] = fmt.Sprint(grouping.Observed())
+					row[2] = fmt.Sprint(g.Groups.Len() - len(m.state.Groupings[k].Empty))
 				}
 				for j := b.Start; j < i; j++ {
 					row = append(row, display.Format("%.3f", grouping.Correlation.At(i, j)))

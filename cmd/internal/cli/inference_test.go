@@ -98,7 +98,7 @@ func TestANOVAWithRobustErrors(t *testing.T) {
 }
 
 func TestFailuresAreOneTermOfTheHeading(t *testing.T) {
-	mentions(t, on(t, panel, "fit", "--family", "binomial", "cbind(y, 10 - y) ~ x", "-").stdout, "y + (10 - y) ~")
+	mentions(t, on(t, panel, "fit", "--family", "binomial", "cbind(y, 10 - abs(y)) ~ x", "-").stdout, "y + (10 - abs(y)) ~")
 }
 
 func TestHelpIsAlsoAWord(t *testing.T) {

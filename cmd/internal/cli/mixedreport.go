@@ -27,10 +27,7 @@ type mode struct {
 func (r mixedReport) modes() iter.Seq[mode] {
 	return func(yield func(mode) bool) {
 		for _, g := range r.model.Groupings() {
-			for i := range g.Groups.Len() {
-				if _, isEmpty := slices.BinarySearch(g.Empty, i); isEmpty {
-					continue
-				}
+			for _, i := range g.Observed {
 				for j, effect := range g.Columns {
 					if !yield(mode{g.Name, g.Label(i), effect, g.Modes.At(i, j), g.ModeStdDev.At(i, j)}) {
 						return
@@ -164,7 +161,7 @@ func (r mixedReport) forJSON() mixedJSON {
 }
 
 func newGroupingJSON(g mixed.Grouping) groupingJSON {
-	out := groupingJSON{Groups: g.Observed(), StdDev: make(map[string]number)}
+	out := groupingJSON{Groups: len(g.Observed), StdDev: make(map[string]number)}
 	for i, name := range g.Columns {
 		// A column may be in two terms, but a key must be unique.
 		for copies := 2; slices.Contains(out.Columns, name); copies++ {

@@ -52,12 +52,7 @@ func modePlot(g mixed.Grouping, column int, level float64) *plot.Plot {
 		mostLabels = 30
 		mostGroups = 200
 	)
-	var groups []int
-	for i := range g.Groups.Len() {
-		if _, isEmpty := slices.BinarySearch(g.Empty, i); !isEmpty {
-			groups = append(groups, i)
-		}
-	}
+	groups := slices.Clone(g.Observed)
 	slices.SortStableFunc(groups, func(a, b int) int { return cmp.Compare(g.Modes.At(a, column), g.Modes.At(b, column)) })
 
 	shown := min(len(groups), mostGroups)

@@ -61,7 +61,7 @@ func (s *State) Check(m *fit.Model) (err error) {
 		if len(found.Covariance) != width*width ||
 			len(found.Modes) != cells || len(found.ModeStdDevs) != cells ||
 			len(found.Widths) != len(g.Blocks) || len(found.Ranks) != len(g.Blocks) ||
-			len(found.Empty) > g.Groups.Len() || !slices.IsSorted(found.Empty) ||
+			!ascendsBelow(found.Empty, g.Groups.Len()) ||
 			slices.ContainsFunc(found.Kept, func(j int) bool { return j < 0 || j >= width }) {
 			return errMismatch
 		}
@@ -74,6 +74,18 @@ func (s *State) Check(m *fit.Model) (err error) {
 		return s.Satterthwaite.Check(len(m.Coef()))
 	}
 	return nil
+}
+
+// ascendsBelow reports whether a list has distinct indexes in order, each below a bound.
+func ascendsBelow(list []int, bound int) bool {
+	previous := -1
+	for _, index := range list {
+		if index <= previous || index >= bound {
+			return false
+		}
+		previous = index
+	}
+	return true
 }
 
 var errMismatch = errors.New("the random effects do not suit the design")
@@ -91,8 +103,7 @@ func (s *State) Effect(row fit.Row) (effect float64, caveat error) {
 		t := &terms[0]
 		terms = terms[1:]
 		code := Codes(values)[row.Index]
-		_, isEmpty := slices.BinarySearch(s.Groupings[t.Grouping].Empty, int(code))
-		if code == modelcols.UnseenGroup || isEmpty {
+		if code == modelcols.UnseenGroup || s.Groupings[t.Grouping].IsEmpty(int(code)) {
 			caveat = s.unseen[t.Grouping]
 			continue
 		}

@@ -134,22 +134,21 @@ func (o optimum) coefRoot(fixed basis) ([][]float64, bool) {
 		}
 		addOuter(information.Data, -1, shared, shared)
 	}
-	information, isDefinite := factorWithRidge(information)
-	if information.Data == nil && rank > 0 {
+	factor, ridge, ok := factorWithRidge(information)
+	if !ok {
 		return nil, false
 	}
 	root := dense.New(rank, fixed.Matrix.Rows)
 	root.CopyFrom(fixed.Matrix.T())
-	dense.Solve(information, root)
+	dense.Solve(factor, root)
 	vec.Scale(root.Data, o.chart.coefScale)
-	return rowsOf(root), isDefinite
+	return rowsOf(root), ridge == 0
 }
 
-// factorWithRidge returns the Cholesky factor of an information matrix, and whether that
-// is positive definite. Along a direction that separates the data it is zero but for
-// rounding. A slight ridge then gives that direction a huge variance, and spares the
-// others. The factor is empty if that fails too.
-func factorWithRidge(information dense.Matrix) (factor dense.Matrix, isDefinite bool) {
+// factorWithRidge returns the Cholesky factor of an information matrix, with the least
+// ridge that it needs. Along a direction that separates the data, the information is zero
+// but for rounding. A slight ridge gives that direction a huge variance, and spares the others.
+func factorWithRidge(information dense.Matrix) (factor dense.Matrix, ridge float64, ok bool) {
 	largest := 0.0
 	for j := range information.Rows {
 		largest = max(largest, information.At(j, j))
@@ -160,8 +159,8 @@ func factorWithRidge(information dense.Matrix) (factor dense.Matrix, isDefinite 
 			factor.Row(j)[j] += ridge * largest
 		}
 		if dense.Cholesky(factor) {
-			return factor, ridge == 0
+			return factor, ridge, true
 		}
 	}
-	return dense.Matrix{}, false
+	return dense.Matrix{}, 0, false
 }

@@ -201,6 +201,7 @@ func (p *residualPass) finish() error {
 	dof := p.fit.dof()
 	r := &s.Result
 	r.Imprecise = r.Imprecise || math.Abs(rss-s.RSS) > 1e-4*rss
+	r.Converged = r.Converged && !r.Imprecise
 	r.rescale(math.Sqrt(rss / s.RSS))
 	r.LogLikelihood = -(s.Determinant - s.LogWeights + dof*(1+math.Log(2*math.Pi)+2*math.Log(r.Sigma))) / 2
 	return nil

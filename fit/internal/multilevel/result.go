@@ -58,6 +58,12 @@ type Grouping struct {
 	Empty []int `json:"empty,omitempty"`
 }
 
+// IsEmpty reports whether a group is among the empty ones.
+func (g Grouping) IsEmpty(group int) bool {
+	_, found := slices.BinarySearch(g.Empty, group)
+	return found
+}
+
 // groupings describes the random effects at an optimum. The system must have been
 // factored and inverted there, and modes is the stack u.
 func (w whitening) groupings(s *system, modes dense.Matrix, sigma float64) []Grouping {
