@@ -34,6 +34,7 @@ var faults = []struct {
 	{"point among decimal commas", "x,y\n1.234,\"2,5\"\n", 2, "x", "ambiguous", "decimal", nil},
 	{"comma between semicolons", "x;y\n1,234;2.5\n", 2, "x", "ambiguous", "decimal", nil},
 	{"one mistyped mark", "x;y\n1,234;1\n2,345;1\n3.5;1\n", 2, "x", "ambiguous", "decimal", nil},
+	{"one cell of thousands among fractions", "y,v\n2.5,1.250\n2.9,1.475\n3.1,1.234.567\n", 4, "v", `"1.234.567" has another decimal mark`, "decimal", nil},
 	{"both marks", "x;y\n1,5;1\n2.5;1\n3,5;1\n", 3, "x", `"2.5" has another decimal mark`, "kind", nil},
 	{"against the given mark", "x;y\n1.5;1\n", 2, "x", `"1.5"`, "decimal", with(Decimal(','))},
 	{"short row", "a,b\n\"1\n\",2\n\n3\n", 5, "", "1 cell,", "footer", nil},

@@ -141,6 +141,10 @@ func (t *tally) guessDecimal(l *layout) (byte, *Error) {
 		return 0, t.mixedMarks()
 	case t.point.count > 0:
 		return '.', t.checkOutweighs(t.point, t.doubtfulComma)
+	case t.comma.count > 0 && t.comma.count < t.doubtfulPoint.count && l.delimiter == ',' && l.hasCertainPoints:
+		// Everything but a few cells says that 1.234 is a fraction.
+		return 0, errorAt(t.comma.line, "%s has another decimal mark than the other columns, and would make thousands of numbers such as %s: correct the cell",
+			quote(t.comma.cell), quote(t.doubtfulPoint.cell)).remedy(optDecimal, "to the column's decimal mark")
 	case t.comma.count > 0:
 		return ',', t.checkOutweighs(t.comma, t.doubtfulPoint)
 	case doubtful.count == 0:

@@ -23,10 +23,11 @@ type layout struct {
 	repeated map[string]bool // the names that several columns have
 
 	// What the first rows show.
-	previews       []preview // by position
-	decimal        byte      // the decimal mark that the columns agree on, or 0
-	hasPoints      bool      // some column has decimal points
-	hasBareNumbers bool      // some column has numbers with no quotes
+	previews         []preview // by position
+	decimal          byte      // the decimal mark that the columns agree on, or 0
+	hasPoints        bool      // some column has decimal points
+	hasCertainPoints bool      // some column has points that cannot separate thousands
+	hasBareNumbers   bool      // some column has numbers with no quotes
 
 	// The guesses that call for a warning.
 	titled         bool // lines above the header were taken for a title

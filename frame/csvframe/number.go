@@ -33,6 +33,7 @@ func newNotation(grouping []string) *notation {
 }
 
 func (no *notation) isNumber(cell []byte) bool {
+	cell, _ = undeclared.text(cell) // a space between thousands may be that of Windows-1252
 	var n numeral
 	return n.scan(cell, &no.point) || n.scan(cell, &no.comma)
 }

@@ -35,6 +35,7 @@ func (l *layout) previewColumns(s *sample) {
 			l.hasPoints = l.hasPoints || l.showsPoint(&t)
 		}
 	}
+	l.hasCertainPoints = points
 	if points && !commas {
 		l.decimal = '.'
 	} else if commas && !points {

@@ -3,6 +3,8 @@ package csvframe
 import (
 	"encoding/binary"
 	"errors"
+	"flag"
+	"log"
 	"slices"
 	"strconv"
 	"strings"
@@ -137,6 +139,21 @@ var frames = rapid.Custom(func(t *rapid.T) *frame.Frame {
 	}
 	return f
 })
+
+// TestMain fixes rapid's seed. The flag -rapid.seed still chooses another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
+}
+
+func TestATitleIsFoundAboveNumbersInWindows1252(t *testing.T) {
+	got := outcome(Read(strings.NewReader("Results, final\n\ny,z\n1\xa0000,2\xa0000\n")))
+	if want := "y integer: 1000; z integer: 2000"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
 
 func TestAnyDialectReadsBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
