@@ -67,6 +67,10 @@ type console struct {
 // Main runs the command on the arguments of the process, and returns its exit
 // status. If openColumnar is nil, Parquet and Arrow files are refused.
 func Main(openColumnar ColumnarOpener) int {
+	if os.Getenv("GOGC") == "" {
+		// The heap is mostly numbers, so collecting twice as often costs little and lowers the peak.
+		debug.SetGCPercent(50)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), endingSignals()...)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	c := &console{

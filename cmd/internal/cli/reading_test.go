@@ -2,6 +2,7 @@ package cli
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -57,6 +58,11 @@ func TestLargeStandardInputIsSpooled(t *testing.T) {
 	if o.stdout != "x\n"+strings.Repeat("2\n", rows) {
 		t.Errorf("got %d bytes and %q", len(o.stdout), o.stderr)
 	}
+
+	absent := filepath.Join(t.TempDir(), "absent")
+	t.Setenv("TMPDIR", absent)
+	t.Setenv("TMP", absent) // which is what Windows reads
+	mentions(t, on(t, text, "fit", "x ~ 1", "-").stderr, "temporary file", "TMPDIR")
 }
 
 func TestLevelsAndClustersMayLookLikeAnything(t *testing.T) {

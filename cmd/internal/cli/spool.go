@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -33,10 +34,19 @@ func (s *spool) Write(p []byte) (int, error) {
 	}
 	if s.file == nil {
 		if err := s.moveToFile(); err != nil {
-			return 0, err
+			return 0, explainTemporary(err)
 		}
 	}
-	return s.file.Write(p)
+	n, err := s.file.Write(p)
+	return n, explainTemporary(err)
+}
+
+func explainTemporary(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("over %d MB from a pipe or to standard output must wait in a temporary file: %w; "+
+		"set TMPDIR to a folder with room, or name the files", mostInMemory>>20, err)
 }
 
 func (s *spool) moveToFile() error {

@@ -82,8 +82,9 @@ func (e *Estimate) setRoot(total dense.Matrix) error {
 		return errOverflow
 	}
 	e.Warnings = append(e.Warnings, diag.Warning{
-		Kind:    diag.Repaired,
-		Message: "the multi-way clustered covariance is not positive semi-definite, so it was repaired by setting its negative eigenvalues to zero",
+		Kind: diag.Repaired,
+		Message: "the multi-way clustered covariance is not positive semi-definite, so it was repaired by setting its negative eigenvalues to zero; " +
+			"the standard errors then depend on the columns' units",
 	})
 	return nil
 }

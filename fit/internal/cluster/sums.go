@@ -37,13 +37,14 @@ func CheckWays(ways []int) error {
 	if len(ways) > limits.ClusterWays {
 		return &limits.Error{What: "ways of clustering", Limit: limits.ClusterWays, Remedy: "leave out those that another way nests"}
 	}
-	if combinations(ways) > 1<<62 {
+	if Combinations(ways) > 1<<62 {
 		return errors.New("the ways of clustering must have under 2^62 possible combinations")
 	}
 	return nil
 }
 
-func combinations(ways []int) float64 {
+// Combinations returns how many combinations of clusters there could be.
+func Combinations(ways []int) float64 {
 	product := 1.0
 	for _, clusters := range ways {
 		product *= float64(clusters)
@@ -192,7 +193,7 @@ type slotIndex struct {
 // newSlotIndex returns the index of the given keys, which are in the order of their slots.
 func newSlotIndex(ways []int, keys []int64) (index slotIndex) {
 	const mostInTable = 1 << 18
-	if possible := combinations(ways); possible <= mostInTable {
+	if possible := Combinations(ways); possible <= mostInTable {
 		index.table = make([]int32, int(possible))
 	} else {
 		index.hashed = make(map[int64]int32)

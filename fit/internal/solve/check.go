@@ -9,7 +9,7 @@ import (
 	"github.com/termwise/termwise/term"
 )
 
-var errInfinite = errors.New("the value is infinite, which cannot be fitted; to drop such rows, make it missing, as in where(t > 0, log(t), np.nan)")
+var errInfinite = errors.New("the value is infinite, which cannot be fitted; to drop such rows, make it missing, as where(t > 0, log(t), np.nan) does for a logarithm")
 
 // CheckInputs blames a value that cannot be fitted.
 func (r Reader) CheckInputs(in *Inputs) error {

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"github.com/termwise/termwise/apply"
+	"github.com/termwise/termwise/fit/internal/cluster"
 	"github.com/termwise/termwise/fit/internal/cross"
 	"github.com/termwise/termwise/fit/internal/fitted"
 	"github.com/termwise/termwise/frame"
@@ -40,14 +41,27 @@ func chooseRoute(layout *apply.Layout) route {
 	return route{}
 }
 
+// accumulators returns how many the next pass has, or 0 for one to each stretch of rows.
+func (s *Solver) accumulators() int {
+	if s.state.OnlyQR {
+		return 0
+	}
+	if _, sandwich := s.state.Phase.(sandwiching); !sandwich || s.config.Covariance != fitted.Clustered {
+		return s.route.accumulators
+	}
+	// An accumulator that lasts comes to hold the sums of every cluster, so it
+	// pays only where those are few. Otherwise each stretch holds those of its own rows.
+	const bytesPerSum = 32 // with its column, and room to grow
+	bytes := bytesPerSum * float64(s.width) * cluster.Combinations(s.reader.ClusterCounts())
+	if !s.route.sparse || bytes > accumulatorBytes/fewestAccumulators {
+		return 0
+	}
+	return min(s.route.accumulators, max(int(accumulatorBytes/4/bytes), fewestAccumulators))
+}
+
 // Gather makes the solver's next pass over data, on all cores.
 func (s *Solver) Gather(data frame.Source, opts ...modelcols.Option) (*Pass, error) {
-	// Dense sums by cluster are large, and each accumulator would have them all.
-	_, sandwich := s.state.Phase.(sandwiching)
-	denseClusters := sandwich && s.config.Covariance == fitted.Clustered && !s.route.sparse
-	if s.route.accumulators > 0 && !s.state.OnlyQR && !denseClusters {
-		opts = append([]modelcols.Option{modelcols.Accumulators(s.route.accumulators)}, opts...)
-	}
+	opts = append([]modelcols.Option{modelcols.Accumulators(s.accumulators())}, opts...)
 	if s.route.sparse && !s.state.OnlyQR {
 		return modelcols.FoldSparse(s.config.Design, data, s.NewPass, opts...)
 	}
