@@ -7,7 +7,6 @@ import (
 	"github.com/termwise/termwise/apply"
 	"github.com/termwise/termwise/frame"
 	"github.com/termwise/termwise/internal/machine/hugepage"
-	"github.com/termwise/termwise/internal/machine/parallel"
 	"github.com/termwise/termwise/internal/stage/eval"
 )
 
@@ -131,19 +130,18 @@ func (p *plan) buildBlockRows(rows int) int {
 }
 
 // denseSegmentRows returns the size of a segment in building rows of the given size.
-// No cell depends on it.
 func denseSegmentRows(rows, rowBytes int) int {
 	const (
-		fewestRows      = 16
-		segmentsPerCore = 16
+		fewestRows   = 16
+		fewestPages  = 4
+		mostSegments = 32
 	)
-	cores := parallel.Workers(rows)
 	pages := int64(rows) * int64(rowBytes) / hugepage.Size
-	if pages < int64(2*cores) {
+	if pages < fewestPages {
 		return max(min(hugepage.Size/max(rowBytes, 1), eval.SegmentRows), fewestRows)
 	}
 	// Two cores that meet in a fresh huge page both clear it. So segments are whole
 	// pages of the predictors, as nearly as rows allow.
-	pagesEach := pages/int64(cores*segmentsPerCore) + 1
+	pagesEach := pages/mostSegments + 1
 	return max(int(pagesEach*hugepage.Size/int64(rowBytes)), fewestRows)
 }

@@ -75,4 +75,7 @@ func TestPredictingWithoutTheGroupsNamesItsRemedy(t *testing.T) {
 	on(t, "", "mixed", "Reaction ~ Days + (1 | Subject)", sleepStudy, "--save", model)
 	mentions(t, on(t, "Days\n1\n", "predict", model, "-").stderr, `"Subject"`, "--population")
 	mentions(t, on(t, "Subject\n308\n", "predict", model, "-").stderr, `unknown column "Days"`)
+
+	on(t, "", "fit", "Reaction ~ Days", sleepStudy, "--save", model)
+	mentions(t, on(t, "Days\n1\n", "predict", model, "-", "--interval", "prediction", "--weights", "w").stderr, `unknown column "w"`)
 }

@@ -77,18 +77,18 @@ func withRemedy(err error, model *fit.Model) error {
 		return fmt.Errorf("%w (--unseen missing)", err)
 	}
 	unknown, ok := errors.AsType[*diag.UnknownError](err)
-	if !ok || unknown.What != "column" {
+	if !ok || unknown.What != "column" || !predictsFrom(model, unknown.Name) {
 		return err
 	}
-	population, refusal := model.Population()
-	if refusal != nil {
-		return err
-	}
-	design, refusal := population.PredictionDesign()
-	if refusal != nil || slices.ContainsFunc(design.Variables(), func(f frame.Field) bool { return f.Name == unknown.Name }) {
+	if population, refusal := model.Population(); refusal != nil || predictsFrom(population, unknown.Name) {
 		return err
 	}
 	return fmt.Errorf("the data has no column %q, which the random effects need; to predict without them, give --population", unknown.Name)
+}
+
+func predictsFrom(model *fit.Model, column string) bool {
+	design, err := model.PredictionDesign()
+	return err == nil && slices.ContainsFunc(design.Variables(), func(f frame.Field) bool { return f.Name == column })
 }
 
 func (p *predictCommand) options() []fit.PredictOption {
